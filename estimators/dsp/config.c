@@ -1,0 +1,98 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "dsp/config.h"
+
+#include <math.h>
+
+G_DEFINE_QUARK (sm_error, sm_error)
+
+bool
+sm_check_range (
+    const char *name, double value, double least, double most, GError **error)
+{
+  if (value >= least && value <= most)
+    return true;
+  g_set_error (error, SM_ERROR, SM_ERROR_CONFIG,
+      "%s is %g, but must be from %g to %g", name, value, least, most);
+  return false;
+}
+
+bool
+sm_check_stream (int rate, int channels, GError **error)
+{
+  return sm_check_range (
+             "The sample rate", rate, SM_MIN_RATE, SM_MAX_RATE, error) &&
+      sm_check_range (
+          "The number of channels", channels, 1, G_MAXUINT16, error);
+}
+
+bool
+sm_check_frequencies (double min, double max, int rate, GError **error)
+{
+  if (!sm_check_range ("min-frequency", min, 0, INFINITY, error))
+    return false;
+  if (!(min < max)) {
+    g_set_error (error, SM_ERROR, SM_ERROR_CONFIG,
+        "min-frequency (%g Hz) must be below max-frequency (%g Hz)", min, max);
+    return false;
+  }
+  if (min >= rate / 2.0) {
+    g_set_error (error, SM_ERROR, SM_ERROR_CONFIG,
+        "min-frequency (%g Hz) must be below half the sample rate (%g Hz)", min,
+        rate / 2.0);
+    return false;
+  }
+  return true;
+}
+
+static bool
+check_channel (const SmAnalysisConfig *config, GError **error)
+{
+  if (config->multi_channel && config->channel != SM_DOWNMIX) {
+    g_set_error (error, SM_ERROR, SM_ERROR_CONFIG,
+        "channel=%d picks one channel but multi-channel=true asks for all; "
+        "set only one of them",
+        config->channel);
+    return false;
+  }
+  if (config->channel < SM_DOWNMIX || config->channel >= config->channels) {
+    g_set_error (error, SM_ERROR, SM_ERROR_CONFIG,
+        "channel=%d, but the audio has %d channel(s), counted from 0",
+        config->channel, config->channels);
+    return false;
+  }
+  return true;
+}
+
+bool
+sm_check_analysis (const SmAnalysisConfig *config, GError **error)
+{
+  return sm_check_stream (config->rate, config->channels, error) &&
+      check_channel (config, error) &&
+      sm_check_range (
+          "window-ms", config->window_ms, 0, SM_MAX_WINDOW_MS, error) &&
+      sm_check_range ("hop-ms", config->hop_ms, 0, SM_MAX_HOP_MS, error) &&
+      sm_check_range ("lookahead-ms", config->lookahead_ms, -1,
+          SM_MAX_LOOKAHEAD_MS, error) &&
+      sm_check_range (
+          "n-threads", config->n_threads, 0, SM_MAX_THREADS, error) &&
+      sm_check_frequencies (
+          config->min_frequency, config->max_frequency, config->rate, error);
+}
+
+int
+sm_ms_to_samples (double ms, int rate)
+{
+  return (int) MAX (1, lround (ms * rate / 1000));
+}
+
+void
+sm_analysis_config_init (SmAnalysisConfig *config)
+{
+  *config = (SmAnalysisConfig){
+    .rate = 44100,
+    .channels = 1,
+    .channel = SM_DOWNMIX,
+    .lookahead_ms = -1,
+    .n_threads = 1,
+  };
+}

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Run-time choice of vector kernels.
+ *
+ * A file named *-kernels.c holds plain C loops and is compiled once for each
+ * level. It defines its table with SM_KERNELS_DEFINE, and its header declares
+ * it with SM_KERNELS_DECLARE (Type, name), which gives name () for the best
+ * table and name_at (level) for tests. */
+#pragma once
+
+#include <glib.h>
+
+typedef enum {
+  SM_CPU_PLAIN,  /* not vectorised: the reference */
+  SM_CPU_VECTOR, /* the architecture's baseline, such as SSE2 or NEON */
+  SM_CPU_AVX2,   /* with FMA */
+} SmCpuLevel;
+
+/* The best that the processor has, or less if SINEMODEL_CPU is "plain" or
+ * "vector". */
+SmCpuLevel sm_cpu_get_level (void);
+
+/* Denormal floats are a hundred times slower on some processors. Between
+ * these two calls the thread treats them as zero. */
+guint sm_cpu_ignore_denormals (void);
+void sm_cpu_restore_denormals (guint saved);
+
+#ifdef __x86_64__
+#define SM_AVX2_KERNELS(name) name##_avx2
+#else
+#define SM_AVX2_KERNELS(name) name##_vector
+#endif
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): Type is a type */
+#define SM_KERNELS_DECLARE(Type, name) \
+  extern const Type name##_plain, name##_vector, name##_avx2; \
+  static inline const Type *name##_at (SmCpuLevel level) \
+  { \
+    if (level == SM_CPU_AVX2) \
+      return &SM_AVX2_KERNELS (name); \
+    return level == SM_CPU_VECTOR ? &name##_vector : &name##_plain; \
+  } \
+  static inline const Type *name (void) \
+  { \
+    return name##_at (sm_cpu_get_level ()); \
+  } \
+  struct name##_wants_a_semicolon
+
+#define SM_KERNELS_DEFINE(Type, name) const Type G_PASTE (name##_, SM_LEVEL)
+/* NOLINTEND(bugprone-macro-parentheses) */

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Runs a meter over the frames of one channel and gives out the measurements
+ * in order. With several threads it measures blocks of frames ahead of time,
+ * with the same results. */
+#pragma once
+
+#include "dsp/analysis.h"
+#include "dsp/framer.h"
+
+typedef struct SmMeterQueue SmMeterQueue;
+
+SmMeterQueue *sm_meter_queue_new (const SmAnalysis *analysis,
+    const SmAnalysisConfig *config, int channel, GError **error);
+void sm_meter_queue_free (SmMeterQueue *self);
+void sm_meter_queue_reset (SmMeterQueue *self);
+
+void sm_meter_queue_push (
+    SmMeterQueue *self, const float *samples, size_t n_samples);
+void sm_meter_queue_drain (SmMeterQueue *self);
+
+/* The next measurement, valid until the next call, or NULL. */
+const void *sm_meter_queue_pull (SmMeterQueue *self);
+
+const SmMeter *sm_meter_queue_get_meter (const SmMeterQueue *self);
+
+/* In samples. */
+gint64 sm_meter_queue_get_latency (const SmMeterQueue *self);

@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "dsp/spectrum-kernels.h"
+
+#include <string.h>
+
+static void
+power (float *restrict out, const float complex *restrict spectrum, int n)
+{
+  const float *parts = (const float *) spectrum;
+
+  for (size_t i = 0; i < (size_t) n; i++)
+    out[i] = parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+}
+
+static int
+find_maxima (const float *restrict values, int from, int to, float least,
+    int *restrict indices, float *restrict heights)
+{
+  int n = 0;
+
+  /* Marks first, then a packing without branches: noise would make them
+   * unpredictable. */
+  for (int i = from; i < to; i++)
+    indices[i - from] = (values[i] > values[i - 1]) &
+        (values[i] >= values[i + 1]) & (values[i] > least);
+  for (int i = from; i < to; i++) {
+    int mark = indices[i - from];
+    indices[n] = i;
+    n += mark;
+  }
+  for (int i = 0; i < n; i++)
+    heights[i] = values[indices[i]];
+  return n;
+}
+
+static float
+find_cut (const float *values, int n, int count)
+{
+  /* Bisects on the bits, which for positive floats rise with the value. */
+  guint32 low = 0, high = 0x7f800000;
+  float cut;
+
+  if (n <= count)
+    return -1;
+  while (low < high) {
+    guint32 middle = low + (high - low) / 2;
+    int above = 0;
+
+    memcpy (&cut, &middle, sizeof cut);
+    for (int i = 0; i < n; i++)
+      above += values[i] > cut;
+    if (above == count)
+      return cut;
+    if (above > count)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  memcpy (&cut, &high, sizeof cut);
+  return cut;
+}
+
+SM_KERNELS_DEFINE (SmSpectrumKernels, sm_spectrum_kernels) = {
+  power,
+  find_maxima,
+  find_cut,
+};

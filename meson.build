@@ -1,0 +1,44 @@
+project('gst-sinemodel', 'c',
+  version: '0.1.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 0.61',
+  default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=debugoptimized'],
+)
+
+cc = meson.get_compiler('c')
+pkgconfig = import('pkgconfig')
+
+add_project_arguments(
+  cc.get_supported_arguments(
+    '-Wno-unused-parameter',
+    '-Wno-missing-field-initializers',
+    '-Wmissing-prototypes',
+    '-Wshadow',
+    '-Wvla',
+    '-Wformat=2',
+    # These let loops vectorise and leave NaN and rounding as IEEE has them.
+    '-fno-math-errno',
+    '-fno-trapping-math',
+    '-fopenmp-simd',
+  ),
+  language: 'c',
+)
+
+gst_version = '>= 1.20' # GstCustomMeta
+glib_dep = dependency('glib-2.0', version: '>= 2.72')
+gst_dep = dependency('gstreamer-1.0', version: gst_version)
+gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version)
+gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_version)
+gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version)
+gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_version)
+openblas_dep = dependency('openblas')
+m_dep = cc.find_library('m', required: false)
+# The planner's lock is in libfftw3f_threads, which has no pkg-config file.
+fftw_deps = [dependency('fftw3f'), cc.find_library('fftw3f_threads')]
+
+subdir('estimators')
+subdir('gst')
+subdir('examples')
+if not get_option('tests').disabled()
+  subdir('tests')
+endif
