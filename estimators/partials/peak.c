@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* method=peak: the maxima of a padded spectrum, each refined by a parabola
+ * through three log magnitudes. It takes partials to be steady, so its slopes
+ * are zero. */
+#include "dsp/fft.h"
+#include "dsp/maths.h"
+#include "dsp/spectrum-kernels.h"
+#include "partials/estimator.h"
+
+#define DEFAULT_WINDOW_MS 23.2
+#define PADDING 2
+
+typedef struct {
+  SmEstimator estimator;
+  int length, rate;
+  SmSearch search;
+  float *window; /* scaled so that a peak's height is its amplitude */
+  SmFft *fft;
+  float *power, *heights;
+  int *bins;
+} PeakPicker;
+
+static SmPeak
+interpolate (const PeakPicker *self, int bin)
+{
+  const float complex *spectrum = self->fft->spectrum;
+  /* A neighbour in a null of the window would throw the parabola far up. */
+  float least = 0.01f * self->power[bin];
+  float below = sm_log2f (sm_maxf (self->power[bin - 1], least));
+  float middle = sm_log2f (self->power[bin]);
+  float above = sm_log2f (sm_maxf (self->power[bin + 1], least));
+  float offset = sm_clampf (
+      0.5f * (above - below) / sm_maxf (2 * middle - below - above, 1e-9f),
+      -0.5f, 0.5f);
+  float complex value = (1 - fabsf (offset)) * spectrum[bin] +
+      fabsf (offset) * spectrum[offset < 0 ? bin - 1 : bin + 1];
+
+  return (SmPeak){
+    .partial = {
+      .frequency = (bin + (double) offset) * self->rate / self->fft->size,
+      .amplitude = sm_exp2f ((middle + 0.25f * (above - below) * offset) / 2),
+      .phase = sm_atan2f (cimagf (value), crealf (value)),
+    },
+    .resolution = (float) self->rate / (float) self->length,
+  };
+}
+
+static void
+estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
+{
+  PeakPicker *self = (PeakPicker *) estimator;
+  const SmSearch *search = &self->search;
+
+  sm_fft_forward_centred (self->fft, centre, self->window, self->length);
+  sm_spectrum_kernels ()->power (
+      self->power, self->fft->spectrum, self->fft->size / 2 + 1);
+
+  int n = sm_find_highest_maxima (self->power, search->from, search->to,
+      search->least * search->least, search->count, self->bins, self->heights);
+  for (int i = 0; i < n; i++)
+    list->peaks[list->n_peaks++] = interpolate (self, self->bins[i]);
+}
+
+static void
+free_picker (SmEstimator *estimator)
+{
+  PeakPicker *self = (PeakPicker *) estimator;
+
+  sm_fft_free (self->fft);
+  g_free (self->window);
+  g_free (self->power);
+  g_free (self->heights);
+  g_free (self->bins);
+  g_free (self);
+}
+
+SmEstimator *
+sm_peak_new (const SmPartialsConfig *config, GError **error)
+{
+  const SmCosineWindow *shape =
+      sm_estimator_window (config, &sm_window_blackman_harris);
+  PeakPicker *self = g_new0 (PeakPicker, 1);
+  int length = sm_estimator_window_length (config, DEFAULT_WINDOW_MS);
+  int size = sm_fft_good_size (PADDING * length);
+
+  self->length = length;
+  self->rate = config->analysis.rate;
+  self->search = sm_estimator_search (config, length, size);
+  self->window = sm_window_new (shape, length);
+  for (int i = 0; i < length; i++)
+    self->window[i] *= (float) (2 / (shape->c[0] * length));
+  self->fft = sm_fft_new (size);
+  self->power = g_new (float, size / 2 + 1);
+  self->heights = g_new (float, size / 2);
+  self->bins = g_new (int, size / 2);
+  self->estimator = (SmEstimator){
+    .estimate = estimate,
+    .free = free_picker,
+    .reach = length / 2,
+    .run = 1,
+    .max_peaks = self->search.count,
+  };
+  return &self->estimator;
+}

@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "partials/track.h"
+
+#include "dsp/maths.h"
+
+/* The gain of a perfect link. Each mismatch takes its square off it. */
+#define FULL_GAIN 9.f
+#define REACH_SIGMAS 3
+
+SmTrackEnd
+sm_track_end_of (const SmPeak *peak, const SmPathPoint *points, bool late)
+{
+  const SmPartial *p = &peak->partial;
+  SmPathPoint point = { 0, p->frequency, p->amplitude, p->phase };
+
+  /* Paths are compared where they meet (Master, section 2.5). */
+  if (p->n_points > 0)
+    point = points[p->first_point + (late ? p->n_points - 1 : 0)];
+  return (SmTrackEnd){
+    .frequency = point.frequency,
+    .turns = point.phase * (1 / SM_TWO_PI),
+    .offset = (float) point.offset,
+    .slope = (float) p->frequency_slope,
+    .level = 6.0206f * sm_log2f (sm_maxf ((float) point.amplitude, 1e-20f)),
+    .level_slope = (float) p->amplitude_slope,
+    .resolution = peak->resolution,
+    .lineage = peak->lineage,
+  };
+}
+
+/* Hz. A measurement errs by a share of a bin, and a voice may wander by half
+ * its frequency in a second. */
+static float
+frequency_sigma (const SmTrackEnd *end, float resolution, float span)
+{
+  return 0.4f * resolution + 0.5f * (float) end->frequency * span;
+}
+
+void
+sm_track_get_range (const SmTrack *self, double span, double *low, double *high)
+{
+  const SmTrackEnd *end = &self->end;
+  double ahead = end->frequency + end->slope * (span - end->offset);
+  double reach =
+      REACH_SIGMAS * frequency_sigma (end, end->resolution, (float) span);
+
+  *low = MIN (end->frequency, ahead) - reach;
+  *high = MAX (end->frequency, ahead) + reach;
+}
+
+/* Like x^2 for a small mismatch, but never over `most`: one wild measurement
+ * must not break a track. */
+static float
+soft_cost (float x, float most)
+{
+  return most * x * x / (most + x * x);
+}
+
+float
+sm_track_rate_link (const SmTrack *self, const SmTrackEnd *to, double span)
+{
+  const SmTrackEnd *from = &self->end;
+  double between = span + to->offset - from->offset;
+  float time = (float) between;
+  float resolution = sm_maxf (from->resolution, to->resolution);
+
+  /* Slopes are noisy, so a step that fits without them is nearly as good. */
+  float step = (float) (to->frequency - from->frequency);
+  float glide = (from->slope + to->slope) / 2 * time;
+  float per_sigma = 1 / frequency_sigma (from, resolution, (float) span);
+  float miss = (step - glide) * per_sigma, plain_miss = step * per_sigma;
+  float cost = sm_minf (miss * miss, 1 + plain_miss * plain_miss);
+
+  cost += soft_cost ((to->slope - from->slope) * time * per_sigma, 1.5f);
+
+  float rise = to->level - from->level;
+  float swell = (from->level_slope + to->level_slope) / 2 * time;
+  cost += soft_cost (sm_minf (fabsf (rise), fabsf (rise - swell)) / 4, 7);
+
+  double slip = to->turns - from->turns -
+      between * (from->frequency + to->frequency) / 2 -
+      (from->slope - to->slope) * between * between / 12;
+  cost += soft_cost ((float) (slip - sm_round (slip)) * 10, 2.5f);
+
+  cost += self->missed ? 2 : 0;
+  return FULL_GAIN - cost;
+}

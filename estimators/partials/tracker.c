@@ -1,0 +1,174 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "partials/tracker.h"
+
+#include "dsp/assignment.h"
+#include "dsp/config.h"
+#include "partials/frame-delay.h"
+#include "partials/track.h"
+
+#define DEFAULT_LOOKAHEAD_MS 20
+#define MAX_DELAY 64 /* frames */
+/* A track outlives a gap of this long, or of the look-ahead if longer, once
+ * it has been seen in LEAST_AGE frames. */
+#define GAP_MS 25
+#define LEAST_AGE 4
+#define MAX_AGE 1000
+#define LINKS_PER_TRACK 8
+
+typedef struct {
+  SmFollower follower;
+  double hop; /* seconds */
+  int max_gap;
+  guint64 *next_id;
+
+  SmTrack *tracks, *next_tracks;
+  int n_tracks, max_tracks;
+  SmTrackEnd *ends; /* the early ends of the new peaks */
+  int *track_of;    /* each new peak */
+  SmAssignment *assignment;
+  SmFrameDelay *frames;
+} Tracker;
+
+static guint
+find_first_above (const SmPeaks *peaks, double frequency)
+{
+  guint first = 0;
+
+  for (guint n = peaks->n_peaks; n > 0; n /= 2) {
+    if (peaks->peaks[first + (n - 1) / 2].partial.frequency < frequency)
+      first += (n + 1) / 2;
+  }
+  return first;
+}
+
+static void
+offer_links (Tracker *self, int row, const SmPeaks *peaks)
+{
+  const SmTrack *track = &self->tracks[row];
+  double span = (track->missed + 1) * self->hop, low, high;
+  int offered = 0;
+
+  sm_track_get_range (track, span, &low, &high);
+  for (guint i = find_first_above (peaks, low);
+       i < peaks->n_peaks && peaks->peaks[i].partial.frequency <= high; i++) {
+    float gain = sm_track_rate_link (track, &self->ends[i], span);
+    if (gain > 0 && offered++ < LINKS_PER_TRACK)
+      sm_assignment_offer (self->assignment, row, (int) i, gain);
+  }
+}
+
+static SmTrack
+continue_track (Tracker *self, const SmTrack *old, SmPartial *partial)
+{
+  SmTrack track = { .age = 1 };
+
+  partial->track = old ? old->last.track : (*self->next_id)++;
+  track.last = *partial;
+  if (old) {
+    track.age = MIN (old->age + 1, MAX_AGE);
+    if (old->missed > 0)
+      sm_frame_delay_fill_gap (
+          self->frames, &old->last, partial, old->missed, self->hop);
+  }
+  return track;
+}
+
+static void
+push (SmFollower *follower, const void *measurement)
+{
+  Tracker *self = (Tracker *) follower;
+  const SmPeaks *peaks = measurement;
+  const SmPathPoint *points = sm_peaks_get_points (peaks);
+  SmPartial *partials = sm_frame_delay_push (self->frames, peaks);
+  SmTrack *next = self->next_tracks;
+  int n = (int) peaks->n_peaks;
+
+  for (int i = 0; i < n; i++) {
+    self->ends[i] = sm_track_end_of (&peaks->peaks[i], points, false);
+    self->track_of[i] = -1;
+  }
+  for (int row = 0; row < self->n_tracks; row++)
+    offer_links (self, row, peaks);
+  const int *peak_of =
+      sm_assignment_solve (self->assignment, self->n_tracks, n);
+
+  int n_next = n;
+  for (int row = 0; row < self->n_tracks; row++) {
+    const SmTrack *track = &self->tracks[row];
+    if (peak_of[row] >= 0) {
+      self->track_of[peak_of[row]] = row;
+    } else if (track->age >= LEAST_AGE && track->missed < self->max_gap &&
+        n_next < self->max_tracks) {
+      next[n_next] = *track;
+      next[n_next++].missed++;
+    }
+  }
+  for (int i = 0; i < n; i++) {
+    int row = self->track_of[i];
+    next[i] = continue_track (
+        self, row < 0 ? NULL : &self->tracks[row], &partials[i]);
+    next[i].end = partials[i].n_points
+        ? sm_track_end_of (&peaks->peaks[i], points, true)
+        : self->ends[i];
+  }
+
+  self->next_tracks = self->tracks;
+  self->tracks = next;
+  self->n_tracks = n_next;
+}
+
+static bool
+pull (SmFollower *follower, bool draining, SmFrame *frame)
+{
+  return sm_frame_delay_pull (((Tracker *) follower)->frames, draining, frame);
+}
+
+static void
+reset (SmFollower *follower)
+{
+  Tracker *self = (Tracker *) follower;
+
+  self->n_tracks = 0;
+  sm_frame_delay_reset (self->frames);
+}
+
+static void
+free_tracker (SmFollower *follower)
+{
+  Tracker *self = (Tracker *) follower;
+
+  g_free (self->tracks);
+  g_free (self->next_tracks);
+  g_free (self->ends);
+  g_free (self->track_of);
+  sm_assignment_free (self->assignment);
+  sm_frame_delay_free (self->frames);
+  g_free (self);
+}
+
+SmFollower *
+sm_tracker_new (
+    const SmPartialsConfig *config, guint max_path, guint64 *next_id)
+{
+  const SmAnalysisConfig *analysis = &config->analysis;
+  Tracker *self = g_new0 (Tracker, 1);
+  int hop = sm_ms_to_samples (analysis->hop_ms, analysis->rate);
+  double hop_ms = 1000.0 * hop / analysis->rate;
+  double lookahead_ms = analysis->lookahead_ms < 0 ? DEFAULT_LOOKAHEAD_MS
+                                                   : analysis->lookahead_ms;
+  int delay = (int) MIN (lookahead_ms / hop_ms + 1e-9, MAX_DELAY);
+
+  self->follower = (SmFollower){ push, pull, reset, free_tracker, delay };
+  self->hop = hop_ms / 1000;
+  self->max_gap = MAX (delay, (int) (GAP_MS / hop_ms));
+  self->next_id = next_id;
+  self->max_tracks = 2 * config->max_partials;
+  self->tracks = g_new (SmTrack, self->max_tracks);
+  self->next_tracks = g_new (SmTrack, self->max_tracks);
+  self->ends = g_new (SmTrackEnd, config->max_partials);
+  self->track_of = g_new (int, config->max_partials);
+  self->assignment = sm_assignment_new (self->max_tracks, config->max_partials,
+      LINKS_PER_TRACK * self->max_tracks);
+  self->frames = sm_frame_delay_new (delay, config->max_partials, max_path);
+  return &self->follower;
+}

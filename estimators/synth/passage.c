@@ -1,0 +1,199 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "synth/passage.h"
+
+#include <stdlib.h>
+
+#include "dsp/maths.h"
+
+/* Knots nearer than this, in samples, count as one. */
+#define LEAST_SPAN 1e-3
+
+/* Draws one track's oscillators, knot by knot. */
+typedef struct {
+  GArray *oscillators;
+  int rate;
+  SmKnot knot;
+} Pen;
+
+SmSynthFrame *
+sm_synth_frame_new (void)
+{
+  SmSynthFrame *self = g_new0 (SmSynthFrame, 1);
+
+  self->partials = g_array_new (FALSE, FALSE, sizeof (SmPartial));
+  self->points = g_array_new (FALSE, FALSE, sizeof (SmPathPoint));
+  return self;
+}
+
+void
+sm_synth_frame_free (SmSynthFrame *self)
+{
+  if (!self)
+    return;
+  g_array_unref (self->partials);
+  g_array_unref (self->points);
+  g_free (self);
+}
+
+static bool
+is_playable (double frequency, double amplitude, double phase, int rate)
+{
+  return frequency >= 0 && frequency <= rate / 2.0 &&
+      fabs (amplitude) <= 4 * SM_MAX_SAMPLE && fabs (phase) < 1e12;
+}
+
+static int
+compare_tracks (gconstpointer a, gconstpointer b)
+{
+  const SmPartial *x = a, *y = b;
+
+  return (x->track > y->track) - (x->track < y->track);
+}
+
+void
+sm_synth_frame_set (
+    SmSynthFrame *self, const SmFrame *frame, double time, int rate)
+{
+  self->time = time;
+  g_array_set_size (self->partials, 0);
+  g_array_set_size (self->points, 0);
+  g_array_append_vals (self->points, frame->points, frame->n_points);
+
+  for (guint i = 0; i < frame->n_partials; i++) {
+    SmPartial partial = frame->partials[i];
+
+    if (!is_playable (
+            partial.frequency, partial.amplitude, partial.phase, rate))
+      continue;
+    if (!isfinite (partial.frequency_slope + partial.amplitude_slope))
+      partial.frequency_slope = partial.amplitude_slope = 0;
+    if ((guint64) partial.first_point + partial.n_points > frame->n_points)
+      partial.n_points = 0;
+    g_array_append_val (self->partials, partial);
+  }
+  g_array_sort (self->partials, compare_tracks);
+}
+
+static SmKnot
+centre_knot (const SmSynthFrame *frame, const SmPartial *partial, int rate)
+{
+  double period = 1.0 / rate;
+
+  return (SmKnot){
+    .time = frame->time,
+    .turns = partial->phase * (1 / SM_TWO_PI),
+    .frequency = partial->frequency * period,
+    .frequency_slope = partial->frequency_slope * period * period,
+    .amplitude = partial->amplitude,
+    .amplitude_slope = partial->amplitude * period * partial->amplitude_slope *
+        (1 / SM_DB_PER_NEPER),
+  };
+}
+
+static void
+draw_to (Pen *pen, const SmKnot *knot)
+{
+  SmOscillator oscillator = sm_oscillator_join (&pen->knot, knot);
+
+  g_array_append_val (pen->oscillators, oscillator);
+  pen->knot = *knot;
+}
+
+static SmKnot
+path_knot (
+    const SmSynthFrame *frame, const SmPartial *partial, guint i, int rate)
+{
+  const SmPathPoint *path =
+      &g_array_index (frame->points, SmPathPoint, partial->first_point);
+  const SmPathPoint *before = &path[i > 0 ? i - 1 : i];
+  const SmPathPoint *after = &path[MIN (i + 1, partial->n_points - 1)];
+  double slope = (after->amplitude - before->amplitude) /
+      ((after->offset - before->offset) * rate);
+  bool playable =
+      is_playable (path[i].frequency, path[i].amplitude, path[i].phase, rate);
+
+  return (SmKnot){
+    .time = playable ? frame->time + path[i].offset * rate : NAN,
+    .turns = path[i].phase / SM_TWO_PI,
+    .frequency = path[i].frequency / rate,
+    .amplitude = path[i].amplitude,
+    .amplitude_slope = isfinite (slope) ? slope : 0,
+  };
+}
+
+/* Draws through the points of the path that lie before `until`. */
+static void
+draw_path (
+    Pen *pen, const SmSynthFrame *frame, const SmPartial *partial, double until)
+{
+  for (guint i = 0; i < partial->n_points; i++) {
+    SmKnot knot = path_knot (frame, partial, i, pen->rate);
+    if (knot.time > pen->knot.time + LEAST_SPAN &&
+        knot.time < until - LEAST_SPAN)
+      draw_to (pen, &knot);
+  }
+}
+
+static void
+draw_death (Pen *pen, const SmSynthFrame *frame, const SmPartial *partial,
+    double time, double final_gain)
+{
+  pen->knot = centre_knot (frame, partial, pen->rate);
+  draw_path (pen, frame, partial, time);
+
+  SmKnot last = sm_knot_extend (&pen->knot, time);
+  last.amplitude *= final_gain;
+  draw_to (pen, &last);
+}
+
+static void
+draw_birth (
+    Pen *pen, const SmSynthFrame *frame, const SmPartial *partial, double time)
+{
+  SmKnot centre = centre_knot (frame, partial, pen->rate), first = centre;
+
+  if (partial->n_points > 0) {
+    SmKnot knot = path_knot (frame, partial, 0, pen->rate);
+    if (knot.time > time && knot.time < centre.time)
+      first = knot;
+  }
+  pen->knot = sm_knot_extend (&first, time);
+  pen->knot.amplitude = 0;
+  draw_path (pen, frame, partial, centre.time);
+  draw_to (pen, &centre);
+}
+
+void
+sm_passage_join (const SmSynthFrame *from, const SmSynthFrame *to, int rate,
+    GArray *oscillators)
+{
+  Pen pen = { .oscillators = oscillators, .rate = rate };
+  const SmPartial *olds = (const SmPartial *) from->partials->data;
+  const SmPartial *news = (const SmPartial *) to->partials->data;
+  guint n_olds = from->partials->len, n_news = to->partials->len;
+
+  for (guint i = 0, k = 0; i < n_olds || k < n_news;) {
+    if (k == n_news || (i < n_olds && olds[i].track < news[k].track)) {
+      draw_death (&pen, from, &olds[i++], to->time, 0);
+    } else if (i == n_olds || news[k].track < olds[i].track) {
+      draw_birth (&pen, to, &news[k++], from->time);
+    } else {
+      SmKnot last = centre_knot (to, &news[k], rate);
+      pen.knot = centre_knot (from, &olds[i], rate);
+      draw_path (&pen, from, &olds[i++], to->time);
+      draw_path (&pen, to, &news[k++], to->time);
+      draw_to (&pen, &last);
+    }
+  }
+}
+
+void
+sm_passage_carry_on (
+    const SmSynthFrame *from, double until, int rate, GArray *oscillators)
+{
+  Pen pen = { .oscillators = oscillators, .rate = rate };
+
+  for (guint i = 0; i < from->partials->len; i++)
+    draw_death (
+        &pen, from, &g_array_index (from->partials, SmPartial, i), until, 1);
+}
