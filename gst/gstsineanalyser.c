@@ -1,0 +1,354 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "gstsineanalyser.h"
+
+#include "gstsinemessage.h"
+
+#define DEFAULT_INTERVAL (100 * GST_MSECOND)
+#define MIN_HOP_MS 0.005 /* one sample at the highest rate */
+
+enum {
+  PROP_WINDOW_MS = 1,
+  PROP_HOP_MS,
+  PROP_LOOKAHEAD_MS,
+  PROP_MIN_FREQUENCY,
+  PROP_MAX_FREQUENCY,
+  PROP_CHANNEL,
+  PROP_MULTI_CHANNEL,
+  PROP_N_THREADS,
+  PROP_POST_MESSAGES,
+  PROP_INTERVAL,
+};
+
+typedef struct {
+  /* With the object lock. */
+  SmAnalysisConfig config;
+  gboolean post_messages;
+  GstClockTime interval;
+
+  /* With the stream lock. */
+  SmAnalyser *analyser;
+  GstSineMetaBuilder *builder;
+  guint64 next_serial, next_id;
+  guint n_lanes;    /* frames at each position */
+  guint64 n_pulled; /* frames in this run */
+  guint64 fed, end; /* samples; the end is known once the run drains */
+} GstSineAnalyserPrivate;
+
+G_DEFINE_ABSTRACT_TYPE_WITH_PRIVATE (
+    GstSineAnalyser, gst_sine_analyser, GST_TYPE_SINE_ELEMENT)
+
+static GstSineAnalyserPrivate *
+get_private (gpointer self)
+{
+  return gst_sine_analyser_get_instance_private (GST_SINE_ANALYSER (self));
+}
+
+static void
+gst_sine_analyser_free_engine (GstSineAnalyserPrivate *priv)
+{
+  if (priv->analyser)
+    priv->next_id = sm_analyser_get_next_id (priv->analyser);
+  g_clear_pointer (&priv->analyser, sm_analyser_free);
+  g_clear_pointer (&priv->builder, gst_sine_meta_builder_free);
+}
+
+static gboolean
+gst_sine_analyser_setup (
+    GstSineElement *element, const GstAudioInfo *info, GError **error)
+{
+  GstSineAnalyserClass *klass = GST_SINE_ANALYSER_GET_CLASS (element);
+  GstSineAnalyserPrivate *priv = get_private (element);
+
+  gst_sine_analyser_free_engine (priv);
+  GST_OBJECT_LOCK (element);
+  SmAnalysisConfig config = priv->config;
+  GST_OBJECT_UNLOCK (element);
+  config.rate = info->rate;
+  config.channels = info->channels;
+  config.first_id = priv->next_id;
+
+  priv->analyser = klass->create (GST_SINE_ANALYSER (element), &config, error);
+  if (!priv->analyser)
+    return FALSE;
+
+  GstSineMetaInfo meta_info = {
+    .rate = info->rate,
+    .hop = (gdouble) sm_analyser_get_hop (priv->analyser) / info->rate,
+  };
+  priv->builder = gst_sine_meta_builder_new (klass->kind, &meta_info);
+  priv->n_lanes = config.multi_channel ? info->channels : 1;
+  gst_sine_element_set_latency (
+      element, sm_analyser_get_latency (priv->analyser));
+  return TRUE;
+}
+
+static void
+gst_sine_analyser_reset (GstSineElement *element)
+{
+  GstSineAnalyserPrivate *priv = get_private (element);
+
+  sm_analyser_reset (priv->analyser);
+  priv->n_pulled = priv->fed = 0;
+  priv->end = G_MAXUINT64;
+}
+
+static GstFlowReturn
+gst_sine_analyser_feed (GstSineElement *element, GstBuffer *buffer,
+    const float *samples, gsize n_samples)
+{
+  GstSineAnalyserPrivate *priv = get_private (element);
+
+  sm_analyser_push (priv->analyser, samples, n_samples);
+  priv->fed += n_samples;
+  return GST_FLOW_OK;
+}
+
+static void
+gst_sine_analyser_drain (GstSineElement *element)
+{
+  GstSineAnalyserPrivate *priv = get_private (element);
+
+  sm_analyser_drain (priv->analyser);
+  priv->end = priv->fed;
+}
+
+/* The last frame of each interval is posted, and the last of a run. */
+static void
+gst_sine_analyser_post (
+    GstSineElement *element, const GstSineFrame *frame, GstClockTime interval)
+{
+  GstSineAnalyserPrivate *priv = get_private (element);
+  guint64 next = frame->frame.position + sm_analyser_get_hop (priv->analyser);
+  GstClockTime start = gst_sine_element_get_time (element, 0);
+  GstClockTime next_time = gst_sine_element_get_time (element, next);
+
+  if (interval > 0 && next < priv->end &&
+      (frame->timestamp - start) / interval == (next_time - start) / interval)
+    return;
+  gst_element_post_message (GST_ELEMENT (element),
+      gst_sine_message_new (GST_ELEMENT (element),
+          gst_sine_element_get_segment (element), frame,
+          next_time - frame->timestamp));
+}
+
+static GstFlowReturn
+gst_sine_analyser_emit (GstSineElement *element, GstBuffer *buffer,
+    guint64 position, gsize n_samples)
+{
+  GstSineAnalyserPrivate *priv = get_private (element);
+  const guint64 hop = sm_analyser_get_hop (priv->analyser);
+  const guint64 n_due = (position + n_samples + hop - 1) / hop * priv->n_lanes;
+
+  GST_OBJECT_LOCK (element);
+  gboolean post_messages = priv->post_messages;
+  GstClockTime interval = priv->interval;
+  GST_OBJECT_UNLOCK (element);
+
+  for (; priv->n_pulled < n_due; priv->n_pulled++) {
+    const SmFrame *pulled = sm_analyser_pull (priv->analyser);
+    g_assert (pulled != NULL); /* the latency has been waited for */
+
+    GstSineFrame frame = {
+      .timestamp = gst_sine_element_get_time (element, pulled->position),
+      .serial = priv->next_serial++,
+      .frame = *pulled,
+    };
+    gst_sine_meta_builder_add (priv->builder, &frame);
+    if (post_messages)
+      gst_sine_analyser_post (element, &frame, interval);
+  }
+  gst_sine_meta_builder_attach (priv->builder, buffer);
+  return gst_sine_element_push (element, buffer);
+}
+
+static void
+gst_sine_analyser_stop (GstSineElement *element)
+{
+  GstSineAnalyserPrivate *priv = get_private (element);
+
+  gst_sine_analyser_free_engine (priv);
+  priv->next_serial = priv->next_id = 0;
+}
+
+void
+gst_sine_analyser_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  GstSineAnalyserPrivate *priv = get_private (object);
+  SmAnalysisConfig *config = &priv->config;
+
+  GST_OBJECT_LOCK (object);
+  switch (id) {
+    case PROP_WINDOW_MS:
+      config->window_ms = g_value_get_double (value);
+      break;
+    case PROP_HOP_MS:
+      config->hop_ms = g_value_get_double (value);
+      break;
+    case PROP_LOOKAHEAD_MS:
+      config->lookahead_ms = g_value_get_double (value);
+      break;
+    case PROP_MIN_FREQUENCY:
+      config->min_frequency = g_value_get_double (value);
+      break;
+    case PROP_MAX_FREQUENCY:
+      config->max_frequency = g_value_get_double (value);
+      break;
+    case PROP_CHANNEL:
+      config->channel = g_value_get_int (value);
+      break;
+    case PROP_MULTI_CHANNEL:
+      config->multi_channel = g_value_get_boolean (value);
+      break;
+    case PROP_N_THREADS:
+      config->n_threads = (gint) g_value_get_uint (value);
+      break;
+    case PROP_POST_MESSAGES:
+      priv->post_messages = g_value_get_boolean (value);
+      break;
+    case PROP_INTERVAL:
+      priv->interval = g_value_get_uint64 (value);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+      break;
+  }
+  GST_OBJECT_UNLOCK (object);
+
+  if (id != PROP_POST_MESSAGES && id != PROP_INTERVAL)
+    gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
+}
+
+void
+gst_sine_analyser_get_property (
+    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  GstSineAnalyserPrivate *priv = get_private (object);
+  const SmAnalysisConfig *config = &priv->config;
+
+  GST_OBJECT_LOCK (object);
+  switch (id) {
+    case PROP_WINDOW_MS:
+      g_value_set_double (value, config->window_ms);
+      break;
+    case PROP_HOP_MS:
+      g_value_set_double (value, config->hop_ms);
+      break;
+    case PROP_LOOKAHEAD_MS:
+      g_value_set_double (value, config->lookahead_ms);
+      break;
+    case PROP_MIN_FREQUENCY:
+      g_value_set_double (value, config->min_frequency);
+      break;
+    case PROP_MAX_FREQUENCY:
+      g_value_set_double (value, config->max_frequency);
+      break;
+    case PROP_CHANNEL:
+      g_value_set_int (value, config->channel);
+      break;
+    case PROP_MULTI_CHANNEL:
+      g_value_set_boolean (value, config->multi_channel);
+      break;
+    case PROP_N_THREADS:
+      g_value_set_uint (value, config->n_threads);
+      break;
+    case PROP_POST_MESSAGES:
+      g_value_set_boolean (value, priv->post_messages);
+      break;
+    case PROP_INTERVAL:
+      g_value_set_uint64 (value, priv->interval);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+      break;
+  }
+  GST_OBJECT_UNLOCK (object);
+}
+
+void
+gst_sine_analyser_class_install (GstSineAnalyserClass *klass, SmFrameKind kind,
+    const SmAnalysisConfig *defaults)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  const gboolean pitch = kind == SM_FRAME_PITCH;
+
+  klass->kind = kind;
+  klass->defaults = *defaults;
+
+  g_object_class_install_property (object_class, PROP_WINDOW_MS,
+      g_param_spec_double ("window-ms", "Window",
+          "Longest span of audio that one frame reads, in ms (0 = the method "
+          "chooses)",
+          0, SM_MAX_WINDOW_MS, defaults->window_ms, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_HOP_MS,
+      g_param_spec_double ("hop-ms", "Hop",
+          "Time between frames, in ms, rounded to the nearest sample",
+          MIN_HOP_MS, SM_MAX_HOP_MS, defaults->hop_ms, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_LOOKAHEAD_MS,
+      g_param_spec_double ("lookahead-ms", "Look-ahead",
+          "How long a decision may wait for later frames, in ms (0 = for live "
+          "use, -1 = the method chooses)",
+          -1, SM_MAX_LOOKAHEAD_MS, defaults->lookahead_ms,
+          GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_MIN_FREQUENCY,
+      g_param_spec_double ("min-frequency", "Minimum frequency",
+          pitch ? "Lowest fundamental, in Hz" : "Lowest partial, in Hz", 0,
+          SM_MAX_RATE / 2.0, defaults->min_frequency, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_MAX_FREQUENCY,
+      g_param_spec_double ("max-frequency", "Maximum frequency",
+          pitch ? "Highest fundamental, in Hz; its harmonics may lie above"
+                : "Highest partial, in Hz",
+          0, SM_MAX_RATE / 2.0, defaults->max_frequency, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_CHANNEL,
+      g_param_spec_int ("channel", "Channel",
+          "Channel to analyse, counted from 0 (-1 = the mean of all)",
+          SM_DOWNMIX, G_MAXUINT16, SM_DOWNMIX, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_MULTI_CHANNEL,
+      g_param_spec_boolean ("multi-channel", "Multi-channel",
+          "Analyse each channel by itself", FALSE, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_N_THREADS,
+      g_param_spec_uint ("n-threads", "Threads",
+          "Threads for each channel (0 = one a core); more than one gives the "
+          "same results, with more latency",
+          0, SM_MAX_THREADS, 1, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_POST_MESSAGES,
+      g_param_spec_boolean ("post-messages", "Post messages",
+          "Post an element message at each interval", TRUE,
+          GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_INTERVAL,
+      g_param_spec_uint64 ("interval", "Interval",
+          "Time between messages, in ns (0 = every frame)", 0, G_MAXUINT64,
+          DEFAULT_INTERVAL, GST_SINE_PARAM_FLAGS));
+}
+
+static void
+gst_sine_analyser_constructed (GObject *object)
+{
+  get_private (object)->config = GST_SINE_ANALYSER_GET_CLASS (object)->defaults;
+  G_OBJECT_CLASS (gst_sine_analyser_parent_class)->constructed (object);
+}
+
+static void
+gst_sine_analyser_class_init (GstSineAnalyserClass *klass)
+{
+  GstSineElementClass *element_class = GST_SINE_ELEMENT_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->constructed = gst_sine_analyser_constructed;
+  gst_sine_element_class_add_pads (element_class);
+  element_class->setup = gst_sine_analyser_setup;
+  element_class->reset = gst_sine_analyser_reset;
+  element_class->feed = gst_sine_analyser_feed;
+  element_class->drain = gst_sine_analyser_drain;
+  element_class->emit = gst_sine_analyser_emit;
+  element_class->stop = gst_sine_analyser_stop;
+  gst_type_mark_as_plugin_api (GST_TYPE_SINE_ANALYSER, 0);
+}
+
+static void
+gst_sine_analyser_init (GstSineAnalyser *self)
+{
+  GstSineAnalyserPrivate *priv = get_private (self);
+
+  priv->post_messages = TRUE;
+  priv->interval = DEFAULT_INTERVAL;
+}

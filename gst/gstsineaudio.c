@@ -1,0 +1,100 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "gstsineaudio.h"
+
+#include <math.h>
+
+#include <gst/sinemodel/gstsinemeta.h>
+
+#define CHUNK 1024 /* values converted at a time */
+#define S32_SCALE 2147483648.0
+
+/* GStreamer unpacks integers to S32 and floats to F64. */
+static void
+unpack (const GstAudioFormatInfo *format, const guint8 *data, gint n,
+    gdouble *values)
+{
+  gint32 integers[CHUNK];
+
+  if (GST_AUDIO_FORMAT_INFO_IS_FLOAT (format)) {
+    format->unpack_func (format, 0, values, data, n);
+    return;
+  }
+  format->unpack_func (
+      format, GST_AUDIO_PACK_FLAG_TRUNCATE_RANGE, integers, data, n);
+  for (gint i = 0; i < n; i++)
+    values[i] = integers[i] / S32_SCALE;
+}
+
+static void
+pack (const GstAudioFormatInfo *format, const gdouble *values, gint n,
+    guint8 *data)
+{
+  gint32 integers[CHUNK];
+
+  if (GST_AUDIO_FORMAT_INFO_IS_FLOAT (format)) {
+    format->pack_func (format, 0, values, data, n);
+    return;
+  }
+  /* Packing drops the low bits, so half a step makes it round. */
+  const gdouble half_step = ldexp (0.5, 32 - format->depth);
+  for (gint i = 0; i < n; i++) {
+    gdouble raised = values[i] * S32_SCALE + half_step + S32_SCALE;
+    integers[i] =
+        (gint32) ((gint64) CLAMP (raised, 0, G_MAXUINT32) + G_MININT32);
+  }
+  format->pack_func (format, 0, integers, data, n);
+}
+
+void
+gst_sine_audio_to_floats (const GstAudioInfo *info, const guint8 *data,
+    gsize n_samples, float *floats)
+{
+  const gsize total = n_samples * info->channels;
+  gdouble values[CHUNK];
+
+  for (gsize done = 0; done < total; done += CHUNK) {
+    gint n = (gint) MIN (CHUNK, total - done);
+
+    unpack (info->finfo, data + done * GST_AUDIO_INFO_BPS (info), n, values);
+    for (gint i = 0; i < n; i++)
+      floats[done + i] = (float) values[i];
+  }
+}
+
+static void
+mix (const GstAudioInfo *info, const GstMapInfo *in, gdouble gain,
+    const float *added, guint8 *out)
+{
+  const gsize width = GST_AUDIO_INFO_BPS (info), total = in->size / width;
+  gdouble values[CHUNK];
+
+  for (gsize done = 0; done < total; done += CHUNK) {
+    gint n = (gint) MIN (CHUNK, total - done);
+
+    unpack (info->finfo, in->data + done * width, n, values);
+    for (gint i = 0; i < n; i++)
+      values[i] = fabs (values[i]) <= SM_MAX_SAMPLE ? gain * values[i] : 0;
+    for (gint i = 0; added && i < n; i++)
+      values[i] += added[done + i];
+    pack (info->finfo, values, n, out + done * width);
+  }
+}
+
+GstBuffer *
+gst_sine_audio_mix (const GstAudioInfo *info, GstBuffer *input, gdouble gain,
+    const float *added)
+{
+  gsize size = gst_buffer_get_size (input);
+  guint8 *data = g_malloc0 (size);
+  GstBuffer *output = gst_buffer_new_wrapped (data, size);
+  GstMapInfo map;
+
+  if (gst_buffer_map (input, &map, GST_MAP_READ)) {
+    mix (info, &map, gain, added, data);
+    gst_buffer_unmap (input, &map);
+  }
+  gst_buffer_copy_into (output, input, GST_BUFFER_COPY_METADATA, 0, -1);
+  gst_buffer_remove_sine_metas (output);
+  GST_BUFFER_FLAG_UNSET (output, GST_BUFFER_FLAG_GAP);
+  return output;
+}

@@ -1,0 +1,549 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "gstsineelement.h"
+
+#include <gst/sinemodel/gstsinemeta.h>
+
+GST_DEBUG_CATEGORY_STATIC (gst_sine_element_debug);
+#define GST_CAT_DEFAULT gst_sine_element_debug
+
+/* Timestamps may stray this far from the sample count, as in audiomixer. */
+#define ALIGNMENT_THRESHOLD (40 * GST_MSECOND)
+
+typedef struct {
+  GstPad *sinkpad, *srcpad;
+
+  /* With the stream lock. */
+  GstAudioInfo info;
+  GstSegment segment;
+  gboolean configured, warned;
+  GQueue held;        /* buffers and serialised events, oldest first */
+  GstClockTime start; /* of the run, or of the next if it has no timestamps */
+  guint64 fed, emitted, latency;
+  GstFlowReturn drain_flow; /* kept for the next buffer to return */
+  GArray *scratch;
+
+  /* With the object lock. */
+  GstClockTime latency_time;
+  gint needs_setup; /* atomic */
+} GstSineElementPrivate;
+
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstSineElement, gst_sine_element,
+    GST_TYPE_ELEMENT,
+    G_ADD_PRIVATE (GstSineElement)
+        G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL))
+
+#define PRIVATE(self) gst_sine_element_get_instance_private (self)
+
+const GstAudioInfo *
+gst_sine_element_get_info (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  return &priv->info;
+}
+
+const GstSegment *
+gst_sine_element_get_segment (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  return &priv->segment;
+}
+
+GstClockTime
+gst_sine_element_get_time (GstSineElement *self, guint64 position)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  return priv->start +
+      gst_util_uint64_scale_int_round (position, GST_SECOND, priv->info.rate);
+}
+
+float *
+gst_sine_element_get_scratch (GstSineElement *self, gsize n_samples)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  g_array_set_size (priv->scratch, n_samples * priv->info.channels);
+  return (float *) priv->scratch->data;
+}
+
+void
+gst_sine_post_error (GstElement *element, const GError *error)
+{
+  if (g_error_matches (error, SM_ERROR, SM_ERROR_CONFIG))
+    GST_ELEMENT_ERROR (
+        element, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+  else
+    GST_ELEMENT_ERROR (element, STREAM, FAILED, ("%s", error->message), (NULL));
+}
+
+void
+gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  GstClockTime time =
+      gst_util_uint64_scale_int_ceil (n_samples, GST_SECOND, priv->info.rate);
+
+  priv->latency = n_samples;
+  GST_OBJECT_LOCK (self);
+  gboolean changed = priv->latency_time != time;
+  priv->latency_time = time;
+  GST_OBJECT_UNLOCK (self);
+
+  if (changed) {
+    GST_DEBUG_OBJECT (self, "latency %" GST_TIME_FORMAT, GST_TIME_ARGS (time));
+    gst_element_post_message (
+        GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+  }
+}
+
+void
+gst_sine_element_reconfigure (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  g_atomic_int_set (&priv->needs_setup, TRUE);
+}
+
+GstFlowReturn
+gst_sine_element_push (GstSineElement *self, GstBuffer *buffer)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  return gst_pad_push (priv->srcpad, buffer);
+}
+
+static gboolean
+gst_sine_element_push_event (GstSineElement *self, GstEvent *event)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  return gst_pad_event_default (priv->sinkpad, GST_OBJECT (self), event);
+}
+
+static gboolean
+gst_sine_element_setup (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  g_autoptr (GError) error = NULL;
+
+  g_atomic_int_set (&priv->needs_setup, FALSE);
+  priv->configured =
+      GST_SINE_ELEMENT_GET_CLASS (self)->setup (self, &priv->info, &error);
+  if (!priv->configured)
+    gst_sine_post_error (GST_ELEMENT (self), error);
+  return priv->configured;
+}
+
+/* Replaces the oldest held buffer with its first n samples and the rest. */
+static void
+gst_sine_element_split (GstSineElement *self, gsize n)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  g_autoptr (GstBuffer) whole = g_queue_pop_head (&priv->held);
+  const gsize size = n * priv->info.bpf;
+  GstBuffer *head =
+      gst_buffer_copy_region (whole, GST_BUFFER_COPY_ALL, 0, size);
+  GstBuffer *tail =
+      gst_buffer_copy_region (whole, GST_BUFFER_COPY_ALL, size, -1);
+  GstClockTime cut = gst_sine_element_get_time (self, priv->emitted + n);
+  GstClockTime duration = cut - gst_sine_element_get_time (self, priv->emitted);
+
+  GST_BUFFER_DURATION (head) = duration;
+  GST_BUFFER_PTS (tail) = GST_BUFFER_PTS (whole) + duration;
+  GST_BUFFER_DURATION (tail) =
+      MAX (GST_BUFFER_DURATION (whole), duration) - duration;
+  if (GST_BUFFER_OFFSET_IS_VALID (whole)) {
+    GST_BUFFER_OFFSET_END (head) = GST_BUFFER_OFFSET (whole) + n;
+    GST_BUFFER_OFFSET (tail) = GST_BUFFER_OFFSET (whole) + n;
+    GST_BUFFER_OFFSET_END (tail) = GST_BUFFER_OFFSET_END (whole);
+  }
+  GST_BUFFER_FLAG_UNSET (
+      tail, GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_RESYNC);
+  gst_buffer_trim_sine_metas (head, 0, cut);
+  gst_buffer_trim_sine_metas (tail, cut, GST_CLOCK_TIME_NONE);
+
+  g_queue_push_head (&priv->held, tail);
+  g_queue_push_head (&priv->held, head);
+}
+
+/* Sends on everything that is held before the position `until`. */
+static GstFlowReturn
+gst_sine_element_release (GstSineElement *self, guint64 until)
+{
+  GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
+  GstSineElementPrivate *priv = PRIVATE (self);
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  for (gpointer head; (head = g_queue_peek_head (&priv->held));) {
+    if (GST_IS_EVENT (head)) {
+      klass->push_event (self, g_queue_pop_head (&priv->held));
+      continue;
+    }
+    if (priv->emitted >= until)
+      break;
+
+    gsize size = gst_buffer_get_size (head) / priv->info.bpf;
+    gsize n = MIN (size, until - priv->emitted);
+    if (n < size)
+      gst_sine_element_split (self, n);
+
+    /* Even after a failure, so that the engine stays in step. */
+    GstFlowReturn result =
+        klass->emit (self, g_queue_pop_head (&priv->held), priv->emitted, n);
+    priv->emitted += n;
+    if (flow == GST_FLOW_OK)
+      flow = result;
+  }
+  return flow;
+}
+
+static void
+gst_sine_element_drain (GstSineElement *self)
+{
+  GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  if (priv->fed == 0)
+    return;
+  GST_DEBUG_OBJECT (self, "draining %" G_GUINT64_FORMAT " samples",
+      priv->fed - priv->emitted);
+  if (klass->drain)
+    klass->drain (self);
+  priv->drain_flow = gst_sine_element_release (self, priv->fed);
+  priv->start = gst_sine_element_get_time (self, priv->fed);
+  priv->fed = priv->emitted = 0;
+}
+
+static void
+gst_sine_element_discard (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  for (GstMiniObject *head; (head = g_queue_pop_head (&priv->held));) {
+    /* Tags and the like outlive a flush. */
+    if (GST_IS_EVENT (head) && GST_EVENT_IS_STICKY (head))
+      gst_pad_store_sticky_event (priv->srcpad, GST_EVENT (head));
+    gst_mini_object_unref (head);
+  }
+  priv->fed = priv->emitted = 0;
+  priv->start = 0;
+  priv->drain_flow = GST_FLOW_OK;
+  gst_segment_init (&priv->segment, GST_FORMAT_TIME);
+}
+
+static gboolean
+gst_sine_element_breaks_run (GstSineElement *self, GstBuffer *buffer)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  if (GST_BUFFER_IS_DISCONT (buffer) ||
+      GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_RESYNC))
+    return TRUE;
+  if (!GST_BUFFER_PTS_IS_VALID (buffer))
+    return FALSE;
+
+  GstClockTimeDiff stray = GST_CLOCK_DIFF (
+      gst_sine_element_get_time (self, priv->fed), GST_BUFFER_PTS (buffer));
+  return ABS (stray) > ALIGNMENT_THRESHOLD;
+}
+
+static GstFlowReturn
+gst_sine_element_feed (GstSineElement *self, GstBuffer *buffer, gsize n)
+{
+  GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
+  GstSineElementPrivate *priv = PRIVATE (self);
+  GstMapInfo map;
+
+  if (!gst_buffer_map (buffer, &map, GST_MAP_READ)) {
+    GST_ELEMENT_ERROR (self, STREAM, FAILED, ("Cannot read a buffer."), (NULL));
+    return GST_FLOW_ERROR;
+  }
+
+  float *samples = (float *) map.data;
+  if (GST_AUDIO_INFO_FORMAT (&priv->info) != GST_AUDIO_FORMAT_F32 ||
+      (guintptr) map.data % sizeof (float) != 0) {
+    samples = gst_sine_element_get_scratch (self, n);
+    gst_sine_audio_to_floats (&priv->info, map.data, n, samples);
+  }
+  if (klass->warns_of_broken_samples && !priv->warned &&
+      sm_samples_are_broken (samples, n * priv->info.channels)) {
+    priv->warned = TRUE;
+    GST_ELEMENT_WARNING (self, STREAM, FAILED,
+        ("The audio has samples that are NaN, infinite or beyond +120 dBFS. "
+         "They are read as silence."),
+        ("first in the buffer at %" GST_TIME_FORMAT,
+            GST_TIME_ARGS (GST_BUFFER_PTS (buffer))));
+  }
+
+  GstFlowReturn flow = klass->feed (self, buffer, samples, n);
+  gst_buffer_unmap (buffer, &map);
+  return flow;
+}
+
+/* Ends the run if the buffer cannot continue it, and starts one if need be. */
+static GstFlowReturn
+gst_sine_element_find_run (GstSineElement *self, GstBuffer *buffer)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  gboolean needs_setup = g_atomic_int_get (&priv->needs_setup);
+
+  if (priv->fed > 0 &&
+      (needs_setup || gst_sine_element_breaks_run (self, buffer))) {
+    gst_sine_element_drain (self);
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  }
+
+  GstFlowReturn flow = priv->drain_flow;
+  priv->drain_flow = GST_FLOW_OK;
+  if (flow != GST_FLOW_OK || priv->fed > 0)
+    return flow;
+  if ((needs_setup || !priv->configured) && !gst_sine_element_setup (self))
+    return GST_FLOW_ERROR;
+  if (GST_BUFFER_PTS_IS_VALID (buffer))
+    priv->start = GST_BUFFER_PTS (buffer);
+  GST_SINE_ELEMENT_GET_CLASS (self)->reset (self);
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+gst_sine_element_chain (GstPad *pad, GstObject *parent, GstBuffer *input)
+{
+  GstSineElement *self = GST_SINE_ELEMENT (parent);
+  GstSineElementPrivate *priv = PRIVATE (self);
+  g_autoptr (GstBuffer) buffer = input;
+  const gint bpf = priv->info.bpf;
+
+  if (bpf == 0)
+    return GST_FLOW_NOT_NEGOTIATED;
+  if (gst_buffer_get_size (buffer) % bpf != 0) {
+    GST_ELEMENT_ERROR (self, STREAM, FORMAT,
+        ("A buffer of %" G_GSIZE_FORMAT " bytes does not hold whole samples of "
+         "%d bytes. Put rawaudioparse upstream.",
+            gst_buffer_get_size (buffer), bpf),
+        (NULL));
+    return GST_FLOW_ERROR;
+  }
+  if (gst_buffer_get_size (buffer) > 0)
+    buffer =
+        gst_audio_buffer_clip (buffer, &priv->segment, priv->info.rate, bpf);
+  gsize n = buffer ? gst_buffer_get_size (buffer) / bpf : 0;
+  if (n == 0)
+    return GST_FLOW_OK;
+
+  buffer = gst_buffer_make_writable (buffer);
+  GstFlowReturn flow = gst_sine_element_find_run (self, buffer);
+  if (flow != GST_FLOW_OK)
+    return flow;
+
+  GstClockTime time = gst_sine_element_get_time (self, priv->fed);
+  if (!GST_BUFFER_PTS_IS_VALID (buffer))
+    GST_BUFFER_PTS (buffer) = time;
+  if (!GST_BUFFER_DURATION_IS_VALID (buffer))
+    GST_BUFFER_DURATION (buffer) =
+        gst_sine_element_get_time (self, priv->fed + n) - time;
+
+  flow = gst_sine_element_feed (self, buffer, n);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  priv->fed += n;
+  g_queue_push_tail (&priv->held, g_steal_pointer (&buffer));
+  return gst_sine_element_release (
+      self, priv->fed - MIN (priv->fed, priv->latency));
+}
+
+static gboolean
+gst_sine_element_set_caps (GstSineElement *self, GstEvent *event)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  GstAudioInfo info;
+  GstCaps *caps;
+
+  gst_event_parse_caps (event, &caps);
+  if (!gst_audio_info_from_caps (&info, caps))
+    return FALSE;
+  if (priv->info.bpf != 0 && gst_audio_info_is_equal (&info, &priv->info))
+    return priv->configured;
+  gst_sine_element_drain (self);
+  priv->info = info;
+  return gst_sine_element_setup (self);
+}
+
+static void
+gst_sine_element_set_segment (GstSineElement *self, GstEvent *event)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  gst_sine_element_drain (self);
+  gst_event_copy_segment (event, &priv->segment);
+  /* Raw bytes from a file have no times, so they are counted from zero. */
+  if (priv->segment.format != GST_FORMAT_TIME)
+    gst_segment_init (&priv->segment, GST_FORMAT_TIME);
+  priv->start = priv->segment.start;
+}
+
+static gboolean
+gst_sine_element_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
+{
+  GstSineElement *self = GST_SINE_ELEMENT (parent);
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  switch (GST_EVENT_TYPE (event)) {
+    case GST_EVENT_FLUSH_STOP:
+      gst_sine_element_discard (self);
+      break;
+    case GST_EVENT_CAPS:
+      if (!gst_sine_element_set_caps (self, event)) {
+        gst_event_unref (event);
+        return FALSE;
+      }
+      break;
+    case GST_EVENT_SEGMENT:
+      gst_sine_element_set_segment (self, event);
+      break;
+    case GST_EVENT_EOS:
+      gst_sine_element_drain (self);
+      /* No later buffer will carry this failure upstream. */
+      if (priv->drain_flow == GST_FLOW_NOT_LINKED ||
+          priv->drain_flow == GST_FLOW_NOT_NEGOTIATED)
+        GST_ELEMENT_FLOW_ERROR (self, priv->drain_flow);
+      break;
+    case GST_EVENT_STREAM_START:
+      gst_sine_element_drain (self);
+      if (priv->drain_flow == GST_FLOW_EOS)
+        priv->drain_flow = GST_FLOW_OK;
+      break;
+    case GST_EVENT_GAP:
+    case GST_EVENT_SEGMENT_DONE:
+    case GST_EVENT_STREAM_GROUP_DONE:
+      gst_sine_element_drain (self);
+      break;
+    default:
+      break;
+  }
+
+  if (GST_EVENT_IS_SERIALIZED (event) && !g_queue_is_empty (&priv->held)) {
+    g_queue_push_tail (&priv->held, event);
+    return TRUE;
+  }
+  return GST_SINE_ELEMENT_GET_CLASS (self)->push_event (self, event);
+}
+
+static gboolean
+gst_sine_element_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  GstSineElementPrivate *priv = PRIVATE (GST_SINE_ELEMENT (parent));
+  GstClockTime min, max;
+  gboolean live;
+
+  if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY)
+    return gst_pad_query_default (pad, parent, query);
+  if (!gst_pad_peer_query (priv->sinkpad, query))
+    return FALSE;
+
+  GST_OBJECT_LOCK (parent);
+  GstClockTime own = priv->latency_time;
+  GST_OBJECT_UNLOCK (parent);
+  gst_query_parse_latency (query, &live, &min, &max);
+  gst_query_set_latency (
+      query, live, min + own, GST_CLOCK_TIME_IS_VALID (max) ? max + own : max);
+  return TRUE;
+}
+
+void
+gst_sine_element_prepare_src_pad (GstPad *pad)
+{
+  GST_PAD_SET_PROXY_CAPS (pad);
+  gst_pad_set_query_function (pad, gst_sine_element_src_query);
+}
+
+static GstStateChangeReturn
+gst_sine_element_change_state (GstElement *element, GstStateChange transition)
+{
+  GstSineElement *self = GST_SINE_ELEMENT (element);
+  GstSineElementPrivate *priv = PRIVATE (self);
+  GstStateChangeReturn result =
+      GST_ELEMENT_CLASS (gst_sine_element_parent_class)
+          ->change_state (element, transition);
+
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) {
+    gst_sine_element_discard (self);
+    GST_SINE_ELEMENT_GET_CLASS (self)->stop (self);
+    gst_audio_info_init (&priv->info);
+    priv->configured = priv->warned = FALSE;
+  }
+  return result;
+}
+
+static void
+gst_sine_element_constructed (GObject *object)
+{
+  GstSineElementPrivate *priv = PRIVATE (GST_SINE_ELEMENT (object));
+  GstElement *element = GST_ELEMENT (object);
+
+  G_OBJECT_CLASS (gst_sine_element_parent_class)->constructed (object);
+  for (const GList *l = gst_element_get_pad_template_list (element); l;
+       l = l->next) {
+    GstPadTemplate *template = l->data;
+    if (GST_PAD_TEMPLATE_PRESENCE (template) != GST_PAD_ALWAYS)
+      continue;
+
+    GstPad *pad = gst_pad_new_from_template (template, template->name_template);
+    if (GST_PAD_IS_SINK (pad)) {
+      priv->sinkpad = pad;
+      GST_PAD_SET_PROXY_CAPS (pad);
+      gst_pad_set_chain_function (pad, gst_sine_element_chain);
+      gst_pad_set_event_function (pad, gst_sine_element_sink_event);
+    } else {
+      priv->srcpad = priv->srcpad ? priv->srcpad : pad;
+      gst_sine_element_prepare_src_pad (pad);
+    }
+    gst_element_add_pad (element, pad);
+  }
+}
+
+static void
+gst_sine_element_finalize (GObject *object)
+{
+  GstSineElementPrivate *priv = PRIVATE (GST_SINE_ELEMENT (object));
+
+  g_array_unref (priv->scratch);
+  G_OBJECT_CLASS (gst_sine_element_parent_class)->finalize (object);
+}
+
+void
+gst_sine_element_class_add_pads (GstSineElementClass *klass)
+{
+  static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE ("sink",
+      GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
+  static GstStaticPadTemplate src = GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC,
+      GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
+
+  gst_element_class_add_static_pad_template (GST_ELEMENT_CLASS (klass), &sink);
+  gst_element_class_add_static_pad_template (GST_ELEMENT_CLASS (klass), &src);
+}
+
+static void
+gst_sine_element_class_init (GstSineElementClass *klass)
+{
+  GST_DEBUG_CATEGORY_INIT (gst_sine_element_debug, "sineelement", 0,
+      "Look-ahead of the sinemodel elements");
+
+  G_OBJECT_CLASS (klass)->constructed = gst_sine_element_constructed;
+  G_OBJECT_CLASS (klass)->finalize = gst_sine_element_finalize;
+  GST_ELEMENT_CLASS (klass)->change_state = gst_sine_element_change_state;
+  klass->warns_of_broken_samples = TRUE;
+  klass->push_event = gst_sine_element_push_event;
+  gst_type_mark_as_plugin_api (GST_TYPE_SINE_ELEMENT, 0);
+}
+
+static void
+gst_sine_element_init (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  gst_audio_info_init (&priv->info);
+  gst_segment_init (&priv->segment, GST_FORMAT_TIME);
+  priv->scratch = g_array_new (FALSE, FALSE, sizeof (float));
+}

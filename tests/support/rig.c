@@ -1,0 +1,200 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "support/rig.h"
+
+Rig *
+rig_new (const gchar *line, GstAudioFormat format, gint rate, gint channels)
+{
+  Rig *self = g_new0 (Rig, 1);
+
+  self->harness = gst_harness_new_parse (line);
+  self->bus = gst_bus_new ();
+  gst_element_set_bus (self->harness->element, self->bus);
+  self->buffers =
+      g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
+  self->bytes = g_byte_array_new ();
+  for (guint kind = 0; kind < G_N_ELEMENTS (self->frames); kind++) {
+    self->frames[kind] = g_ptr_array_new_with_free_func (g_free);
+    self->serials[kind] = g_array_new (FALSE, FALSE, sizeof (guint64));
+  }
+  rig_set_format (self, format, rate, channels);
+  return self;
+}
+
+void
+rig_free (Rig *self)
+{
+  gst_bus_set_flushing (self->bus, TRUE);
+  gst_harness_teardown (self->harness);
+  gst_object_unref (self->bus);
+  g_ptr_array_unref (self->buffers);
+  g_byte_array_unref (self->bytes);
+  for (guint kind = 0; kind < G_N_ELEMENTS (self->frames); kind++) {
+    g_ptr_array_unref (self->frames[kind]);
+    g_array_unref (self->serials[kind]);
+  }
+  g_free (self);
+}
+
+static GstClockTime
+get_time (const Rig *self)
+{
+  return self->start +
+      gst_util_uint64_scale_int_round (
+          self->position, GST_SECOND, self->info.rate);
+}
+
+static void
+collect (Rig *self)
+{
+  for (GstBuffer *buffer; (buffer = gst_harness_try_pull (self->harness));) {
+    guint had = self->bytes->len;
+    gsize size = gst_buffer_get_size (buffer);
+
+    g_ptr_array_add (self->buffers, buffer);
+    if (size > 0) {
+      g_byte_array_set_size (self->bytes, had + size);
+      gst_buffer_extract (buffer, 0, self->bytes->data + had, size);
+    }
+    for (guint kind = 0; kind < G_N_ELEMENTS (self->frames); kind++) {
+      GstSineMetaIter iter;
+      GstSineFrame frame;
+
+      gst_sine_meta_iter_init (&iter, buffer, kind);
+      while (gst_sine_meta_iter_next (&iter, &frame)) {
+        g_ptr_array_add (self->frames[kind], copy_frame (&frame.frame));
+        g_array_append_val (self->serials[kind], frame.serial);
+      }
+    }
+  }
+}
+
+void
+rig_push_event (Rig *self, GstEvent *event)
+{
+  gst_harness_push_event (self->harness, event);
+  collect (self);
+}
+
+static void
+push_segment (Rig *self)
+{
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  segment.start = segment.time = segment.position = self->start;
+  rig_push_event (self, gst_event_new_segment (&segment));
+}
+
+void
+rig_set_format (Rig *self, GstAudioFormat format, gint rate, gint channels)
+{
+  gboolean first = self->info.rate == 0;
+
+  if (!first)
+    self->start = get_time (self);
+  self->position = 0;
+  gst_audio_info_set_format (&self->info, format, rate, channels, NULL);
+
+  g_autoptr (GstCaps) caps = gst_audio_info_to_caps (&self->info);
+  rig_push_event (self, gst_event_new_caps (caps));
+  if (first)
+    push_segment (self);
+}
+
+GstBuffer *
+rig_make_buffer (Rig *self, const float *samples, gsize n)
+{
+  GstAudioInfo floats;
+  gsize size = n * self->info.bpf;
+  gpointer in = (gpointer) samples, out = g_malloc (size);
+
+  gst_audio_info_set_format (&floats, GST_AUDIO_FORMAT_F32, self->info.rate,
+      self->info.channels, NULL);
+  if (self->info.finfo == floats.finfo) {
+    memcpy (out, samples, size);
+  } else {
+    GstAudioConverter *converter =
+        gst_audio_converter_new (0, &floats, &self->info, NULL);
+    fail_unless (gst_audio_converter_samples (converter, 0, &in, n, &out, n));
+    gst_audio_converter_free (converter);
+  }
+
+  GstBuffer *buffer = gst_buffer_new_wrapped (out, size);
+  GST_BUFFER_PTS (buffer) = get_time (self);
+  self->position += n;
+  GST_BUFFER_DURATION (buffer) = get_time (self) - GST_BUFFER_PTS (buffer);
+  return buffer;
+}
+
+GstFlowReturn
+rig_push_buffer (Rig *self, GstBuffer *buffer)
+{
+  GstFlowReturn flow = gst_harness_push (self->harness, buffer);
+
+  collect (self);
+  return flow;
+}
+
+GstFlowReturn
+rig_push (Rig *self, const float *samples, gsize n, gsize cut)
+{
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  for (gsize done = 0; done < n && flow == GST_FLOW_OK; done += cut)
+    flow = rig_push_buffer (self,
+        rig_make_buffer (
+            self, samples + done * self->info.channels, MIN (cut, n - done)));
+  return flow;
+}
+
+void
+rig_run (Rig *self, const float *samples, gsize n, gsize cut)
+{
+  fail_unless_equals_int (rig_push (self, samples, n, cut), GST_FLOW_OK);
+  rig_push_event (self, gst_event_new_eos ());
+}
+
+void
+rig_seek (Rig *self, GstClockTime time)
+{
+  rig_push_event (self, gst_event_new_flush_start ());
+  rig_push_event (self, gst_event_new_flush_stop (TRUE));
+  self->start = time;
+  self->position = 0;
+  push_segment (self);
+}
+
+void
+rig_clear_output (Rig *self)
+{
+  g_ptr_array_set_size (self->buffers, 0);
+  g_byte_array_set_size (self->bytes, 0);
+  for (guint kind = 0; kind < G_N_ELEMENTS (self->frames); kind++) {
+    g_ptr_array_set_size (self->frames[kind], 0);
+    g_array_set_size (self->serials[kind], 0);
+  }
+}
+
+const float *
+rig_get_floats (const Rig *self, gsize *n)
+{
+  fail_unless (GST_AUDIO_INFO_FORMAT (&self->info) == GST_AUDIO_FORMAT_F32);
+  if (n)
+    *n = self->bytes->len / self->info.bpf;
+  return (const float *) self->bytes->data;
+}
+
+gchar *
+rig_pop_problem (Rig *self, GstMessageType type)
+{
+  g_autoptr (GstMessage) message = gst_bus_pop_filtered (self->bus, type);
+  g_autoptr (GError) error = NULL;
+
+  if (!message)
+    return NULL;
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
+    gst_message_parse_error (message, &error, NULL);
+  else
+    gst_message_parse_warning (message, &error, NULL);
+  return g_strdup (error->message);
+}
