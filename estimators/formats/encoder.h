@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What a format provides in order to be written. */
+#pragma once
+
+#include <sinemodel/format.h>
+
+/* What the writer shares with its encoder. */
+typedef struct {
+  SmStreamInfo stream;
+  GString *text;       /* the encoder appends the file's bytes here */
+  gsize n_held;        /* so many at its end may still change */
+  const char *warning; /* see sm_writer_get_warning() */
+  GError *failure;
+  gpointer state; /* the encoder's own, zeroed at first */
+} SmOutput;
+
+/* All but frame may be NULL. */
+typedef struct {
+  gsize state_size;
+  bool needs_order; /* time must never step back */
+  void (*start) (SmOutput *out);
+  void (*frame) (SmOutput *out, const SmFrame *frame);
+  void (*finish) (SmOutput *out, double end_time);
+  /* For a format whose counts come first: called last, to write what goes in
+   * front of the body_size bytes that the others wrote. */
+  void (*prefix) (SmOutput *out, guint64 body_size);
+  void (*clear) (SmOutput *out);
+} SmEncoder;

@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "formats/formats.h"
+
+#define PARTIALS [SM_FRAME_PARTIALS] = true
+#define PITCH [SM_FRAME_PITCH] = true
+
+static const struct {
+  SmFormatInfo info;
+  const SmEncoder *encoder;
+} formats[] = {
+  [SM_FORMAT_PARTIALS_CSV] = { { "partials-csv",
+                                   "CSV, a row a partial and frame",
+                                   "application/x-sinemodel-partials-csv",
+                                   "csv", { PARTIALS }, true },
+      &sm_partials_csv_encoder },
+  [SM_FORMAT_PITCH_CSV] = { { "pitch-csv", "CSV, a row a voice and frame",
+                                "application/x-sinemodel-pitch-csv", "csv",
+                                { PITCH }, true },
+      &sm_pitch_csv_encoder },
+  [SM_FORMAT_MIREX] = { { "mirex", "MIREX text, a time and each f0 on a line",
+                            "application/x-mirex-f0", "f0", { PITCH }, true },
+      &sm_mirex_encoder },
+  [SM_FORMAT_JSONL] = { { "jsonl",
+                            "JSON Lines, with everything that the frames hold",
+                            "application/x-sinemodel-jsonl", "jsonl",
+                            { PARTIALS, PITCH }, true },
+      &sm_jsonl_encoder },
+  [SM_FORMAT_SDIF] = { { "sdif", "SDIF, with everything that the frames hold",
+                           "application/x-sdif", "sdif", { PARTIALS, PITCH },
+                           true },
+      &sm_sdif_encoder },
+  [SM_FORMAT_SPEAR] = { { "spear", "SPEAR text frames", "application/x-spear",
+                            "spear", { PARTIALS }, true },
+      &sm_spear_encoder },
+  [SM_FORMAT_PITCHTIER] = { { "pitchtier", "Praat PitchTier, of one voice",
+                                "application/x-praat-pitchtier", "PitchTier",
+                                { PITCH }, true },
+      &sm_pitchtier_encoder },
+  [SM_FORMAT_MIDI] = { { "midi",
+                           "MIDI notes with pitch bend, a channel a voice",
+                           "audio/midi", "mid", { PITCH }, false },
+      &sm_midi_encoder },
+};
+
+const SmFormatInfo *
+sm_format_get_info (SmFormat format)
+{
+  if (format <= SM_FORMAT_UNKNOWN || format >= G_N_ELEMENTS (formats))
+    return NULL;
+  return &formats[format].info;
+}
+
+const SmEncoder *
+sm_format_get_encoder (SmFormat format)
+{
+  return formats[format].encoder;
+}

@@ -1,0 +1,509 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-sineenc
+ * @title: sineenc
+ *
+ * Writes the frames that sinepartials, sinepitch or sinedec attached to the
+ * audio as an analysis file. docs/formats.md describes the formats.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 filesrc location=in.flac ! decodebin ! audioconvert \
+ *   ! sinepartials ! sineenc format=sdif ! filesink location=out.sdif
+ * ]|
+ */
+#include "gstsineenc.h"
+
+#include <gst/sinemodel/gstsinemeta.h>
+#include <sinemodel/writer.h>
+
+#include "gstsineelement.h"
+#include "gstsineformat.h"
+
+enum {
+  PROP_FORMAT = 1
+};
+
+struct _GstSineEnc {
+  GstElement parent;
+  GstPad *sinkpad, *srcpad;
+  SmFormat format; /* the property; under the object lock */
+
+  GstAudioInfo info;
+  GstSegment segment;
+  GstTagList *tags;
+  guint64 next_serial[2]; /* by SmFrameKind */
+
+  /* The file under way. */
+  SmWriter *writer;
+  gdouble end_time; /* seconds of stream time */
+  gboolean sent_segment, warned, finished;
+};
+
+G_DEFINE_TYPE (GstSineEnc, gst_sine_enc, GST_TYPE_ELEMENT)
+GST_ELEMENT_REGISTER_DEFINE (
+    sineenc, "sineenc", GST_RANK_NONE, GST_TYPE_SINE_ENC);
+
+/* A buffer's frames of one kind. */
+typedef struct {
+  gboolean present;
+  GstSineMetaIter iter;
+} Meta;
+
+static SmFormat
+get_format (GstSineEnc *self)
+{
+  GST_OBJECT_LOCK (self);
+  const SmFormat format = self->format;
+  GST_OBJECT_UNLOCK (self);
+  return format;
+}
+
+static gboolean
+can_write (const SmFormatInfo *format, const Meta metas[2])
+{
+  return (format->holds[SM_FRAME_PARTIALS] &&
+             metas[SM_FRAME_PARTIALS].present) ||
+      (format->holds[SM_FRAME_PITCH] && metas[SM_FRAME_PITCH].present);
+}
+
+/* The formats whose extension the sink's file has, or else all of them. */
+static GstCaps *
+guess_caps_from_uri (GstSineEnc *self)
+{
+  g_autoptr (GstQuery) query = gst_query_new_uri ();
+  g_autofree gchar *uri = NULL;
+  const SmFormatInfo *info;
+
+  if (gst_pad_peer_query (self->srcpad, query))
+    gst_query_parse_uri (query, &uri);
+
+  const gchar *dot = uri ? strrchr (uri, '.') : NULL;
+  g_autoptr (GstCaps) caps = gst_caps_new_empty ();
+  for (SmFormat f = 1; dot && (info = sm_format_get_info (f)); f++) {
+    if (g_ascii_strcasecmp (dot + 1, info->extension) == 0)
+      gst_caps_append (caps, gst_sine_format_to_caps (f));
+  }
+  return gst_caps_is_empty (caps) ? gst_pad_get_pad_template_caps (self->srcpad)
+                                  : g_steal_pointer (&caps);
+}
+
+/* Downstream's first choice among those that the metas can fill. */
+static SmFormat
+choose_format (GstSineEnc *self, const Meta metas[2])
+{
+  SmFormat chosen = get_format (self);
+  if (chosen != SM_FORMAT_UNKNOWN)
+    return chosen;
+
+  g_autoptr (GstCaps) caps = gst_pad_peer_query_caps (self->srcpad, NULL);
+  if (gst_caps_is_any (caps))
+    gst_caps_take (&caps, guess_caps_from_uri (self));
+  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
+    const SmFormat format = gst_sine_format_from_caps (caps, i);
+
+    if (format != SM_FORMAT_UNKNOWN &&
+        can_write (sm_format_get_info (format), metas))
+      return format;
+    if (chosen == SM_FORMAT_UNKNOWN)
+      chosen = format;
+  }
+  return chosen;
+}
+
+static GstFlowReturn
+negotiate (GstSineEnc *self, SmFormat format)
+{
+  if (format == SM_FORMAT_UNKNOWN)
+    return GST_FLOW_NOT_NEGOTIATED;
+
+  /* If these fail, so does the next buffer, with the reason. */
+  g_autoptr (GstCaps) caps = gst_sine_format_to_caps (format);
+  gst_pad_push_event (self->srcpad, gst_event_new_caps (caps));
+  if (!self->sent_segment) {
+    GstSegment segment;
+
+    gst_segment_init (&segment, GST_FORMAT_BYTES);
+    gst_pad_push_event (self->srcpad, gst_event_new_segment (&segment));
+    self->sent_segment = TRUE;
+  }
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+fail (GstSineEnc *self, const GError *error)
+{
+  gst_sine_post_error (GST_ELEMENT (self), error);
+  self->finished = TRUE;
+  return GST_FLOW_ERROR;
+}
+
+static GstFlowReturn
+start_file (GstSineEnc *self, SmFormat format, const Meta metas[2])
+{
+  const GstFlowReturn flow = negotiate (self, format);
+  if (flow != GST_FLOW_OK)
+    return flow;
+
+  g_autoptr (GError) error = NULL;
+  g_auto (GStrv) tags = gst_sine_tags_to_strv (self->tags);
+  SmStreamInfo stream = {
+    .rate = self->info.rate,
+    .channels = self->info.channels,
+    .tags = (const gchar *const *) tags,
+  };
+  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
+    stream.hop[kind] = metas[kind].present ? metas[kind].iter.info.hop : 0;
+  self->writer = sm_writer_new (format, &stream, &error);
+  return self->writer ? GST_FLOW_OK : fail (self, error);
+}
+
+static GstFlowReturn
+refuse_plain_audio (GstSineEnc *self, const SmFormatInfo *format)
+{
+  const gboolean any =
+      format->holds[SM_FRAME_PARTIALS] && format->holds[SM_FRAME_PITCH];
+  const gboolean partials = format->holds[SM_FRAME_PARTIALS];
+
+  GST_ELEMENT_ERROR (self, STREAM, FORMAT,
+      ("The audio carries no %s to write as %s. Put %s upstream of sineenc.",
+          any            ? "analysis"
+              : partials ? "partials"
+                         : "pitch",
+          format->name,
+          any            ? "sinepartials or sinepitch"
+              : partials ? "sinepartials"
+                         : "sinepitch"),
+      (NULL));
+  self->finished = TRUE;
+  return GST_FLOW_ERROR;
+}
+
+/* Where there are no bytes yet an empty buffer goes out, so that the sink can
+ * preroll and a tee upstream keeps running. */
+static GstFlowReturn
+push_bytes (GstSineEnc *self)
+{
+  g_autoptr (GError) error = NULL;
+  GstFlowReturn flow = GST_FLOW_OK;
+  gboolean pushed = FALSE;
+
+  while (flow == GST_FLOW_OK && self->writer) {
+    g_autoptr (GBytes) bytes = sm_writer_pull (self->writer, &error);
+    if (!bytes)
+      break;
+    flow = gst_pad_push (self->srcpad, gst_buffer_new_wrapped_bytes (bytes));
+    pushed = TRUE;
+  }
+  if (error)
+    return fail (self, error);
+  return pushed ? flow : gst_pad_push (self->srcpad, gst_buffer_new ());
+}
+
+static gboolean
+to_stream_seconds (GstSineEnc *self, GstClockTime timestamp, gdouble *seconds)
+{
+  guint64 time;
+
+  if (gst_segment_to_stream_time_full (
+          &self->segment, GST_FORMAT_TIME, timestamp, &time) <= 0)
+    return FALSE;
+  *seconds = (gdouble) time / GST_SECOND;
+  return TRUE;
+}
+
+static gboolean
+next_frame (
+    GstSineEnc *self, Meta *metas, SmFrameKind kind, GstSineFrame *frame)
+{
+  while (metas[kind].present &&
+      gst_sine_meta_iter_next_new (
+          &metas[kind].iter, frame, &self->next_serial[kind])) {
+    if (to_stream_seconds (self, frame->timestamp, &frame->frame.time))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+/* Merges the two kinds by time, so that the file does not depend on how the
+ * audio was cut into buffers. */
+static gboolean
+write_frames (GstSineEnc *self, Meta metas[2], GError **error)
+{
+  GstSineFrame frames[2];
+  gboolean have[2];
+
+  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
+    have[kind] = next_frame (self, metas, kind, &frames[kind]);
+  while (have[SM_FRAME_PARTIALS] || have[SM_FRAME_PITCH]) {
+    const gboolean pitch_first = !have[SM_FRAME_PARTIALS] ||
+        (have[SM_FRAME_PITCH] &&
+            frames[SM_FRAME_PITCH].timestamp <
+                frames[SM_FRAME_PARTIALS].timestamp);
+    const SmFrameKind kind = pitch_first ? SM_FRAME_PITCH : SM_FRAME_PARTIALS;
+
+    if (!sm_writer_push (self->writer, &frames[kind].frame, error))
+      return FALSE;
+    have[kind] = next_frame (self, metas, kind, &frames[kind]);
+  }
+  return TRUE;
+}
+
+static void
+pass_on_warning (GstSineEnc *self)
+{
+  const gchar *warning = sm_writer_get_warning (self->writer);
+
+  if (warning && !self->warned)
+    GST_ELEMENT_WARNING (self, STREAM, ENCODE, ("%s", warning), (NULL));
+  self->warned = warning != NULL;
+}
+
+static GstFlowReturn
+pass_gap (GstSineEnc *self)
+{
+  const Meta none[2] = { 0 };
+  const GstFlowReturn flow = self->sent_segment
+      ? GST_FLOW_OK
+      : negotiate (self, choose_format (self, none));
+
+  return flow == GST_FLOW_OK ? push_bytes (self) : flow;
+}
+
+static GstFlowReturn
+gst_sine_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
+{
+  GstSineEnc *self = GST_SINE_ENC (parent);
+  g_autoptr (GstBuffer) buffer = owned;
+  g_autoptr (GError) error = NULL;
+  Meta metas[2];
+
+  if (self->finished)
+    return GST_FLOW_EOS;
+  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
+    metas[kind].present =
+        gst_sine_meta_iter_init (&metas[kind].iter, buffer, kind);
+
+  if (!self->writer) {
+    const SmFormat format = choose_format (self, metas);
+    const SmFormatInfo *info = sm_format_get_info (format);
+
+    /* Filler, such as audiorate's, never passed an analyser. */
+    if (info && !can_write (info, metas)) {
+      const gboolean filler =
+          GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP) ||
+          gst_buffer_get_size (buffer) == 0;
+      return filler ? pass_gap (self) : refuse_plain_audio (self, info);
+    }
+    const GstFlowReturn flow = start_file (self, format, metas);
+    if (flow != GST_FLOW_OK)
+      return flow;
+  }
+
+  if (!write_frames (self, metas, &error))
+    return fail (self, error);
+  if (GST_BUFFER_PTS_IS_VALID (buffer) && GST_BUFFER_DURATION_IS_VALID (buffer))
+    to_stream_seconds (self,
+        GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer),
+        &self->end_time);
+  pass_on_warning (self);
+  return push_bytes (self);
+}
+
+static void
+finish_file (GstSineEnc *self)
+{
+  const Meta none[2] = { 0 };
+  g_autoptr (GError) error = NULL;
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  if (self->finished)
+    return;
+  self->finished = TRUE;
+  if (!self->writer)
+    flow = start_file (self, choose_format (self, none), none);
+  if (flow == GST_FLOW_OK)
+    flow = sm_writer_drain (self->writer, self->end_time, &error)
+        ? push_bytes (self)
+        : fail (self, error);
+
+  /* An event cannot hand a flow error upstream. */
+  if (!error && (flow == GST_FLOW_NOT_LINKED || flow < GST_FLOW_EOS))
+    GST_ELEMENT_FLOW_ERROR (self, flow);
+}
+
+static void
+discard_file (GstSineEnc *self)
+{
+  g_clear_pointer (&self->writer, sm_writer_free);
+  self->end_time = 0;
+  self->sent_segment = self->warned = self->finished = FALSE;
+}
+
+static void
+forget_serials (GstSineEnc *self)
+{
+  self->next_serial[SM_FRAME_PARTIALS] = self->next_serial[SM_FRAME_PITCH] = 0;
+}
+
+static void
+take_tags (GstSineEnc *self, GstEvent *event)
+{
+  GstTagList *tags;
+
+  gst_event_parse_tag (event, &tags);
+  gst_tag_list_take (&self->tags,
+      gst_tag_list_merge (self->tags, tags, GST_TAG_MERGE_REPLACE));
+}
+
+static gboolean
+gst_sine_enc_sink_event (GstPad *pad, GstObject *parent, GstEvent *owned)
+{
+  GstSineEnc *self = GST_SINE_ENC (parent);
+  g_autoptr (GstEvent) event = owned;
+  GstCaps *caps;
+
+  switch (GST_EVENT_TYPE (event)) {
+    case GST_EVENT_CAPS:
+      gst_event_parse_caps (event, &caps);
+      return gst_audio_info_from_caps (&self->info, caps);
+    case GST_EVENT_SEGMENT:
+      gst_event_copy_segment (event, &self->segment);
+      if (self->segment.format != GST_FORMAT_TIME)
+        gst_segment_init (&self->segment, GST_FORMAT_TIME);
+      return TRUE;
+    case GST_EVENT_GAP:
+      return self->finished || pass_gap (self) == GST_FLOW_OK;
+    case GST_EVENT_TAG:
+      take_tags (self, event);
+      break;
+    case GST_EVENT_STREAM_START:
+      forget_serials (self);
+      if (self->finished)
+        discard_file (self);
+      break;
+    case GST_EVENT_FLUSH_STOP:
+      /* filesink empties its file, so the header is due again. */
+      discard_file (self);
+      forget_serials (self);
+      break;
+    case GST_EVENT_EOS:
+      finish_file (self);
+      break;
+    default:
+      if (gst_event_has_name (event, GST_SINE_LAST_CALL_EVENT))
+        finish_file (self);
+      break;
+  }
+  return gst_pad_event_default (pad, parent, g_steal_pointer (&event));
+}
+
+static gboolean
+gst_sine_enc_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  const SmFormat format = get_format (GST_SINE_ENC (parent));
+  GstCaps *filter;
+
+  if (GST_QUERY_TYPE (query) != GST_QUERY_CAPS || format == SM_FORMAT_UNKNOWN)
+    return gst_pad_query_default (pad, parent, query);
+
+  g_autoptr (GstCaps) caps = gst_sine_format_to_caps (format);
+  gst_query_parse_caps (query, &filter);
+  if (filter)
+    gst_caps_take (&caps, gst_caps_intersect (filter, caps));
+  gst_query_set_caps_result (query, caps);
+  return TRUE;
+}
+
+static void
+reset (GstSineEnc *self)
+{
+  discard_file (self);
+  forget_serials (self);
+  gst_clear_tag_list (&self->tags);
+  gst_audio_info_init (&self->info);
+  gst_segment_init (&self->segment, GST_FORMAT_TIME);
+}
+
+static GstStateChangeReturn
+gst_sine_enc_change_state (GstElement *element, GstStateChange transition)
+{
+  const GstStateChangeReturn result =
+      GST_ELEMENT_CLASS (gst_sine_enc_parent_class)
+          ->change_state (element, transition);
+
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
+    reset (GST_SINE_ENC (element));
+  return result;
+}
+
+static void
+gst_sine_enc_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  if (id != PROP_FORMAT) {
+    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+    return;
+  }
+  GST_OBJECT_LOCK (object);
+  GST_SINE_ENC (object)->format = g_value_get_enum (value);
+  GST_OBJECT_UNLOCK (object);
+}
+
+static void
+gst_sine_enc_get_property (
+    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  if (id == PROP_FORMAT)
+    g_value_set_enum (value, get_format (GST_SINE_ENC (object)));
+  else
+    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+}
+
+static void
+gst_sine_enc_class_init (GstSineEncClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  g_autoptr (GstCaps) audio = gst_caps_new_empty_simple ("audio/x-raw");
+  g_autoptr (GstCaps) files = gst_sine_formats_to_caps (FALSE);
+
+  object_class->set_property = gst_sine_enc_set_property;
+  object_class->get_property = gst_sine_enc_get_property;
+  element_class->change_state = gst_sine_enc_change_state;
+
+  g_object_class_install_property (object_class, PROP_FORMAT,
+      g_param_spec_enum ("format", "Format", "The kind of file to write",
+          GST_TYPE_SINE_FORMAT, SM_FORMAT_UNKNOWN,
+          G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
+              GST_PARAM_MUTABLE_READY));
+  gst_type_mark_as_plugin_api (GST_TYPE_SINE_FORMAT, 0);
+
+  gst_element_class_add_pad_template (element_class,
+      gst_pad_template_new ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, audio));
+  gst_element_class_add_pad_template (element_class,
+      gst_pad_template_new ("src", GST_PAD_SRC, GST_PAD_ALWAYS, files));
+  gst_element_class_set_static_metadata (element_class,
+      "Sinusoidal analysis writer", "Codec/Encoder/Audio",
+      "Writes partials and pitch as CSV, JSON Lines, SDIF, SPEAR, PitchTier or "
+      "MIDI",
+      "The gst-sinemodel developers");
+}
+
+static void
+gst_sine_enc_init (GstSineEnc *self)
+{
+  GstElement *element = GST_ELEMENT (self);
+
+  self->sinkpad = gst_pad_new_from_template (
+      gst_element_get_pad_template (element, "sink"), "sink");
+  gst_pad_set_chain_function (self->sinkpad, gst_sine_enc_chain);
+  gst_pad_set_event_function (self->sinkpad, gst_sine_enc_sink_event);
+  gst_element_add_pad (element, self->sinkpad);
+
+  self->srcpad = gst_pad_new_from_template (
+      gst_element_get_pad_template (element, "src"), "src");
+  gst_pad_set_query_function (self->srcpad, gst_sine_enc_src_query);
+  gst_element_add_pad (element, self->srcpad);
+  reset (self);
+}
