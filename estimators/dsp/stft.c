@@ -1,0 +1,234 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "dsp/stft.h"
+
+#include "dsp/fft.h"
+#include "dsp/framer.h"
+#include "dsp/maths.h"
+
+struct SmStft {
+  int hop, channels;
+  gint64 centre;
+  SmFramer **framers;
+  SmFft *fft;
+  float *window;
+};
+
+struct SmOverlapAdd {
+  int hop, channels;
+  SmFft *fft;
+  float *window;
+  float *sums;     /* a frame's length for each channel */
+  int early_hops;  /* still to come from before sample 0 */
+  GArray *samples; /* finished and interleaved; an element is one instant */
+  size_t pulled;   /* of those */
+};
+
+static float *
+new_sine_window (int size, double height)
+{
+  float *window = g_new (float, size);
+
+  for (int i = 0; i < size; i++)
+    window[i] = (float) (height * sin (G_PI * i / size));
+  return window;
+}
+
+SmStft *
+sm_stft_new (int hop, int channels)
+{
+  SmStft *self = g_new0 (SmStft, 1);
+  int size = SM_STFT_OVERLAP * hop;
+
+  self->hop = hop;
+  self->channels = channels;
+  self->framers = g_new (SmFramer *, channels);
+  for (int c = 0; c < channels; c++)
+    self->framers[c] = sm_framer_new (size / 2, size / 2 - 1);
+  self->fft = sm_fft_new (size);
+  self->window = new_sine_window (size, 1);
+  sm_stft_reset (self);
+  return self;
+}
+
+void
+sm_stft_free (SmStft *self)
+{
+  if (!self)
+    return;
+  for (int c = 0; c < self->channels; c++)
+    sm_framer_free (self->framers[c]);
+  g_free (self->framers);
+  sm_fft_free (self->fft);
+  g_free (self->window);
+  g_free (self);
+}
+
+/* A framer's first centre is 0, so each starts with a hop of silence. */
+void
+sm_stft_reset (SmStft *self)
+{
+  G_STATIC_ASSERT (SM_STFT_OVERLAP == 4);
+
+  self->centre = -self->hop;
+  memset (self->fft->time, 0, self->hop * sizeof (float));
+  for (int c = 0; c < self->channels; c++) {
+    sm_framer_reset (self->framers[c]);
+    sm_framer_push (self->framers[c], self->fft->time, self->hop, 1, 0);
+  }
+}
+
+void
+sm_stft_push (SmStft *self, const float *samples, size_t n_samples)
+{
+  for (int c = 0; c < self->channels; c++)
+    sm_framer_push (self->framers[c], samples, n_samples, self->channels, c);
+}
+
+void
+sm_stft_drain (SmStft *self)
+{
+  for (int c = 0; c < self->channels; c++)
+    sm_framer_drain (self->framers[c]);
+}
+
+gint64
+sm_stft_get_length (const SmStft *self)
+{
+  return sm_framer_get_length (self->framers[0]) - self->hop;
+}
+
+gint64
+sm_stft_get_centre (const SmStft *self)
+{
+  return self->centre;
+}
+
+bool
+sm_stft_next (SmStft *self, float complex *spectra)
+{
+  int size = self->fft->size;
+  size_t bins = size / 2 + 1;
+  gint64 centre = self->centre + self->hop;
+  float *time = self->fft->time;
+  const float *window = self->window;
+
+  for (int c = 0; c < self->channels; c++) {
+    const float *frame = sm_framer_peek (self->framers[c], centre);
+    if (!frame)
+      return false;
+
+    frame -= size / 2;
+#pragma omp simd
+    for (int i = 0; i < size; i++)
+      time[i] = frame[i] * window[i];
+    sm_fft_forward (self->fft);
+    memcpy (spectra + c * bins, self->fft->spectrum, bins * sizeof *spectra);
+    sm_framer_release (self->framers[c], centre + self->hop);
+  }
+  self->centre += self->hop;
+  return true;
+}
+
+SmOverlapAdd *
+sm_overlap_add_new (int hop, int channels)
+{
+  SmOverlapAdd *self = g_new0 (SmOverlapAdd, 1);
+  int size = SM_STFT_OVERLAP * hop;
+
+  self->hop = hop;
+  self->channels = channels;
+  self->fft = sm_fft_new (size);
+  /* The squared windows add up to half the overlap. */
+  self->window = new_sine_window (size, 2.0 / SM_STFT_OVERLAP / size);
+  self->sums = g_new (float, (size_t) size *channels);
+  self->samples =
+      g_array_sized_new (FALSE, FALSE, channels * sizeof (float), size);
+  sm_overlap_add_reset (self);
+  return self;
+}
+
+void
+sm_overlap_add_free (SmOverlapAdd *self)
+{
+  if (!self)
+    return;
+  sm_fft_free (self->fft);
+  g_free (self->window);
+  g_free (self->sums);
+  g_array_unref (self->samples);
+  g_free (self);
+}
+
+void
+sm_overlap_add_reset (SmOverlapAdd *self)
+{
+  memset (self->sums, 0, sizeof (float) * self->fft->size * self->channels);
+  self->early_hops = SM_STFT_OVERLAP - 1;
+  g_array_set_size (self->samples, 0);
+  self->pulled = 0;
+}
+
+static void
+add_frame (SmOverlapAdd *self, const float complex *spectrum, float *sums)
+{
+  int size = self->fft->size;
+  const float *time = self->fft->time, *window = self->window;
+
+  memcpy (self->fft->spectrum, spectrum, (size / 2 + 1) * sizeof *spectrum);
+  sm_fft_inverse (self->fft);
+#pragma omp simd
+  for (int i = 0; i < size; i++)
+    sums[i] += time[i] * window[i];
+}
+
+/* Room for one more hop of finished samples. */
+static float *
+extend (SmOverlapAdd *self)
+{
+  GArray *samples = self->samples;
+
+  if (2 * self->pulled >= samples->len) {
+    g_array_remove_range (samples, 0, self->pulled);
+    self->pulled = 0;
+  }
+  size_t filled = samples->len;
+  g_array_set_size (samples, filled + self->hop);
+  return &g_array_index (samples, float, filled * self->channels);
+}
+
+void
+sm_overlap_add_push (SmOverlapAdd *self, const float complex *spectra)
+{
+  size_t size = self->fft->size, hop = self->hop, channels = self->channels;
+  float *finished = self->early_hops > 0 ? NULL : extend (self);
+
+  self->early_hops -= !finished;
+  for (size_t c = 0; c < channels; c++) {
+    float *sums = self->sums + c * size;
+
+    if (spectra)
+      add_frame (self, spectra + c * (size / 2 + 1), sums);
+    for (size_t i = 0; finished && i < hop; i++)
+      finished[i * channels + c] = sums[i];
+    memmove (sums, sums + hop, (size - hop) * sizeof (float));
+    memset (sums + size - hop, 0, hop * sizeof (float));
+  }
+}
+
+size_t
+sm_overlap_add_get_ready (const SmOverlapAdd *self)
+{
+  return self->samples->len - self->pulled;
+}
+
+size_t
+sm_overlap_add_pull (SmOverlapAdd *self, float *samples, size_t n_samples)
+{
+  size_t n = MIN (n_samples, sm_overlap_add_get_ready (self));
+
+  memcpy (samples,
+      &g_array_index (self->samples, float, self->pulled * self->channels),
+      n * self->channels * sizeof (float));
+  self->pulled += n;
+  return n;
+}
