@@ -1,0 +1,305 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "partials/neural-network.h"
+
+#include "partials/neural-dense.h"
+
+#define SEED 2001
+/* The learning rates for a Hamming window: the paper's, and the one that
+ * gives the smaller networks the same step. */
+#define DENSE_RATE 0.01f
+#define LOCAL_RATE 0.064f
+#define LOCAL_MOMENTUM 0.6f
+#define LEAST_SCALE 1e-4f /* of the spectrum's peak */
+#define ENOUGH 1e-9f      /* error energy, over the square of that peak */
+#define MARGIN (SM_NEURAL_REACH / 2 + 1) /* slots beyond each end */
+
+/* Its even bins, then its odd bins; and the same for the imaginary parts. */
+typedef struct {
+  float *re, *im;
+  SmNeuralTaps taps;
+} Spectrum;
+
+struct SmNeuralNetwork {
+  SmNeuralConfig config;
+  int n_units, n_lanes; /* the second is rounded up to whole blocks */
+  int n_slots;          /* in each part of a spectrum */
+  float peak;
+  const float complex *input;
+  Spectrum target, error;
+  SmNeuralLobe lobe;
+  SmNeuralUnits *units;
+
+  SmNeuralDense *dense; /* or the next two */
+  SmNeuralLocal *locals;
+  SmNeuralSeed seed;
+};
+
+static int
+find_slot (const SmNeuralNetwork *self, int bin)
+{
+  int shifted = bin + 2 * MARGIN;
+
+  return shifted % 2 * (self->n_slots / 2) + shifted / 2;
+}
+
+static void
+init_spectrum (const SmNeuralNetwork *self, Spectrum *spectrum)
+{
+  spectrum->re = g_new0 (float, 2 * self->n_slots);
+  spectrum->im = spectrum->re + self->n_slots;
+  for (int t = 0; t < SM_NEURAL_TAPS; t++) {
+    int slot = find_slot (self, t - SM_NEURAL_REACH);
+    spectrum->taps.re[t] = spectrum->re + slot;
+    spectrum->taps.im[t] = spectrum->im + slot;
+  }
+}
+
+/* The transform is the integral of w (u) cos (2 pi (k - F) u), so its series
+ * in F comes from the window's moments. */
+static void
+init_lobe (SmNeuralLobe *lobe, const SmCosineWindow *window)
+{
+  const int steps = 256;
+
+  for (int i = 0; i < steps; i++) {
+    double u = (i + 0.5) / (2 * steps), angle = SM_TWO_PI * u;
+    double height = sm_window_at (window, u, 0) / (window->c[0] * steps);
+
+    for (int k = 0; k <= SM_NEURAL_REACH; k++) {
+      double term = height, cosine = cos (k * angle), sine = sin (k * angle);
+
+      for (int m = 0; m < SM_NEURAL_TERMS; m++) {
+        lobe->even[k][m] += (float) (term * cosine);
+        term *= angle / (2 * m + 1);
+        lobe->odd[k][m] += (float) (term * sine);
+        term *= -angle / (2 * m + 2);
+      }
+    }
+  }
+}
+
+static void
+init_seed (SmNeuralSeed *seed, GRand *random)
+{
+  for (int h = 0; h < SM_NEURAL_HIDDEN; h++) {
+    for (int k = 0; k <= SM_NEURAL_INPUTS; k++)
+      seed->first[h][k] = sm_neural_draw_weight (random);
+    for (int o = 0; o < SM_NEURAL_OUTPUTS; o++)
+      seed->second[h][o] = sm_neural_draw_weight (random);
+  }
+}
+
+static void
+init_rates (SmNeuralNetwork *self)
+{
+  /* A wider lobe overlaps more units, which all answer the same error. */
+  double width = sm_square (sm_window_hamming.c[0] / self->config.window->c[0]);
+  float rate = (self->dense ? DENSE_RATE : LOCAL_RATE) / (float) width;
+
+  for (int p = 0; p < self->n_units; p++) {
+    /* So does the mirror image of a unit at either end. */
+    bool at_end = p == 0 || p == self->n_units - 1;
+    self->units[p / SM_NEURAL_LANES].rate[p % SM_NEURAL_LANES] =
+        at_end ? rate / 2 : rate;
+  }
+}
+
+SmNeuralNetwork *
+sm_neural_network_new (const SmNeuralConfig *config)
+{
+  SmNeuralNetwork *self = g_new0 (SmNeuralNetwork, 1);
+  g_autoptr (GRand) random = g_rand_new_with_seed (SEED);
+  int n_units = config->length / 4 + 1;
+  int n_blocks = (n_units + SM_NEURAL_LANES - 1) / SM_NEURAL_LANES;
+
+  self->config = *config;
+  self->n_units = n_units;
+  self->n_lanes = n_blocks * SM_NEURAL_LANES;
+  self->n_slots = 2 * (self->n_lanes + 2 * MARGIN);
+  init_spectrum (self, &self->target);
+  init_spectrum (self, &self->error);
+  init_lobe (&self->lobe, config->window);
+  self->units = g_aligned_alloc0 (n_blocks, sizeof *self->units, 64);
+  if (config->fully_connected) {
+    self->dense = sm_neural_dense_new (config->length / 2 + 1, n_units, random);
+  } else {
+    self->locals = g_aligned_alloc0 (n_blocks, sizeof *self->locals, 64);
+    init_seed (&self->seed, random);
+  }
+  init_rates (self);
+  return self;
+}
+
+void
+sm_neural_network_free (SmNeuralNetwork *self)
+{
+  sm_neural_dense_free (self->dense);
+  g_aligned_free (self->locals);
+  g_aligned_free (self->units);
+  g_free (self->target.re);
+  g_free (self->error.re);
+  g_free (self);
+}
+
+int
+sm_neural_network_count_units (const SmNeuralNetwork *self)
+{
+  return self->n_units;
+}
+
+float
+sm_neural_network_present (SmNeuralNetwork *self, const float complex *spectrum)
+{
+  const int length = self->config.length, last = length / 2;
+  float power = 0;
+
+  for (int k = 0; k <= last; k++)
+    power = sm_maxf (
+        sm_norm ((SmPair){ crealf (spectrum[k]), cimagf (spectrum[k]) }),
+        power);
+  self->input = spectrum;
+  self->peak = sqrtf (power);
+
+  float gain = power > 0 ? 1 / self->peak : 0;
+  for (int k = -SM_NEURAL_REACH; k <= last + SM_NEURAL_REACH; k++) {
+    float complex value = k < 0 ? conjf (spectrum[-k])
+        : k > last              ? conjf (spectrum[length - k])
+                                : spectrum[k];
+    self->target.re[find_slot (self, k)] = gain * crealf (value);
+    self->target.im[find_slot (self, k)] = gain * cimagf (value);
+  }
+  return self->peak;
+}
+
+/* The highest magnitude in the five bins around a unit. */
+static float
+find_level (const SmNeuralNetwork *self, int unit)
+{
+  const SmNeuralTaps *taps = &self->target.taps;
+  float power = LEAST_SCALE * LEAST_SCALE;
+
+  for (int t = SM_NEURAL_REACH - 2; t <= SM_NEURAL_REACH + 2; t++)
+    power = sm_maxf (
+        sm_norm ((SmPair){ taps->re[t][unit], taps->im[t][unit] }), power);
+  return sqrtf (power);
+}
+
+static void
+silence_units (SmNeuralNetwork *self)
+{
+  for (int first = 0; first < self->n_lanes; first += SM_NEURAL_LANES) {
+    SmNeuralUnits *units = &self->units[first / SM_NEURAL_LANES];
+
+    memset (units->outputs, 0, sizeof units->outputs);
+    memset (units->deltas, 0, sizeof units->deltas);
+    for (int i = 0; i < SM_NEURAL_LANES; i++)
+      units->scale[i] = self->dense ? 1 : find_level (self, first + i);
+  }
+}
+
+/* Gives each sine to the nearest unit that is free. */
+static void
+load_units (SmNeuralNetwork *self, const SmNeuralSine *sines, int n)
+{
+  int p = -1;
+
+  for (const SmNeuralSine *sine = sines; sine < sines + n; sine++) {
+    int nearest = (int) (sine->bin / 2 + 0.5);
+    /* Leaves that unit to the next sine, if it would have none otherwise. */
+    bool crowded = sine + 1 < sines + n && sine[1].bin < 2 * nearest + 1 &&
+        2 * nearest - sine->bin > sine[1].bin - 2 * nearest;
+
+    p = MAX (p + 1, nearest - crowded);
+    if (p >= self->n_units)
+      return;
+
+    SmNeuralUnits *units = &self->units[p / SM_NEURAL_LANES];
+    int i = p % SM_NEURAL_LANES;
+    float size = sqrtf (sm_norm (sine->amplitude));
+    /* A sine that has since died must not start louder than its bins. */
+    float gain = 1 /
+        (sm_maxf (self->peak, size / (1.5f * find_level (self, p))) *
+            units->scale[i]);
+    float f = sm_clampf (
+        (float) (sine->bin - 2 * p) / SM_NEURAL_RANGE, -0.95f, 0.95f);
+
+    units->outputs[SM_NEURAL_RE][i] = gain * sine->amplitude.re;
+    units->outputs[SM_NEURAL_IM][i] = gain * sine->amplitude.im;
+    units->outputs[SM_NEURAL_TUNING][i] = atanhf (f);
+  }
+}
+
+/* A lobe that runs past an end of the spectrum comes back as its conjugate. */
+static void
+fold_bin (SmNeuralNetwork *self, int bin, int mirror)
+{
+  int a = find_slot (self, bin), b = find_slot (self, mirror);
+  float *re = self->error.re, *im = self->error.im;
+
+  re[a] = re[b] = re[a] + re[b] - self->target.re[a];
+  im[a] = im[a] - im[b] - self->target.im[a];
+  im[b] = -im[a];
+}
+
+/* Runs the synthesis network, and returns the error's energy. */
+static float
+find_error (SmNeuralNetwork *self, const SmNeuralKernels *kernels)
+{
+  const int length = self->config.length, last = length / 2;
+  float *error = self->error.re, energy = 0;
+
+  memcpy (error, self->target.re, sizeof *error * 2 * self->n_slots);
+  kernels->synthesise (
+      self->units, self->n_lanes, &self->lobe, &self->error.taps);
+  for (int k = 0; k <= SM_NEURAL_REACH; k++)
+    fold_bin (self, k, -k);
+  for (int k = length - last; k <= last + SM_NEURAL_REACH; k++)
+    fold_bin (self, length - k, k);
+#pragma omp simd reduction(+ : energy)
+  for (int k = 0; k < 2 * self->n_slots; k++)
+    energy += error[k] * error[k];
+  return energy;
+}
+
+static void
+read_units (const SmNeuralNetwork *self, SmNeuralSine *sines)
+{
+  for (int p = 0; p < self->n_units; p++) {
+    const SmNeuralUnits *units = &self->units[p / SM_NEURAL_LANES];
+    int i = p % SM_NEURAL_LANES;
+
+    sines[p] = (SmNeuralSine){ 2 * p + (double) units->offset[i],
+      sm_scale ((SmPair){ units->re[i], units->im[i] }, self->peak) };
+  }
+}
+
+void
+sm_neural_network_train (
+    SmNeuralNetwork *self, SmNeuralSine *sines, int n, int max_iterations)
+{
+  const SmNeuralKernels *kernels = sm_neural_kernels ();
+  const Spectrum *target = &self->target, *error = &self->error;
+
+  silence_units (self);
+  load_units (self, sines, n);
+  if (self->dense)
+    sm_neural_dense_present (
+        self->dense, self->units, self->input, 1 / self->peak);
+  else
+    kernels->present (
+        self->locals, self->units, self->n_lanes, &target->taps, &self->seed);
+
+  for (int i = 0; find_error (self, kernels) > ENOUGH && i < max_iterations;
+       i++) {
+    if (self->config.error_weighting)
+      kernels->weight (
+          error->re, error->im, target->re, target->im, self->n_slots);
+    kernels->blame (self->units, self->n_lanes, &error->taps,
+        self->dense ? 0 : LOCAL_MOMENTUM);
+    if (self->dense)
+      sm_neural_dense_learn (self->dense, self->units);
+    else
+      kernels->learn (self->locals, self->units, self->n_lanes);
+  }
+  read_units (self, sines);
+}

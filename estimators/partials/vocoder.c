@@ -1,0 +1,239 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* method=vocoder: Master, "Sinusoidal modeling parameter estimation via a
+ * dynamic channel vocoder model", 2002.
+ *
+ * A peak as wide as a steady sinusoid's is interpolated. A wider one gets a
+ * vocoder channel of its own, which gives its path inside the frame. */
+#include "dsp/ceiling.h"
+#include "dsp/config.h"
+#include "dsp/fft.h"
+#include "dsp/pair.h"
+#include "dsp/spectrum-kernels.h"
+#include "partials/estimator.h"
+#include "partials/vocoder-channel.h"
+
+/* Half the paper's, in which the harmonics of speech glide into each other. */
+#define DEFAULT_WINDOW_MS 46.4
+#define PADDING 2
+/* The peaks of noise are wide too, so a channel needs this many times the
+ * lower quartile of the spectrum: 10 dB over white noise. */
+#define ABOVE_NOISE 6
+/* Merged sidelobes pass for a peak, but their channel sounds only at the
+ * ends of the frame. A path must reach this share of its peak's height. */
+#define LEAST_PRESENCE 0.4
+
+typedef struct {
+  SmEstimator estimator;
+  int length;
+  float resolution; /* Hz */
+  SmSearch search;
+  float *window; /* scaled so that a steady peak's height is its amplitude */
+  double spread, spread_of_square; /* variances of t and t^2 under it */
+  SmFft *fft;
+  float *magnitudes;
+  SmVocoderGauge gauge;
+  SmVocoderChannel channel;
+  SmVocoderBand *bands;
+  float *widths, *energies; /* of the bands */
+} Vocoder;
+
+static float
+find_turn (float complex from, float complex to)
+{
+  SmPair ratio = sm_mul ((SmPair){ crealf (to), cimagf (to) },
+      sm_invert ((SmPair){ crealf (from), cimagf (from) }));
+
+  return sm_atan2f (ratio.im, ratio.re);
+}
+
+/* Parabolas through the log magnitude and the phase. To first order a swell
+ * tilts the phase, and a glide bends and shifts it. */
+static SmPeak
+interpolate (const Vocoder *self, int top)
+{
+  const float complex *bins = self->fft->spectrum + top;
+  SmVocoderVertex vertex = sm_vocoder_find_vertex (self->magnitudes, top);
+  double step = SM_TWO_PI * self->channel.bin_hz, x = vertex.offset;
+  double below = find_turn (bins[0], bins[-1]);
+  double above = find_turn (bins[0], bins[1]);
+  double tilt = (above - below) / 2, bend = above + below;
+  double glide = -2 * bend / (step * step * self->spread_of_square);
+  double swell = -(tilt + bend * x) / (step * self->spread);
+
+  return (SmPeak){
+    .partial = {
+      .frequency = (top + x) * self->channel.bin_hz,
+      .amplitude = vertex.height,
+      .phase = sm_atan2f (cimagf (bins[0]), crealf (bins[0])) + tilt * x +
+          bend * x * x / 2 - glide * self->spread / 2,
+      .frequency_slope = glide / SM_TWO_PI,
+      .amplitude_slope = swell * SM_DB_PER_NEPER,
+    },
+    .resolution = self->resolution,
+  };
+}
+
+/* A peak with the path that waits at the end of the list's points. */
+static SmPeak
+adopt_path (const Vocoder *self, float width, SmPeakList *list)
+{
+  const guint first = list->n_points, n = self->channel.n_points;
+  const SmPathPoint *centre = &list->points[first + n / 2];
+  double span = centre[1].offset - centre[-1].offset;
+
+  list->n_points += n;
+  return (SmPeak){
+    .partial = {
+      .frequency = centre->frequency,
+      .amplitude = centre->amplitude,
+      .phase = centre->phase,
+      .frequency_slope = (centre[1].frequency - centre[-1].frequency) / span,
+      .amplitude_slope = SM_DB_PER_NEPER *
+          log (centre[1].amplitude / centre[-1].amplitude) / span,
+      .first_point = first,
+      .n_points = n,
+    },
+    /* A channel lets in more noise than a bin does. */
+    .resolution = self->resolution * (2 * width - 1),
+  };
+}
+
+static void
+list_band (const Vocoder *self, int index, float noise, double ceiling,
+    SmPeakList *list)
+{
+  const SmVocoderBand *band = &self->bands[index];
+  const float width = self->widths[index], top = self->magnitudes[band->top];
+  SmPathPoint *path = list->points + list->n_points;
+  double most = 0;
+
+  sm_vocoder_channel_follow (&self->channel, self->fft->spectrum, band, path);
+  for (int i = 0; i < self->channel.n_points; i++) {
+    path[i].amplitude = CLAMP (path[i].amplitude, 1e-20, ceiling);
+    most = MAX (most, path[i].amplitude);
+  }
+  if (most < LEAST_PRESENCE * top)
+    return;
+
+  SmPeak peak = width > SM_VOCODER_MOVING_ABOVE && top > noise
+      ? adopt_path (self, width, list)
+      : interpolate (self, band->top);
+  peak.partial.amplitude = MIN (peak.partial.amplitude, ceiling);
+  list->peaks[list->n_peaks++] = peak;
+}
+
+/* Leaves the bands that are in range and not spurious, with their widths and
+ * energies, and returns their number. */
+static int
+find_bands (Vocoder *self)
+{
+  const int last = self->fft->size / 2;
+  float *magnitudes = self->magnitudes;
+  int kept = 0;
+
+  sm_spectrum_kernels ()->power (magnitudes, self->fft->spectrum, last + 1);
+#pragma omp simd
+  for (int k = 0; k <= last; k++)
+    magnitudes[k] = sqrtf (magnitudes[k]);
+
+  int n = sm_vocoder_parse (magnitudes, last, self->search.least, self->bands);
+  for (int i = 0; i < n; i++) {
+    SmVocoderBand band = self->bands[i];
+    if (band.to < self->search.from || band.from >= self->search.to)
+      continue;
+
+    float width = sm_vocoder_gauge_measure (&self->gauge, magnitudes, &band);
+    float energy = 0;
+    for (int k = band.from; k <= band.to; k++)
+      energy += magnitudes[k] * magnitudes[k];
+    self->bands[kept] = band;
+    self->widths[kept] = width;
+    self->energies[kept] = energy;
+    kept += width >= SM_VOCODER_SPURIOUS_BELOW;
+  }
+  return kept;
+}
+
+static void
+estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
+{
+  Vocoder *self = (Vocoder *) estimator;
+  const SmSpectrumKernels *kernels = sm_spectrum_kernels ();
+  const int n_bins = self->fft->size / 2 + 1;
+
+  sm_fft_forward_centred (self->fft, centre, self->window, self->length);
+  int n = find_bands (self);
+  float cut = kernels->find_cut (self->energies, n, (int) estimator->max_peaks);
+  float quartile = kernels->find_cut (self->magnitudes, n_bins, 3 * n_bins / 4);
+  double ceiling = sm_find_ceiling (centre - self->length / 2, self->length);
+
+  for (int i = 0; i < n; i++) {
+    if (self->energies[i] > cut)
+      list_band (self, i, ABOVE_NOISE * quartile, ceiling, list);
+  }
+}
+
+static void
+free_vocoder (SmEstimator *estimator)
+{
+  Vocoder *self = (Vocoder *) estimator;
+
+  sm_fft_free (self->fft);
+  g_free (self->window);
+  g_free (self->magnitudes);
+  g_free (self->bands);
+  g_free (self->widths);
+  g_free (self->energies);
+  g_free (self);
+}
+
+static void
+set_window (Vocoder *self, const SmCosineWindow *shape, int rate)
+{
+  const int length = self->length, half = length / 2;
+  double fourth = 0;
+
+  self->window = sm_window_new (shape, length);
+  for (int i = 0; i < length; i++) {
+    double square = sm_square ((double) (i - half) / rate);
+
+    self->window[i] *= (float) (2 / (shape->c[0] * length));
+    self->spread += self->window[i] / 2 * square;
+    fourth += self->window[i] / 2 * square * square;
+  }
+  self->spread_of_square = fourth - sm_square (self->spread);
+}
+
+SmEstimator *
+sm_vocoder_new (const SmPartialsConfig *config, GError **error)
+{
+  const SmCosineWindow *shape =
+      sm_estimator_window (config, &sm_window_hamming);
+  const int rate = config->analysis.rate;
+  Vocoder *self = g_new0 (Vocoder, 1);
+  int length = sm_estimator_window_length (config, DEFAULT_WINDOW_MS);
+  int size = sm_fft_good_size (PADDING * length);
+
+  self->length = length;
+  self->resolution = (float) rate / (float) length;
+  self->search = sm_estimator_search (config, length, size);
+  set_window (self, shape, rate);
+  self->fft = sm_fft_new (size);
+  self->magnitudes = g_new (float, size / 2 + 1);
+  sm_vocoder_gauge_init (&self->gauge, shape, (double) size / length);
+  sm_vocoder_channel_init (&self->channel, shape, length, size,
+      sm_ms_to_samples (config->analysis.hop_ms, rate), rate);
+  self->bands = g_new (SmVocoderBand, size / 4);
+  self->widths = g_new (float, size / 4);
+  self->energies = g_new (float, size / 4);
+  self->estimator = (SmEstimator){
+    .estimate = estimate,
+    .free = free_vocoder,
+    .reach = length / 2,
+    .run = 1,
+    /* A band's energy only roughly ranks its amplitude at the centre. */
+    .max_peaks = 2 * self->search.count,
+    .max_path = self->channel.n_points,
+  };
+  return &self->estimator;
+}
