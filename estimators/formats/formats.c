@@ -7,35 +7,36 @@
 static const struct {
   SmFormatInfo info;
   const SmEncoder *encoder;
+  const SmDecoder *decoder;
 } formats[] = {
   [SM_FORMAT_PARTIALS_CSV] = { { "partials-csv",
                                    "CSV, a row a partial and frame",
                                    "application/x-sinemodel-partials-csv",
                                    "csv", { PARTIALS }, true },
-      &sm_partials_csv_encoder },
+      &sm_partials_csv_encoder, &sm_partials_csv_decoder },
   [SM_FORMAT_PITCH_CSV] = { { "pitch-csv", "CSV, a row a voice and frame",
                                 "application/x-sinemodel-pitch-csv", "csv",
                                 { PITCH }, true },
-      &sm_pitch_csv_encoder },
+      &sm_pitch_csv_encoder, &sm_pitch_csv_decoder },
   [SM_FORMAT_MIREX] = { { "mirex", "MIREX text, a time and each f0 on a line",
                             "application/x-mirex-f0", "f0", { PITCH }, true },
-      &sm_mirex_encoder },
+      &sm_mirex_encoder, &sm_mirex_decoder },
   [SM_FORMAT_JSONL] = { { "jsonl",
                             "JSON Lines, with everything that the frames hold",
                             "application/x-sinemodel-jsonl", "jsonl",
                             { PARTIALS, PITCH }, true },
-      &sm_jsonl_encoder },
+      &sm_jsonl_encoder, &sm_jsonl_decoder },
   [SM_FORMAT_SDIF] = { { "sdif", "SDIF, with everything that the frames hold",
                            "application/x-sdif", "sdif", { PARTIALS, PITCH },
                            true },
-      &sm_sdif_encoder },
+      &sm_sdif_encoder, &sm_sdif_decoder },
   [SM_FORMAT_SPEAR] = { { "spear", "SPEAR text frames", "application/x-spear",
                             "spear", { PARTIALS }, true },
-      &sm_spear_encoder },
+      &sm_spear_encoder, &sm_spear_decoder },
   [SM_FORMAT_PITCHTIER] = { { "pitchtier", "Praat PitchTier, of one voice",
                                 "application/x-praat-pitchtier", "PitchTier",
                                 { PITCH }, true },
-      &sm_pitchtier_encoder },
+      &sm_pitchtier_encoder, &sm_pitchtier_decoder },
   [SM_FORMAT_MIDI] = { { "midi",
                            "MIDI notes with pitch bend, a channel a voice",
                            "audio/midi", "mid", { PITCH }, false },
@@ -54,4 +55,10 @@ const SmEncoder *
 sm_format_get_encoder (SmFormat format)
 {
   return formats[format].encoder;
+}
+
+const SmDecoder *
+sm_format_get_decoder (SmFormat format)
+{
+  return formats[format].decoder;
 }

@@ -2,6 +2,7 @@
 /* The table of formats. */
 #pragma once
 
+#include "formats/decoder.h"
 #include "formats/encoder.h"
 
 extern const SmEncoder sm_partials_csv_encoder;
@@ -13,4 +14,15 @@ extern const SmEncoder sm_spear_encoder;
 extern const SmEncoder sm_pitchtier_encoder;
 extern const SmEncoder sm_midi_encoder;
 
+extern const SmDecoder sm_partials_csv_decoder;
+extern const SmDecoder sm_pitch_csv_decoder;
+extern const SmDecoder sm_mirex_decoder;
+extern const SmDecoder sm_jsonl_decoder;
+extern const SmDecoder sm_sdif_decoder;
+extern const SmDecoder sm_spear_decoder;
+extern const SmDecoder sm_pitchtier_decoder;
+
 const SmEncoder *sm_format_get_encoder (SmFormat format);
+
+/* NULL if the format is not readable. */
+const SmDecoder *sm_format_get_decoder (SmFormat format);

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Lines of a time and any number of pitches: MIREX text, and Praat's headerless
+ * spreadsheet. */
+#include "formats/formats.h"
+#include "formats/words.h"
+
+/* Such numbers could be anything. A title may start with one too, but words
+ * follow it. */
+static SmMatch
+match (char *const *lines)
+{
+  g_autofree char *copy = g_strdup (lines[0]);
+  char *rest = copy;
+
+  if (!sm_starts_with_number (copy))
+    return SM_MATCH_NONE;
+  sm_next_word (&rest, SM_COMMAS_SEPARATE);
+
+  const char *second = sm_next_word (&rest, SM_COMMAS_SEPARATE);
+  return second && g_ascii_isalpha (*second) && !sm_is_missing (second)
+      ? SM_MATCH_NONE
+      : SM_MATCH_POSSIBLE;
+}
+
+static void
+read_line (SmInput *in, char *line)
+{
+  double time = 0;
+
+  if (in->commas == SM_COMMAS_UNCLEAR)
+    sm_input_fail (in, SM_ERROR_FORMAT,
+        "the commas could be decimal marks or part the columns; write decimal "
+        "points, or part the columns with tabs");
+  sm_input_take_number (in, &line, "time", &time);
+  sm_input_add_frame (in, SM_FRAME_PITCH, time, SM_DOWNMIX);
+
+  for (const char *word;
+       !in->failure && (word = sm_next_word (&line, in->commas));) {
+    SmPitch pitch = SM_BLANK_PITCH;
+
+    if (!sm_is_missing (word) &&
+        sm_input_read_number (in, word, "pitch", &pitch.frequency) &&
+        pitch.frequency > 0)
+      sm_input_add_pitch (in, pitch);
+  }
+}
+
+const SmDecoder sm_mirex_decoder = {
+  .match = match,
+  .line = read_line,
+};

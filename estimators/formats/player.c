@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include <sinemodel/reader.h>
+#include <sinemodel/synth.h>
+
+#include "formats/contents.h"
+#include "formats/draft.h"
+
+struct SmPlayer {
+  SmContents *contents;
+  SmTable *table;
+  SmCursor *cursor;
+  SmDraft *draft;
+  SmSynth *synth;
+  int rate;
+
+  guint64 origin;   /* the sample at which the synth started */
+  guint64 position; /* of the next sample */
+  double latest;    /* the time of the last frame that the synth got */
+};
+
+SmPlayer *
+sm_player_new (SmReader *reader, int rate, GError **error)
+{
+  SmContents *contents = sm_reader_get_contents (reader);
+  g_return_val_if_fail (contents != NULL, NULL);
+
+  const SmSynthConfig config = { .rate = rate,
+    .channels = contents->info.stream.channels,
+    .hop = contents->tail };
+  SmSynth *synth = sm_synth_new (&config, error);
+  if (!synth)
+    return NULL;
+
+  SmPlayer *player = g_new0 (SmPlayer, 1);
+  player->contents = contents;
+  player->table =
+      contents->tones ? contents->tones : contents->frames[SM_FRAME_PARTIALS];
+  player->cursor = sm_cursor_new (player->table);
+  player->draft = sm_draft_new (SM_FRAME_PARTIALS);
+  player->synth = synth;
+  player->rate = rate;
+  sm_player_seek (player, 0);
+  return player;
+}
+
+void
+sm_player_free (SmPlayer *player)
+{
+  if (!player)
+    return;
+  sm_synth_free (player->synth);
+  sm_draft_free (player->draft);
+  sm_cursor_free (player->cursor);
+  g_free (player);
+}
+
+void
+sm_player_seek (SmPlayer *player, guint64 sample)
+{
+  guint64 index = sm_table_find (player->table, (double) sample / player->rate);
+
+  /* The sound there comes from the instant before as well. */
+  if (index > 0)
+    index = sm_table_find (
+        player->table, sm_table_get_time (player->table, index - 1));
+  sm_cursor_seek (player->cursor, index);
+  sm_synth_reset (player->synth);
+  player->origin = player->position = sample;
+  player->latest = -INFINITY;
+}
+
+/* Gives the synth every channel's first frame from this time on. */
+static void
+feed_synth (SmPlayer *player, double until)
+{
+  SmDraft *draft = player->draft;
+  const SmRow *row;
+
+  while ((row = sm_cursor_peek (player->cursor)) &&
+      (player->latest < until || row->time == player->latest)) {
+    player->latest = row->time;
+    sm_draft_read (draft, player->cursor, row->time, row->channel,
+        player->contents->failure);
+    draft->time -= (double) player->origin / player->rate;
+    sm_synth_push (player->synth, sm_draft_view (draft));
+  }
+}
+
+bool
+sm_player_pull (
+    SmPlayer *player, float *samples, size_t n_samples, GError **error)
+{
+  player->position += n_samples;
+  feed_synth (player, (double) player->position / player->rate);
+  sm_synth_pull (player->synth, samples, n_samples);
+
+  const GError *failure = *player->contents->failure;
+  if (failure)
+    g_propagate_error (error, g_error_copy (failure));
+  return !failure;
+}

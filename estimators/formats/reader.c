@@ -1,0 +1,248 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include <sinemodel/reader.h>
+
+#include "formats/contents.h"
+#include "formats/detect.h"
+#include "formats/draft.h"
+#include "formats/formats.h"
+#include "formats/lines.h"
+
+/* The format is told from so many bytes, and text is cut into lines so many at
+ * a time. */
+#define CHUNK_SIZE ((gsize) 32 * 1024)
+
+struct SmReader {
+  GByteArray *head; /* until the format is known */
+  const SmDecoder *decoder;
+  SmInput in;
+  SmLines *lines;
+  guint n_title_lines; /* still to be passed over */
+
+  bool drained;
+  char *cut;
+  SmContents contents;
+  SmCursor *cursors[2];
+  SmDraft *drafts[2];
+};
+
+SmReader *
+sm_reader_new (void)
+{
+  SmReader *reader = g_new0 (SmReader, 1);
+
+  reader->head = g_byte_array_new ();
+  reader->in.rows = g_array_new (FALSE, FALSE, sizeof (SmRow));
+  reader->in.tags = g_ptr_array_new_with_free_func (g_free);
+  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
+    reader->in.tables[kind] = sm_table_new (&reader->in.failure);
+    reader->drafts[kind] = sm_draft_new (kind);
+  }
+  return reader;
+}
+
+void
+sm_reader_free (SmReader *reader)
+{
+  if (!reader)
+    return;
+  if (reader->decoder && reader->decoder->clear)
+    reader->decoder->clear (&reader->in);
+  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
+    sm_table_free (reader->in.tables[kind]);
+    sm_cursor_free (reader->cursors[kind]);
+    sm_draft_free (reader->drafts[kind]);
+  }
+  sm_contents_clear (&reader->contents);
+  sm_lines_free (reader->lines);
+  g_byte_array_unref (reader->head);
+  g_array_unref (reader->in.rows);
+  g_ptr_array_unref (reader->in.tags);
+  g_clear_error (&reader->in.failure);
+  g_free (reader->in.state);
+  g_free (reader->cut);
+  g_free (reader);
+}
+
+static bool
+check (const SmReader *reader, GError **error)
+{
+  const GError *failure = reader->in.failure;
+
+  if (failure) {
+    g_autofree char *message = g_strdup (failure->message);
+
+    message[0] = g_ascii_toupper (message[0]);
+    g_set_error_literal (error, failure->domain, failure->code, message);
+  }
+  return !failure;
+}
+
+static void
+read_line (SmReader *reader, char *line)
+{
+  reader->in.place = sm_lines_get_number (reader->lines);
+  if (reader->n_title_lines > 0)
+    reader->n_title_lines--;
+  else
+    reader->decoder->line (&reader->in, line);
+}
+
+static void
+read_text (SmReader *reader, const guint8 *data, gsize size)
+{
+  SmInput *in = &reader->in;
+  const bool is_text = sm_lines_push (reader->lines, data, size);
+
+  for (char *line; !in->failure && (line = sm_lines_pull (reader->lines));) {
+    read_line (reader, line);
+    sm_input_commit (in);
+  }
+  in->place = sm_lines_get_number (reader->lines) + 1;
+  if (!is_text)
+    sm_input_fail (
+        in, SM_ERROR_FORMAT, "the text runs into bytes that are not text");
+  else if (sm_lines_get_pending (reader->lines) > SM_FILE_MAX_PIECE)
+    sm_input_fail (in, SM_ERROR_LIMIT, "the line is past the limit of %d bytes",
+        SM_FILE_MAX_PIECE);
+}
+
+static void
+read_bytes (SmReader *reader, const guint8 *data, gsize size)
+{
+  for (gsize done = 0; done < size && !reader->in.failure; done += CHUNK_SIZE) {
+    const gsize n = MIN (size - done, CHUNK_SIZE);
+
+    if (reader->lines)
+      read_text (reader, data + done, n);
+    else
+      reader->decoder->bytes (&reader->in, data + done, n);
+  }
+}
+
+static void
+read_head (SmReader *reader)
+{
+  const GByteArray *head = reader->head;
+  const SmDetection found = sm_detect (head->data, head->len);
+  SmInput *in = &reader->in;
+
+  if (found.format == SM_FORMAT_UNKNOWN) {
+    g_set_error_literal (&in->failure, SM_ERROR, SM_ERROR_FORMAT,
+        head->len == 0 ? "The file is empty."
+                       : "This is not an analysis file: neither SDIF, SPEAR "
+                         "text, a PitchTier saved as text, "
+                         "sinemodel's JSON Lines, CSV with a header, nor lines "
+                         "of a time and pitches.");
+    return;
+  }
+  reader->contents.info.format = found.format;
+  reader->decoder = sm_format_get_decoder (found.format);
+  reader->n_title_lines = found.n_title_lines;
+  if (reader->decoder->line)
+    reader->lines = sm_lines_new (head->data, head->len);
+  in->unit = reader->lines ? "line" : "byte";
+  in->commas = found.commas;
+  in->state = g_malloc0 (reader->decoder->state_size);
+  read_bytes (reader, head->data, head->len);
+}
+
+bool
+sm_reader_push (SmReader *reader, const void *data, size_t size, GError **error)
+{
+  g_return_val_if_fail (!reader->drained, false);
+
+  const gsize for_head = MIN (size, CHUNK_SIZE - reader->head->len);
+  if (for_head > 0) {
+    g_byte_array_append (reader->head, data, for_head);
+    if (reader->head->len == CHUNK_SIZE)
+      read_head (reader);
+  }
+  if (size > for_head)
+    read_bytes (reader, (const guint8 *) data + for_head, size - for_head);
+  return check (reader, error);
+}
+
+/* A last line with no line break counts only if nothing is amiss with it or
+ * missing after it, for it may end in the middle of a number. */
+static void
+finish_decoding (SmReader *reader)
+{
+  SmInput *in = &reader->in;
+  char *rest = reader->lines ? sm_lines_pull_rest (reader->lines) : NULL;
+
+  if (rest) {
+    read_line (reader, rest);
+    in->is_cut = g_error_matches (in->failure, SM_ERROR, SM_ERROR_FORMAT);
+  }
+  if (!in->failure && reader->decoder->finish)
+    reader->decoder->finish (in);
+  sm_input_commit (in);
+  if (!in->is_cut)
+    return;
+
+  const bool has_frames = sm_table_get_length (in->tables[SM_FRAME_PARTIALS]) +
+          sm_table_get_length (in->tables[SM_FRAME_PITCH]) >
+      0;
+  g_prefix_error (&in->failure, "The file is cut off at ");
+  if (has_frames) {
+    reader->contents.info.cut = reader->cut = g_strdup (in->failure->message);
+    g_clear_error (&in->failure);
+    in->end_time = 0;
+  }
+}
+
+const SmFileInfo *
+sm_reader_drain (SmReader *reader, GError **error)
+{
+  g_return_val_if_fail (!reader->drained, NULL);
+
+  reader->drained = true;
+  if (!reader->decoder && !reader->in.failure)
+    read_head (reader);
+  if (reader->decoder && !reader->in.failure)
+    finish_decoding (reader);
+  if (!reader->in.failure)
+    sm_contents_restore (&reader->contents, &reader->in);
+  if (!check (reader, error))
+    return NULL;
+
+  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
+    reader->cursors[kind] = sm_cursor_new (reader->contents.frames[kind]);
+  return &reader->contents.info;
+}
+
+void
+sm_reader_seek (SmReader *reader, double time)
+{
+  g_return_if_fail (reader->cursors[0] != NULL);
+
+  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
+    sm_cursor_seek (reader->cursors[kind],
+        sm_table_find (reader->contents.frames[kind], time));
+}
+
+const SmFrame *
+sm_reader_pull (
+    SmReader *reader, SmFrameKind kind, double before, GError **error)
+{
+  g_return_val_if_fail (kind <= SM_FRAME_PITCH, NULL);
+  g_return_val_if_fail (reader->cursors[kind] != NULL, NULL);
+
+  SmCursor *cursor = reader->cursors[kind];
+  SmDraft *draft = reader->drafts[kind];
+  const SmRow *row;
+
+  while ((row = sm_cursor_peek (cursor)) && row->time < before) {
+    sm_draft_read (draft, cursor, row->time, row->channel, &reader->in.failure);
+    if (!draft->is_fade && !reader->in.failure)
+      return sm_draft_view (draft);
+  }
+  check (reader, error);
+  return NULL;
+}
+
+SmContents *
+sm_reader_get_contents (SmReader *reader)
+{
+  return reader->cursors[0] ? &reader->contents : NULL;
+}

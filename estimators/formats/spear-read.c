@@ -1,0 +1,174 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* SPEAR's two text layouts: a line a frame, or two lines a partial. */
+#include "formats/formats.h"
+#include "formats/words.h"
+
+#define FRAMES_LAYOUT "par-text-frame-format"
+#define PARTIALS_LAYOUT "par-text-partials-format"
+
+/* A partial's line can be long, so its rows are kept in batches. */
+#define BATCH 4096
+
+typedef struct {
+  bool in_data;
+  guint64 n_announced, n_read; /* frames or partials, by the layout */
+  guint64 n_points; /* due on the next line, in the partials layout */
+} State;
+
+static bool
+is (const char *word, const char *keyword)
+{
+  return word && g_ascii_strcasecmp (word, keyword) == 0;
+}
+
+static SmMatch
+match (char *const *lines)
+{
+  g_autofree char *copy = g_strdup (lines[0]);
+  char *rest = copy;
+  const char *word = sm_next_word (&rest, SM_COMMAS_SEPARATE);
+
+  return (is (word, FRAMES_LAYOUT) || is (word, PARTIALS_LAYOUT)) &&
+          !sm_next_word (&rest, SM_COMMAS_SEPARATE)
+      ? SM_MATCH_CERTAIN
+      : SM_MATCH_NONE;
+}
+
+static void
+check_point_type (SmInput *in, char *line)
+{
+  const char *const names[] = { in->unaligned ? "time" : "index", "frequency",
+    "amplitude" };
+  bool usual = true;
+
+  for (guint i = 0; i < G_N_ELEMENTS (names); i++)
+    usual &= is (sm_next_word (&line, SM_COMMAS_SEPARATE), names[i]);
+  if (!usual || sm_next_word (&line, SM_COMMAS_SEPARATE))
+    sm_input_fail (in, SM_ERROR_FORMAT,
+        "the point-type must be \"%s frequency amplitude\"", names[0]);
+}
+
+static void
+read_header_line (SmInput *in, State *state, char *line)
+{
+  const char *key = sm_next_word (&line, SM_COMMAS_SEPARATE);
+  const bool counts_partials = is (key, "partials-count");
+  guint64 count = 0;
+
+  in->holds[SM_FRAME_PARTIALS] = true;
+  if (is (key, PARTIALS_LAYOUT)) {
+    in->unaligned = true;
+  } else if (is (key, "point-type")) {
+    check_point_type (in, line);
+  } else if (counts_partials || is (key, "frame-count")) {
+    sm_input_take_count (in, &line, key, SM_FILE_MAX_COUNT, &count);
+    if (counts_partials == in->unaligned)
+      state->n_announced = count;
+  }
+}
+
+static void
+take_sinusoid (SmInput *in, char **line, guint64 track)
+{
+  SmPartial partial = SM_BLANK_PARTIAL;
+
+  partial.track = track;
+  sm_input_take_number (in, line, "frequency", &partial.frequency);
+  sm_input_take_number (in, line, "amplitude", &partial.amplitude);
+  sm_input_add_partial (in, partial);
+}
+
+static void
+check_line_end (SmInput *in, char *line, guint64 count)
+{
+  if (sm_next_word (&line, in->commas))
+    sm_input_fail (in, SM_ERROR_FORMAT,
+        "the line has more than the %" G_GUINT64_FORMAT
+        " points that are counted for it",
+        count);
+}
+
+static void
+read_frame (SmInput *in, State *state, char *line)
+{
+  double time = 0;
+  guint64 count = 0, index = 0;
+
+  sm_input_take_number (in, &line, "time", &time);
+  sm_input_take_count (
+      in, &line, "number of partials", SM_FILE_MAX_PARTIALS, &count);
+  sm_input_add_frame (in, SM_FRAME_PARTIALS, time, SM_DOWNMIX);
+  for (guint64 i = 0; i < count && !in->failure; i++) {
+    sm_input_take_count (in, &line, "index", 0x1p53, &index);
+    take_sinusoid (in, &line, index);
+  }
+  check_line_end (in, line, count);
+  state->n_read++;
+}
+
+/* The start and end times say nothing that the points do not. */
+static void
+read_partial_head (SmInput *in, State *state, char *line)
+{
+  double index = 0;
+
+  sm_input_take_number (in, &line, "index", &index);
+  sm_input_take_count (
+      in, &line, "number of points", SM_FILE_MAX_COUNT, &state->n_points);
+  state->n_read += state->n_points == 0;
+}
+
+static void
+read_partial_points (SmInput *in, State *state, char *line)
+{
+  for (guint64 i = 0; i < state->n_points && !in->failure; i++) {
+    double time = 0;
+
+    if (in->rows->len == BATCH)
+      sm_input_commit (in);
+    sm_input_take_number (in, &line, "time", &time);
+    sm_input_add_frame (in, SM_FRAME_PARTIALS, time, SM_DOWNMIX);
+    take_sinusoid (in, &line, state->n_read);
+  }
+  check_line_end (in, line, state->n_points);
+  state->n_points = 0;
+  state->n_read++;
+}
+
+static void
+read_line (SmInput *in, char *line)
+{
+  State *state = in->state;
+
+  state->in_data |= sm_starts_with_number (line);
+  if (!state->in_data)
+    read_header_line (in, state, line);
+  else if (!in->unaligned)
+    read_frame (in, state, line);
+  else if (state->n_points == 0)
+    read_partial_head (in, state, line);
+  else
+    read_partial_points (in, state, line);
+}
+
+static void
+finish (SmInput *in)
+{
+  const State *state = in->state;
+
+  if (state->n_points > 0)
+    sm_input_fail_cut (in, "the last partial has no points");
+  else if (state->n_read < state->n_announced)
+    sm_input_fail_cut (in,
+        "the header counts %" G_GUINT64_FORMAT
+        " %s, and there are %" G_GUINT64_FORMAT,
+        state->n_announced, in->unaligned ? "partials" : "frames",
+        state->n_read);
+}
+
+const SmDecoder sm_spear_decoder = {
+  .state_size = sizeof (State),
+  .match = match,
+  .line = read_line,
+  .finish = finish,
+};

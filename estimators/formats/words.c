@@ -1,0 +1,214 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "formats/words.h"
+
+#include <string.h>
+
+#include "formats/number.h"
+
+#define DIGITS "0123456789"
+#define UNICODE_MINUS "\u2212"
+#define NO_BREAK_SPACE "\u00a0"
+
+static inline bool
+is_space (char c)
+{
+  return c == ' ' || c == '\t';
+}
+
+static inline bool
+parts_words (char c, SmCommas commas)
+{
+  return is_space (c) || c == ';' || c == '=' ||
+      (c == ',' && commas == SM_COMMAS_SEPARATE);
+}
+
+char *
+sm_next_word (char **line, SmCommas commas)
+{
+  char *word = *line;
+
+  while (parts_words (*word, commas) || *word == '"')
+    word++;
+  if (!*word)
+    return NULL;
+
+  /* A comma inside quotes is always a decimal mark. */
+  if (word > *line && word[-1] == '"')
+    commas = SM_COMMAS_ARE_DECIMAL;
+
+  char *end = word;
+  while (*end && *end != '"' && !parts_words (*end, commas))
+    end++;
+  *line = *end ? end + 1 : end;
+  *end = '\0';
+  return word;
+}
+
+char *
+sm_next_cell (char **row, char separator)
+{
+  char *cell = *row;
+
+  if (!cell)
+    return NULL;
+  while (is_space (*cell) && (*cell != separator || separator == ' '))
+    cell++;
+
+  char *next = *cell == '"' ? strchr (cell + 1, '"') : NULL;
+  next = strchr (next ? next : cell, separator);
+  *row = next ? next + 1 : NULL;
+
+  char *end = next ? next : cell + strlen (cell);
+  while (end > cell && (is_space (end[-1]) || end[-1] == '"'))
+    end--;
+  *end = '\0';
+  while (is_space (*cell) || *cell == '"')
+    cell++;
+  return cell;
+}
+
+bool
+sm_starts_with_number (const char *text)
+{
+  text += strspn (text, " \t\"");
+  text += *text == '-' || *text == '+';
+  return g_ascii_isdigit (text[*text == '.' || *text == ',']);
+}
+
+bool
+sm_is_missing (const char *word)
+{
+  static const char *const words[] = { "nan", "na", "n/a", "#n/a", "null",
+    "none", "--undefined--" };
+
+  if (*word >= '0' && *word <= '9')
+    return false;
+  for (guint i = 0; i < G_N_ELEMENTS (words); i++)
+    if (g_ascii_strcasecmp (word, words[i]) == 0)
+      return true;
+  return *word == '\0';
+}
+
+/* Whether something other than a comma stands between two numbers. */
+static bool
+has_other_separator (const char *line)
+{
+  for (const char *p = line; *p; p++) {
+    const gsize n = strspn (p, " \t;\"");
+
+    if (n > 0 && p > line && g_ascii_isdigit (p[-1]) && p[n] != ',' &&
+        sm_starts_with_number (p + n))
+      return true;
+    p += n > 0 ? n - 1 : 0;
+  }
+  return false;
+}
+
+SmCommas
+sm_guess_commas (char *const *lines)
+{
+  SmCommas guess = SM_COMMAS_ARE_DECIMAL;
+
+  for (; *lines; lines++) {
+    const char *line = *lines;
+
+    if (!sm_starts_with_number (line))
+      continue;
+    if (has_other_separator (line))
+      return SM_COMMAS_ARE_DECIMAL;
+    if (!strchr (line, ','))
+      continue;
+    if (strchr (line, '.') || strstr (line, "\",") || strstr (line, ",\"") ||
+        strstr (line, ", "))
+      return SM_COMMAS_SEPARATE;
+    guess = SM_COMMAS_UNCLEAR;
+  }
+  return guess;
+}
+
+/* Whether the mark could group thousands, as in 1,234. */
+static bool
+could_group (const char *word, const char *mark)
+{
+  word += *word == '-';
+  return *word != '0' && mark > word && mark - word <= 3 &&
+      strspn (mark + 1, DIGITS) == 3 && mark[4] == '\0';
+}
+
+/* 1,234 is a doubtful number, in a file whose other numbers have points. */
+static bool
+check_mark (SmInput *in, const char *word, const char *mark)
+{
+  const int own = *mark == ',';
+
+  if (could_group (word, mark))
+    in->mark_is_doubtful[own] = true;
+  else
+    in->mark_is_sure[own] = true;
+
+  for (int i = 0; i < 2; i++) {
+    if (in->mark_is_doubtful[i] && !in->mark_is_sure[i] && in->mark_is_sure[!i])
+      return sm_input_fail (in, SM_ERROR_FORMAT,
+          "with \"%.40s\" the file has both decimal points and commas, so one "
+          "of them may group thousands; save it with plain numbers",
+          word);
+  }
+  return true;
+}
+
+static bool
+read_unusual_number (
+    SmInput *in, const char *word, const char *what, double *value)
+{
+  g_autoptr (GString) plain =
+      g_string_new_len (word, (gssize) strnlen (word, 1024));
+
+  g_string_replace (plain, UNICODE_MINUS, "-", 0);
+  g_string_replace (plain, NO_BREAK_SPACE, " ", 0);
+
+  const char *text = g_strstrip (plain->str);
+  const char *mark = strpbrk (text, ".,");
+  const char *end = sm_scan_double (text, mark ? *mark : '.', value);
+  if (end && !*end && strlen (word) <= 1024)
+    return !mark || check_mark (in, text, mark);
+
+  const bool grouped = end && strchr (".,' ", *end);
+  return sm_input_fail (in, SM_ERROR_FORMAT,
+      "the %s \"%.40s\" is not a number%s", what, word,
+      grouped ? "; if its digits are grouped, save it with plain numbers" : "");
+}
+
+bool
+sm_input_read_number (
+    SmInput *in, const char *word, const char *what, double *value)
+{
+  if (!word)
+    return sm_input_fail (
+        in, SM_ERROR_FORMAT, "the line ends before the %s", what);
+
+  const int usual = !in->mark_is_sure[0] && in->mark_is_sure[1];
+  const char *end = sm_scan_double (word, usual ? ',' : '.', value);
+  if (end && !*end && (in->mark_is_sure[usual] || !strchr (word, '.')))
+    return true;
+  return read_unusual_number (in, word, what, value);
+}
+
+bool
+sm_input_take_number (SmInput *in, char **line, const char *what, double *value)
+{
+  return sm_input_read_number (
+      in, sm_next_word (line, in->commas), what, value);
+}
+
+bool
+sm_input_take_count (
+    SmInput *in, char **line, const char *what, double most, guint64 *count)
+{
+  double value = 0;
+
+  if (!sm_input_take_number (in, line, what, &value) ||
+      !sm_input_check_count (in, what, value, most))
+    return false;
+  *count = (guint64) value;
+  return true;
+}

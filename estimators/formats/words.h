@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Words and numbers in a line, as people and spreadsheets write them. */
+#pragma once
+
+#include "formats/decoder.h"
+
+/* Cuts the next word out of *line, or returns NULL. Spaces, tabs, semicolons
+ * and '=' part words, as do commas if they are no decimal marks. Quotes around
+ * a word are dropped. */
+char *sm_next_word (char **line, SmCommas commas);
+
+/* Cuts the next cell out of a row, or returns NULL. It may be empty, unless the
+ * separator is a space. */
+char *sm_next_cell (char **row, char separator);
+
+bool sm_starts_with_number (const char *text);
+
+/* Whether the word is empty, or says that there is no value, as "NaN" does. */
+bool sm_is_missing (const char *word);
+
+/* Looks at the lines that start with a number. The list ends with NULL. */
+SmCommas sm_guess_commas (char *const *lines);
+
+/* Reads a number with a decimal point or comma. `what` is its name in errors.
+ * A NULL word is a line that ended too soon. */
+bool sm_input_read_number (
+    SmInput *in, const char *word, const char *what, double *value);
+
+/* The same for the next word of *line. */
+bool sm_input_take_number (
+    SmInput *in, char **line, const char *what, double *value);
+
+/* The same for a count of at most `most`. */
+bool sm_input_take_count (
+    SmInput *in, char **line, const char *what, double most, guint64 *count);
