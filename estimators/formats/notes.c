@@ -12,6 +12,7 @@
 #define STEADY_TIME 0.075
 #define STEADY_RANGE 0.3
 #define DEPARTURE 0.6
+#define LEAP 1.5
 
 /* How many points sound without a break, within so many seconds. */
 static guint
@@ -74,7 +75,7 @@ has_left (const SmNotePoint *curve, guint n, int note)
   const guint length = count_sounding (curve, n, HOLD_TIME);
   const double side = curve[0].pitch > note ? 1 : -1;
 
-  if (length < n && curve[length].time - curve[0].time <= HOLD_TIME)
+  if (length == n || curve[length].time - curve[0].time <= HOLD_TIME)
     return false;
   for (guint i = 0; i < length; i++)
     if (side * (curve[i].pitch - note) < DEPARTURE)
@@ -82,11 +83,22 @@ has_left (const SmNotePoint *curve, guint n, int note)
   return true;
 }
 
+/* In the middle of a leap, where a note would be over at once. */
+static bool
+is_leaping (const SmNotePoint *curve, guint n)
+{
+  const guint length = count_sounding (curve, n, SHORTEST_SOUND);
+
+  return fabs (curve[length - 1].pitch - curve[0].pitch) > LEAP;
+}
+
 int
 sm_notes_choose (const SmNotePoint *curve, guint n, int note)
 {
   if (curve[0].pitch < 0)
     return SM_NO_NOTE;
+  if (note != SM_NO_NOTE && is_leaping (curve, n))
+    return note;
   if (note == SM_NO_NOTE || fabs (curve[0].pitch - note) > SM_NOTES_MAX_BEND)
     return is_blip (curve, n) ? SM_NO_NOTE : find_centre (curve, n);
   return has_left (curve, n, note) ? find_centre (curve, n) : note;

@@ -10,7 +10,7 @@
 /* Seconds of the curve that a decision reads: one cycle of vibrato. */
 #define SM_NOTES_LOOKAHEAD 0.18
 
-/* The curve never strays further than this from its note, in semitones. */
+/* Only in a quick leap is the curve further from its note, in semitones. */
 #define SM_NOTES_MAX_BEND 2
 
 typedef struct {

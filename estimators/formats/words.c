@@ -104,26 +104,34 @@ has_other_separator (const char *line)
   return false;
 }
 
+static bool
+has_loose_comma (const char *line)
+{
+  for (const char *p = line; (p = strchr (p, ',')); p++)
+    if (p == line || !g_ascii_isdigit (p[-1]) || !g_ascii_isdigit (p[1]))
+      return true;
+  return false;
+}
+
 SmCommas
 sm_guess_commas (char *const *lines)
 {
-  SmCommas guess = SM_COMMAS_ARE_DECIMAL;
+  bool has_commas = false, has_others = false;
 
   for (; *lines; lines++) {
     const char *line = *lines;
+    const bool commas = strchr (line, ',') != NULL;
+    const bool others =
+        sm_starts_with_number (line) && has_other_separator (line);
 
-    if (!sm_starts_with_number (line))
-      continue;
-    if (has_other_separator (line))
+    if (commas && others)
       return SM_COMMAS_ARE_DECIMAL;
-    if (!strchr (line, ','))
-      continue;
-    if (strchr (line, '.') || strstr (line, "\",") || strstr (line, ",\"") ||
-        strstr (line, ", "))
+    if (commas && (has_loose_comma (line) || strchr (line, '.')))
       return SM_COMMAS_SEPARATE;
-    guess = SM_COMMAS_UNCLEAR;
+    has_commas |= commas;
+    has_others |= others;
   }
-  return guess;
+  return has_commas && !has_others ? SM_COMMAS_UNCLEAR : SM_COMMAS_ARE_DECIMAL;
 }
 
 /* Whether the mark could group thousands, as in 1,234. */

@@ -18,7 +18,7 @@ bool sm_starts_with_number (const char *text);
 /* Whether the word is empty, or says that there is no value, as "NaN" does. */
 bool sm_is_missing (const char *word);
 
-/* Looks at the lines that start with a number. The list ends with NULL. */
+/* Goes by the first line that settles it. The list ends with NULL. */
 SmCommas sm_guess_commas (char *const *lines);
 
 /* Reads a number with a decimal point or comma. `what` is its name in errors.
