@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What a pitch meter makes of one frame: a few pitches that may be sounding. */
+#pragma once
+
+#include <sinemodel/pitch.h>
+
+#include "dsp/maths.h"
+
+#define SM_MAX_CANDIDATES 16
+#define SM_SUMMARY_SIZE 16
+#define SM_LEAST_ODDS (-8.0f)
+#define SM_LEAST_HARMONICITY (-60.0f)
+#define SM_SILENT_DB (-400.0f)
+#define SM_DB_PER_DOUBLING 3.0103f /* of power */
+
+typedef struct {
+  float frequency;                /* Hz */
+  float slope;                    /* Hz/s */
+  float octave;                   /* log2 of the frequency */
+  float harmonicity;              /* dB */
+  float level;                    /* dB, of its strongest harmonic */
+  float odds;                     /* ln (p / (1 - p)) that it sounds */
+  float summary[SM_SUMMARY_SIZE]; /* the frame network's last hidden layer */
+} SmCandidate;
+
+typedef struct {
+  int count;
+  float level;                        /* dB */
+  SmCandidate all[SM_MAX_CANDIDATES]; /* the likeliest first */
+} SmCandidates;
+
+SM_INLINE float
+sm_odds_to_probability (float odds)
+{
+  return 1 / (1 + sm_exp2f (-odds * (float) (1 / G_LN2)));
+}
+
+/* The indices of the `most` largest values, largest first. Returns how many. */
+static inline int
+sm_rank (const float *values, int n, int most, int *order)
+{
+  int count = 0;
+
+  for (int i = 0; i < n; i++) {
+    if (count == most && values[i] <= values[order[most - 1]])
+      continue;
+    int place = count < most ? count++ : most - 1;
+    for (; place > 0 && values[order[place - 1]] < values[i]; place--)
+      order[place] = order[place - 1];
+    order[place] = i;
+  }
+  return count;
+}

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What other frames and other candidates say of a pitch: the context
+ * network's input. */
+#pragma once
+
+#include "pitch/profile.h"
+#include "pitch/trail.h"
+
+#define SM_CONTEXT_SIZE 124
+
+typedef struct SmContext SmContext;
+
+SmContext *sm_context_new (const SmPitchConfig *config);
+void sm_context_free (SmContext *self);
+void sm_context_reset (SmContext *self);
+
+/* How many frames it reads before and after the one that it describes. */
+int sm_context_get_past (const SmContext *self);
+int sm_context_get_future (const SmContext *self);
+
+/* Writes a row of features for each candidate of a frame, using as many later
+ * frames as the trail has. Frames must be described in order. */
+void sm_context_describe (
+    SmContext *self, const SmTrail *trail, gint64 number, float *features);

@@ -1,0 +1,188 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "pitch/evidence.h"
+
+#include "pitch/pitch-kernels.h"
+
+#define N_LOW 8  /* harmonics that are described one by one */
+#define N_HIGH 8 /* further ones that are described together */
+#define N_BANDS 4
+#define N_SHARED (N_BANDS + 6)
+#define PER_DB 0.05f
+#define HIGHEST_FITTED_HZ 1250.0f
+
+/* One frame, as one fundamental sees it. */
+typedef struct {
+  const SmSpectra *spectra;
+  float bin;
+  float top; /* dB */
+  int end;   /* the first bin that is not read */
+} View;
+
+static float
+relative (float level, float top)
+{
+  return PER_DB * sm_maxf (level - top, -SM_DYNAMIC_RANGE);
+}
+
+static int
+bin_of (const View *view, float order)
+{
+  return (int) (order * view->bin + 0.5f);
+}
+
+static float
+level_at (const View *view, const float *levels, int k)
+{
+  return relative (k < view->end ? levels[k] : SM_SILENT_DB, view->top);
+}
+
+/* From 1 for a peak exactly at the harmonic down to 0. */
+static float
+closeness (const View *view, int w, float order)
+{
+  float place = order * view->bin;
+  int k = bin_of (view, order);
+
+  if (k >= view->end)
+    return 0;
+  float miss = fabsf (view->spectra->peaks[w][k] - place);
+  return 1 / (1 + miss / (0.3f + 0.004f * place));
+}
+
+static float *
+describe_low_harmonics (const View *view, float *out, float *strongest)
+{
+  const SmSpectra *spectra = view->spectra;
+  float best = relative (SM_SILENT_DB, view->top);
+
+  for (int h = 1; h <= N_LOW; h++) {
+    float order = (float) h;
+    int peak = bin_of (view, order), valley = bin_of (view, order - 0.5f);
+
+    for (int w = 0; w < SM_N_WINDOWS; w++) {
+      *out++ = level_at (view, spectra->levels[w], peak);
+      *out++ = level_at (view, spectra->levels[w], valley);
+    }
+    *out++ = level_at (view, spectra->quick_floor, peak);
+    *out++ = level_at (view, spectra->slow_floor, peak);
+    *out++ = closeness (view, SM_MIDDLE, order);
+    *out++ = closeness (view, SM_LONG, order);
+    *out++ = peak < view->end ? PER_DB * spectra->prominence[peak] : 0;
+    best = sm_maxf (best, level_at (view, spectra->levels[SM_MIDDLE], peak));
+  }
+  *strongest = view->top + best / PER_DB;
+  *out++ = best;
+  return out;
+}
+
+/* Odd and even ones apart, since a pitch an octave too low has only even. */
+static float *
+describe_high_harmonics (const View *view, float *out)
+{
+  for (int w = 0; w < SM_N_WINDOWS; w++) {
+    const float *levels = view->spectra->levels[w];
+    float contrast[2] = { 0, 0 };
+
+    for (int h = N_LOW + 1; h <= N_LOW + N_HIGH; h++) {
+      int peak = bin_of (view, (float) h);
+      if (peak >= view->end)
+        break;
+      contrast[h % 2] += level_at (view, levels, peak) -
+          level_at (view, levels, bin_of (view, (float) h - 0.5f));
+    }
+    *out++ = contrast[0] * 2 / N_HIGH;
+    *out++ = contrast[1] * 2 / N_HIGH;
+  }
+  return out;
+}
+
+/* Where a lower pitch, of which this is a harmonic, would show. */
+static float *
+describe_undertones (const View *view, float *out)
+{
+  static const float orders[] = { 1 / 4.0f, 1 / 3.0f, 2 / 3.0f, 3 / 4.0f,
+    5 / 4.0f, 4 / 3.0f, 5 / 3.0f };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (orders); i++) {
+    int k = bin_of (view, orders[i]);
+
+    *out++ = level_at (view, view->spectra->levels[SM_LONG], k);
+    *out++ = k < view->end ? PER_DB * view->spectra->prominence[k] : 0;
+  }
+  *out++ = closeness (view, SM_LONG, 0.5f);
+  *out++ = closeness (view, SM_LONG, 1.5f);
+  *out++ = closeness (view, SM_LONG, 2.5f);
+  return out;
+}
+
+/* The waveform's likeness to itself is sharper in time than any spectrum. */
+static float *
+describe_periodicity (const View *view, float *out)
+{
+  const SmSpectra *spectra = view->spectra;
+  int span = spectra->lengths[SM_SHORT] * 2 / 3;
+  float period = (float) spectra->size / view->bin;
+  float longest = (float) (spectra->lengths[SM_LONG] - span - 2);
+  const float lags[] = { period, period / 2, period * 2 };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (lags); i++) {
+    float lag = sm_minf (lags[i], longest);
+    *out++ = sm_pitch_kernels ()->correlate (
+        spectra->centre - (span + (int) lag) / 2, span, lag);
+  }
+  return out;
+}
+
+static void
+describe_frame (const SmSpectra *spectra, float top, float *out)
+{
+  static const float edges[N_BANDS + 1] = { 60, 400, 1000, 2000, 3400 };
+
+  for (int band = 0; band < N_BANDS; band++) {
+    int first = (int) (edges[band] / spectra->nominal_bin_hz);
+    int end = (int) (edges[band + 1] / spectra->nominal_bin_hz);
+    const float *levels = spectra->levels[SM_SHORT] + first;
+
+    *out++ = relative (
+        sm_pitch_kernels ()->highest_above (levels, levels, 0, end - first),
+        top);
+  }
+  *out++ = relative (spectra->highest[SM_SHORT], top);
+  *out++ = relative (spectra->highest[SM_MIDDLE], top);
+  *out++ = relative (spectra->highest[SM_LONG], top);
+  *out++ = relative (top, spectra->loudest);
+  *out++ = PER_DB * sm_clampf (spectra->loudest_novelty - top, -25, 40);
+  *out++ = 1 / (1 + 2 * spectra->age);
+}
+
+void
+sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
+    int count, float *features, SmCandidate *candidates)
+{
+  float top = sm_maxf (spectra->highest[SM_MIDDLE], spectra->highest[SM_LONG]);
+  float shared[N_SHARED];
+
+  describe_frame (spectra, top, shared);
+  for (int i = 0; i < count; i++) {
+    float bin = proposals[i].bin, hz = bin * spectra->nominal_bin_hz;
+    /* A high pitch shows no more harmonics than in the fitted band. */
+    float end = sm_maxf (SM_NOMINAL_BAND / spectra->nominal_bin_hz,
+        hz > HIGHEST_FITTED_HZ ? 3.1f * bin : 0);
+    View view = { spectra, bin, top, MIN ((int) end, spectra->n_bins) };
+    float *row = features + (ptrdiff_t) i * SM_EVIDENCE_SIZE, *out = row;
+
+    out = describe_low_harmonics (&view, out, &candidates[i].level);
+    out = describe_high_harmonics (&view, out);
+    out = describe_undertones (&view, out);
+    out = describe_periodicity (&view, out);
+    *out++ = sm_log2f (sm_minf (hz, HIGHEST_FITTED_HZ) / 250);
+    *out++ = 60 / sm_minf (hz, HIGHEST_FITTED_HZ);
+    *out++ = proposals[i].salience / 100;
+    *out++ = proposals[i].salience / proposals[0].salience;
+    *out++ = proposals[MIN (2, count - 1)].salience / proposals[0].salience;
+    *out++ = 1 / (1.0f + (float) i);
+    *out++ = sm_minf (proposals[0].bin / bin, bin / proposals[0].bin);
+    memcpy (out, shared, sizeof shared);
+    g_assert (out + N_SHARED == row + SM_EVIDENCE_SIZE);
+  }
+}

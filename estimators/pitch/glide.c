@@ -1,0 +1,100 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The window spans a whole number of periods, at least three. Every harmonic
+ * then falls on a zero of the others' transforms, and a steady tone is read
+ * without bias however low it is. */
+#include "pitch/glide.h"
+
+#include "pitch/pitch-kernels.h"
+
+#define N_ROUNDS 2
+#define LEAST_PERIODS 3
+#define MOST_CHANGE 0.03f /* of the frequency */
+#define SETTLED 0.0015f
+
+/* A fundamental in cycles a window, and its change over the window. */
+typedef struct {
+  float cycles, sweep;
+} Error;
+
+struct SmGlide {
+  float rate, usual, longest;
+  float *scratch;
+};
+
+SmGlide *
+sm_glide_new (double rate, int usual, int longest)
+{
+  SmGlide *self = g_new (SmGlide, 1);
+
+  *self = (SmGlide){ (float) rate, (float) usual, (float) longest,
+    g_new (float, 7 * ((gsize) longest + 16)) };
+  return self;
+}
+
+void
+sm_glide_free (SmGlide *self)
+{
+  g_free (self->scratch);
+  g_free (self);
+}
+
+/* For a harmonic that is off by v cycles and sweeps by c more, the odd window
+ * over the Hann one is 2 j v, and the even one -3 j c / (4 pi). */
+static Error
+find_error (
+    const float *trust, float complex (*sums)[SM_FIT_WINDOWS], int n_harmonics)
+{
+  float total = 1e-30f, strongest = 1e-30f, powers[SM_GLIDE_HARMONICS];
+  Error error = { 0, 0 };
+
+  for (int h = 0; h < n_harmonics; h++) {
+    powers[h] = crealf (sums[h][0]) * crealf (sums[h][0]) +
+        cimagf (sums[h][0]) * cimagf (sums[h][0]) + 1e-36f;
+    strongest = sm_maxf (strongest, powers[h]);
+  }
+  for (int h = 0; h < n_harmonics; h++) {
+    float order = (float) (h + 1), share = powers[h] / strongest;
+    float re = crealf (sums[h][0]) / powers[h];
+    float im = cimagf (sums[h][0]) / powers[h];
+    float off = (cimagf (sums[h][1]) * re - crealf (sums[h][1]) * im) / 2;
+    float sweep = (cimagf (sums[h][2]) * re - crealf (sums[h][2]) * im) *
+        (float) (-4 * G_PI / 3);
+    float misfit = 1 + 4 * off * off + 0.1f * sweep * sweep;
+    float weight = share / sqrtf (share + 1e-3f) * (trust ? trust[h] : 1) /
+        (misfit * misfit);
+
+    error.cycles += weight * off;
+    error.sweep += weight * sweep;
+    total += weight * order;
+  }
+  return (Error){ error.cycles / total, error.sweep / total };
+}
+
+void
+sm_glide_fit (SmGlide *self, const float *centre, const float *trust,
+    SmCandidate *candidate)
+{
+  float rate = self->rate;
+  float first = candidate->frequency / rate, frequency = first, slope = 0;
+  float periods = sm_maxf (sm_roundf (self->usual * first), LEAST_PERIODS);
+  int n_harmonics = (int) sm_minf (0.48f / first, SM_GLIDE_HARMONICS);
+  float complex sums[SM_GLIDE_HARMONICS][SM_FIT_WINDOWS];
+
+  if (periods > self->longest * first * (1 + MOST_CHANGE))
+    return;
+  for (int round = 0; round < N_ROUNDS && n_harmonics > 0; round++) {
+    float length = sm_minf (periods / frequency, self->longest);
+
+    sm_pitch_kernels ()->demodulate (
+        centre, length, frequency, slope, n_harmonics, self->scratch, sums);
+
+    Error error = find_error (trust, sums, n_harmonics);
+    frequency = sm_clampf (frequency + error.cycles / length,
+        first * (1 - MOST_CHANGE), first * (1 + MOST_CHANGE));
+    slope += error.sweep / (length * length);
+    if (fabsf (error.cycles) + fabsf (error.sweep) / 4 < SETTLED * periods)
+      break;
+  }
+  candidate->frequency = frequency * rate;
+  candidate->slope = slope * rate * rate;
+}

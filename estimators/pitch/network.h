@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A small perceptron that turns a candidate's features into its odds. */
+#pragma once
+
+#include "pitch/candidates.h"
+
+#define SM_MAX_HIDDEN 128
+
+/* Each layer holds a row of biases, then a row of weights for each input. */
+typedef struct {
+  int n_inputs, n_hidden;
+  const float *first;  /* to n_hidden rectified units */
+  const float *second; /* to SM_SUMMARY_SIZE rectified units */
+  const float *last;   /* to the odds */
+} SmNetwork;
+
+/* tests/bench/pitch/fit.py writes these. */
+extern const SmNetwork sm_solo_frame_network, sm_solo_context_network,
+    sm_ensemble_frame_network, sm_ensemble_context_network;
+
+/* Sets the odds and summary of each candidate from its row of features. Rows
+ * are read in fours, so `features` must have room for a multiple of four. */
+void sm_network_run (const SmNetwork *self, const float *features,
+    SmCandidate *candidates, int count);

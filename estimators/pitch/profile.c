@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "pitch/profile.h"
+
+/* Unless the window is set, min-frequency is stretched into this range. */
+#define LOWEST_MINIMUM 45.0
+#define HIGHEST_MINIMUM 300.0
+
+static const SmPitchProfile solo = {
+  .windows = { 192, 384, 768 },
+  .fft_size = 1024,
+  .n_proposals = 8,
+  .n_candidates = 4,
+  .valley_weight = 0.5f,
+  .fit_length = 256,
+  .past = { 1, 2, 3, 4, 6, 9, 13, 18 },
+  .future = { 1, 2, 3, 4, 5, 6, 7, 8 },
+  .lookahead_ms = 100,
+  .frame_network = &sm_solo_frame_network,
+  .context_network = &sm_solo_context_network,
+};
+
+static const SmPitchProfile ensemble = {
+  .windows = { 320, 640, 1408 },
+  .fft_size = 2048,
+  .n_proposals = 28,
+  .n_candidates = 12,
+  .valley_weight = 0.15f,
+  .fit_length = 560,
+  .past = { 1, 2, 4, 6, 9, 13, 19, 28 },
+  .future = { 1, 2, 4, 6, 9, 13, 19, 28 },
+  .lookahead_ms = 350,
+  .frame_network = &sm_ensemble_frame_network,
+  .context_network = &sm_ensemble_context_network,
+};
+
+const SmPitchProfile *
+sm_pitch_profile_get (const SmPitchConfig *config)
+{
+  return config->voices > 1 ? &ensemble : &solo;
+}
+
+double
+sm_pitch_profile_get_stretch (const SmPitchConfig *config)
+{
+  double lowest = config->analysis.min_frequency;
+  int nominal = sm_pitch_profile_get (config)->windows[SM_LONG];
+
+  if (config->analysis.window_ms > 0)
+    return config->analysis.window_ms / 1000 * SM_NOMINAL_RATE / nominal;
+  return CLAMP (lowest, LOWEST_MINIMUM, HIGHEST_MINIMUM) / lowest;
+}

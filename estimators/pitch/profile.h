@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The harmonic method's two sets of constants: for one voice and for several.
+ *
+ * Lengths are in samples at SM_NOMINAL_RATE. A longer or shorter window is had
+ * by playing the input faster or slower, by a factor called the stretch, so
+ * the networks always meet the resolution that they were fitted at. A
+ * "nominal" frequency is the true one times the stretch. */
+#pragma once
+
+#include "pitch/network.h"
+
+#define SM_NOMINAL_RATE 8000
+#define SM_NOMINAL_BAND 3750.0f /* Hz */
+#define SM_NOMINAL_STEP 0.01    /* seconds between the frames of a context */
+#define SM_MAX_PROPOSALS 32
+#define SM_CONTEXT_POINTS 8
+
+enum {
+  SM_SHORT,
+  SM_MIDDLE,
+  SM_LONG,
+  SM_N_WINDOWS
+};
+
+typedef struct {
+  int windows[SM_N_WINDOWS];
+  int fft_size;
+  int n_proposals;     /* that the frame network weighs */
+  int n_candidates;    /* that the context network weighs */
+  float valley_weight; /* how much sound between its harmonics harms a pitch */
+  int fit_length;      /* the least span of the final fit */
+  int past[SM_CONTEXT_POINTS], future[SM_CONTEXT_POINTS]; /* steps, rising */
+  double lookahead_ms;
+  const SmNetwork *frame_network, *context_network;
+} SmPitchProfile;
+
+const SmPitchProfile *sm_pitch_profile_get (const SmPitchConfig *config);
+
+double sm_pitch_profile_get_stretch (const SmPitchConfig *config);

@@ -1,0 +1,105 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "pitch/resampler.h"
+
+#include "dsp/maths.h"
+#include "dsp/window.h"
+#include "pitch/pitch-kernels.h"
+
+/* In periods of the lower rate: the filter's span, its cut-off (cycles), and
+ * the steps to which a sample's time is rounded. */
+#define SPAN 26
+#define CUT_OFF 0.47
+#define STEPS 256
+#define MARGIN 16
+
+struct SmResampler {
+  double ratio;
+  int half, hop, n_taps, n_phases;
+  float *filters; /* n_phases rows of n_taps */
+  float *frame;
+  double offset; /* of the output's centre from the input's, in input samples */
+  int n_fresh;   /* output samples that the next frame lacks */
+};
+
+static void
+design_filter (float *taps, int n_taps, double delay, double period)
+{
+  int middle = n_taps / 2 - 1;
+  double sum = 0;
+
+  for (int i = 0; i < n_taps; i++) {
+    double t = (i - middle - delay) / period, x = SM_TWO_PI * CUT_OFF * t;
+    double window = fabs (t) < SPAN / 2.0
+        ? sm_window_at (&sm_window_blackman, t / SPAN, 0)
+        : 0;
+
+    taps[i] = (float) (window * (fabs (x) < 1e-9 ? 1 : sin (x) / x));
+    sum += taps[i];
+  }
+  for (int i = 0; i < n_taps; i++)
+    taps[i] /= (float) sum;
+}
+
+SmResampler *
+sm_resampler_new (double ratio, int half, int hop)
+{
+  SmResampler *self = g_new0 (SmResampler, 1);
+  double period = MAX (ratio, 1);
+
+  self->ratio = ratio;
+  self->half = half;
+  self->hop = hop;
+  self->n_taps = 2 * (int) ceil (SPAN * period / 2);
+  self->n_phases = (int) ceil (STEPS / period);
+  self->filters = g_new (float, (gsize) self->n_phases * self->n_taps);
+  self->frame = g_new0 (float, 2 * (half + MARGIN) + 1);
+  for (int i = 0; i < self->n_phases; i++)
+    design_filter (self->filters + (ptrdiff_t) i * self->n_taps, self->n_taps,
+        (i + 0.5) / self->n_phases, period);
+  sm_resampler_reset (self);
+  return self;
+}
+
+void
+sm_resampler_free (SmResampler *self)
+{
+  g_free (self->filters);
+  g_free (self->frame);
+  g_free (self);
+}
+
+void
+sm_resampler_reset (SmResampler *self)
+{
+  self->offset = 0;
+  self->n_fresh = 2 * self->half + 1;
+}
+
+int
+sm_resampler_get_reach (const SmResampler *self)
+{
+  return (int) ceil ((self->half + 0.5) * self->ratio) + self->n_taps / 2 + 1;
+}
+
+const float *
+sm_resampler_advance (SmResampler *self, const float *centre)
+{
+  const SmPitchKernels *kernels = sm_pitch_kernels ();
+  float *frame = self->frame + MARGIN;
+  int size = 2 * self->half + 1, kept = MAX (size - self->n_fresh, 0);
+  int reach = sm_resampler_get_reach (self);
+  int first_tap = -reach - (self->n_taps / 2 - 1);
+
+  memmove (frame, frame + size - kept, kept * sizeof *frame);
+  for (int i = kept; i < size; i++) {
+    double time = reach + self->offset + (i - self->half) * self->ratio;
+    ptrdiff_t whole = (ptrdiff_t) time;
+    ptrdiff_t phase = (ptrdiff_t) ((time - (double) whole) * self->n_phases);
+
+    frame[i] = kernels->dot (centre + (first_tap + whole),
+        self->filters + phase * self->n_taps, self->n_taps);
+  }
+  self->n_fresh = (int) lround ((self->hop - self->offset) / self->ratio);
+  self->offset += self->n_fresh * self->ratio - self->hop;
+  return frame + self->half;
+}

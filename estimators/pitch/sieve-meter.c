@@ -1,0 +1,149 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The sieve as a meter. The paper has no rule for when a voice sounds, and no
+ * slope: here the score and the voice's share of the frame give its odds, and
+ * a glide is fitted to what the other voices leave. */
+#include "dsp/config.h"
+#include "pitch/glide.h"
+#include "pitch/methods.h"
+#include "pitch/pitch-kernels.h"
+#include "pitch/resampler.h"
+#include "pitch/sieve.h"
+
+#define USUAL_RATE 16000.0
+#define USUAL_WINDOW_MS 32.0
+#define USUAL_PERIODS 3.1
+#define MARGIN 16
+
+/* All in dB: where the odds are even. */
+#define VOWEL_SCORE (-2.0f)
+#define CHORUS_SCORE (-3.5f)
+#define LEAST_SHARE (-13.0f)
+#define LEAKAGE_DEPTH 55.0f
+
+typedef struct {
+  SmMeter meter;
+  SmSieveConfig config;
+  SmResampler *resampler;
+  SmSieve *sieve;
+  SmGlide *glide;
+  float *alone; /* one voice and the residual, between margins */
+} SieveMeter;
+
+static float
+get_level (const float *samples, int n)
+{
+  float power = sm_pitch_kernels ()->dot (samples, samples, n) / (float) n;
+  return SM_DB_PER_DOUBLING * sm_log2f (power + 1e-30f);
+}
+
+static SmCandidate
+describe (SieveMeter *self, const SmSieveVoice *voice, float frame_level)
+{
+  const float *residual = sm_sieve_get_residual (self->sieve);
+  const SmSieveConfig *config = &self->config;
+  SmCandidate candidate = {
+    .frequency = (float) voice->frequency,
+    .harmonicity = (float) voice->score,
+    .level = get_level (voice->waveform, config->length),
+  };
+  float even = config->voices > 1 ? CHORUS_SCORE : VOWEL_SCORE;
+  float odds = sm_minf (3 * (candidate.harmonicity - even),
+      candidate.level - frame_level - LEAST_SHARE);
+
+  for (int n = 0; n < config->length; n++)
+    self->alone[MARGIN + n] = residual[n] + voice->waveform[n];
+  sm_glide_fit (
+      self->glide, self->alone + MARGIN + config->length / 2, NULL, &candidate);
+  candidate.frequency = sm_clampf (candidate.frequency,
+      (float) config->min_frequency, (float) config->max_frequency);
+  candidate.octave = sm_log2f (candidate.frequency);
+  candidate.odds = sm_maxf (odds, SM_LEAST_ODDS);
+  return candidate;
+}
+
+static void
+measure (SmMeter *meter, const float *centre, void *measurement)
+{
+  SieveMeter *self = (SieveMeter *) meter;
+  SmCandidates *out = measurement;
+  int length = self->config.length;
+  const float *frame =
+      sm_resampler_advance (self->resampler, centre) - length / 2;
+
+  out->count = 0;
+  out->level = get_level (frame, length);
+  if (out->level <
+      get_level (centre - meter->reach / 2, meter->reach) - LEAKAGE_DEPTH)
+    return;
+
+  const SmSieveVoice *voices = sm_sieve_run (self->sieve, frame);
+  for (int v = 0; v < self->config.voices; v++)
+    if (voices[v].frequency > 0)
+      out->all[out->count++] = describe (self, &voices[v], out->level);
+}
+
+static void
+forget (SmMeter *meter)
+{
+  sm_resampler_reset (((SieveMeter *) meter)->resampler);
+}
+
+static void
+free_sieve_meter (SmMeter *meter)
+{
+  SieveMeter *self = (SieveMeter *) meter;
+
+  sm_resampler_free (self->resampler);
+  sm_sieve_free (self->sieve);
+  sm_glide_free (self->glide);
+  g_free (self->alone);
+  g_free (self);
+}
+
+SmMeter *
+sm_sieve_meter_new (const SmPitchConfig *config, GError **error)
+{
+  const SmAnalysisConfig *analysis = &config->analysis;
+  double rate =
+      MIN (analysis->rate, MAX (USUAL_RATE, 2.5 * analysis->max_frequency));
+  double ms = analysis->window_ms > 0
+      ? analysis->window_ms
+      : MAX (USUAL_WINDOW_MS, 1000 * USUAL_PERIODS / analysis->min_frequency);
+  int length = sm_ms_to_samples (ms, (int) rate);
+
+  if (length > SM_MAX_SIEVE_LENGTH) {
+    g_set_error (error, SM_ERROR, SM_ERROR_CONFIG,
+        "A window of %g ms is too long for method=sieve with max-frequency=%g: "
+        "set window-ms to at most %g, or narrow the range of frequencies",
+        ms, analysis->max_frequency, floor (1000 * SM_MAX_SIEVE_LENGTH / rate));
+    return NULL;
+  }
+
+  SieveMeter *self = g_new0 (SieveMeter, 1);
+  self->config = (SmSieveConfig){
+    .rate = rate,
+    .length = length,
+    .harmonics = config->sieve_harmonics,
+    .voices = config->voices,
+    .min_frequency = analysis->min_frequency,
+    .max_frequency = analysis->max_frequency,
+    .least_bin = 2,
+    .octave_guard = SM_SIEVE_OCTAVE_GUARD,
+    .rounds = config->voices > 1,
+    .centred = true,
+  };
+  self->resampler = sm_resampler_new (analysis->rate / rate, length / 2,
+      sm_ms_to_samples (analysis->hop_ms, analysis->rate));
+  self->sieve = sm_sieve_new (&self->config);
+  self->glide = sm_glide_new (rate, length * 3 / 4, length);
+  self->alone = g_new0 (float, length + 2 * MARGIN);
+  self->meter = (SmMeter){
+    .measure = measure,
+    .forget = forget,
+    .free = free_sieve_meter,
+    .reach = sm_resampler_get_reach (self->resampler),
+    .measurement_size = sizeof (SmCandidates),
+    .run = 1,
+  };
+  return &self->meter;
+}

@@ -1,0 +1,317 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Instead of L / 2 transforms, one running spectrum on a fine grid gains a
+ * sample for each longer window, and the bins are read from it. */
+#include "pitch/sieve.h"
+
+#include "dsp/fft.h"
+#include "dsp/maths.h"
+#include "pitch/sieve-kernels.h"
+
+#define OVERSAMPLING 8
+#define CELLS_PER_OCTAVE 144
+#define GUARD_CELLS 4 /* 2% */
+#define LEAST_SCORE 1e-6
+
+/* The best fundamental in a narrow cell of frequency. */
+typedef struct {
+  float score;
+  int window, bin;
+} Cell;
+
+/* Sums over a window, from which its power between DC and Nyquist follows. */
+typedef struct {
+  double squares, plain, alternating;
+} Sums;
+
+struct SmSieve {
+  SmSieveConfig config;
+  SmFft *fft;
+  int n_points; /* of the grid; point i is bin i - 1 of the FFT */
+  float *spectrum, *turns, *powers, *bins;
+  float *phasors[2],
+      *first_phasors[2]; /* of the next sample after and before */
+  Cell *cells;
+  int n_cells;
+  float lowest; /* cycles a sample */
+  float *residual;
+  SmSieveVoice voices[SM_MAX_VOICES];
+};
+
+static int
+get_shortest (const SmSieve *self)
+{
+  return self->config.single_window ? self->config.length
+                                    : self->config.length / 2 + 1;
+}
+
+static int
+get_start (const SmSieve *self, int window)
+{
+  return self->config.centred ? (self->config.length - window) / 2 : 0;
+}
+
+/* e^(-j w n) at each point of the grid. */
+static float *
+new_phasors (const SmSieve *self, int n)
+{
+  float *phasors = g_new (float, 2 * (gsize) self->n_points);
+
+  for (int i = 0; i < self->n_points; i++) {
+    double angle = -SM_TWO_PI * (i - 1) * n / self->fft->size;
+    phasors[i] = (float) cos (angle);
+    phasors[self->n_points + i] = (float) sin (angle);
+  }
+  return phasors;
+}
+
+SmSieve *
+sm_sieve_new (const SmSieveConfig *config)
+{
+  SmSieve *self = g_new0 (SmSieve, 1);
+  double highest = MIN (config->max_frequency / config->rate, 0.5);
+
+  self->config = *config;
+  self->fft = sm_fft_new (sm_fft_good_size (OVERSAMPLING * config->length));
+  self->n_points =
+      5 + (int) (self->fft->size * MIN (config->harmonics * highest, 0.5));
+  self->spectrum = g_new (float, 2 * (gsize) self->n_points);
+  self->powers = g_new (float, self->n_points);
+  self->bins = g_new (float, config->length / 2 + 1);
+  self->turns = new_phasors (self, 1);
+
+  int shortest = get_shortest (self), start = get_start (self, shortest);
+  for (int side = 0; side < 2; side++) {
+    self->first_phasors[side] =
+        new_phasors (self, side ? start - 1 : start + shortest);
+    self->phasors[side] = g_new (float, 2 * (gsize) self->n_points);
+  }
+  self->lowest =
+      (float) MAX (config->min_frequency / config->rate, 1.0 / config->length);
+  self->n_cells =
+      2 + (int) (CELLS_PER_OCTAVE * log2 (MAX (highest / self->lowest, 1)));
+  self->cells = g_new (Cell, self->n_cells);
+  self->residual =
+      g_new0 (float, (gsize) (config->voices + 1) * config->length);
+  for (int v = 0; v < config->voices; v++)
+    self->voices[v].waveform =
+        self->residual + (ptrdiff_t) (v + 1) * config->length;
+  return self;
+}
+
+void
+sm_sieve_free (SmSieve *self)
+{
+  if (!self)
+    return;
+  for (int side = 0; side < 2; side++) {
+    g_free (self->phasors[side]);
+    g_free (self->first_phasors[side]);
+  }
+  sm_fft_free (self->fft);
+  g_free (self->spectrum);
+  g_free (self->powers);
+  g_free (self->bins);
+  g_free (self->turns);
+  g_free (self->cells);
+  g_free (self->residual);
+  g_free (self);
+}
+
+static void
+add_to_sums (Sums *sums, const float *samples, int n)
+{
+  sums->squares += sm_square (samples[n]);
+  sums->plain += samples[n];
+  sums->alternating += n % 2 ? -samples[n] : samples[n];
+}
+
+static Sums
+sum_window (const SmSieve *self, int window)
+{
+  Sums sums = { 0 };
+
+  for (int n = 0; n < window; n++)
+    add_to_sums (&sums, self->residual, get_start (self, window) + n);
+  return sums;
+}
+
+/* By Parseval's theorem; zero where rounding would be all that is left. */
+static double
+get_power (const Sums *sums, int window)
+{
+  double all = window * sums->squares;
+  double power = all - sm_square (sums->plain) -
+      (window % 2 ? 0 : sm_square (sums->alternating));
+
+  return power > 1e-7 * all + 1e-24 ? power / 2 : 0;
+}
+
+static void
+start_spectrum (SmSieve *self, int window)
+{
+  SmFft *fft = self->fft;
+  int start = get_start (self, window), n = self->n_points;
+
+  memcpy (fft->time + start, self->residual + start, window * sizeof (float));
+  sm_fft_forward (fft);
+  for (int i = 0; i < n; i++) {
+    int bin = MIN (ABS (i - 1), fft->size - (i - 1));
+    self->spectrum[i] = crealf (fft->spectrum[bin]);
+    self->spectrum[n + i] =
+        cimagf (fft->spectrum[bin]) * (bin == i - 1 ? 1.0f : -1.0f);
+  }
+  for (int side = 0; side < 2; side++)
+    memcpy (
+        self->phasors[side], self->first_phasors[side], sizeof (float) * 2 * n);
+}
+
+static void
+score_window (SmSieve *self, int window, double power)
+{
+  const SmSieveConfig *config = &self->config;
+  int top = (window - 1) / 2;
+  int first =
+      (int) MAX (ceil (config->min_frequency * window / config->rate - 1e-9),
+          MAX (config->least_bin, 1));
+  int last =
+      (int) MIN (config->max_frequency * window / config->rate + 1e-9, top);
+
+  if (first > last || power == 0)
+    return;
+  top = MIN (top, last * config->harmonics);
+  sm_sieve_kernels ()->read_powers (self->spectrum, self->n_points,
+      (float) self->fft->size / (float) window, top + 1, self->powers,
+      self->bins);
+
+  float scale = (float) (1 / power),
+        per_bin = 1 / (self->lowest * (float) window);
+  for (int bin = first; bin <= last; bin++) {
+    int end = MIN (top, bin * config->harmonics);
+    int index = (int) (CELLS_PER_OCTAVE * sm_log2f ((float) bin * per_bin));
+    Cell *cell = &self->cells[CLAMP (index, 0, self->n_cells - 1)];
+    float score = 0;
+
+    for (int k = bin; k <= end; k += bin)
+      score += self->bins[k];
+    if (score * scale > cell->score)
+      *cell = (Cell){ score * scale, window, bin };
+  }
+}
+
+static void
+score_windows (SmSieve *self)
+{
+  int window = get_shortest (self);
+  Sums sums = sum_window (self, window);
+
+  memset (self->cells, 0, self->n_cells * sizeof (Cell));
+  start_spectrum (self, window);
+  score_window (self, window, get_power (&sums, window));
+  while (++window <= self->config.length) {
+    int start = get_start (self, window);
+    bool before = start < get_start (self, window - 1);
+    int n = before ? start : start + window - 1;
+
+    add_to_sums (&sums, self->residual, n);
+    sm_sieve_kernels ()->add_sample (self->spectrum, self->phasors[before],
+        self->turns, self->residual[n], before ? -1 : 1, self->n_points);
+    score_window (self, window, get_power (&sums, window));
+  }
+}
+
+static const Cell *
+find_best (const SmSieve *self, int first, int last)
+{
+  const Cell *best = NULL;
+
+  for (int i = first; i <= MIN (last, self->n_cells - 1); i++)
+    if (self->cells[i].score > (best ? best->score : 0))
+      best = &self->cells[i];
+  return best;
+}
+
+/* Half or a third of the true fundamental collects the same harmonics. */
+static const Cell *
+guard_octave (const SmSieve *self, const Cell *winner)
+{
+  for (int multiple = 4; multiple > 1 && self->config.octave_guard > 0;
+       multiple--) {
+    int index = (int) (winner - self->cells +
+        lround (CELLS_PER_OCTAVE * log2 (multiple)));
+    const Cell *rival =
+        find_best (self, index - GUARD_CELLS, index + GUARD_CELLS);
+
+    if (rival && rival->score > self->config.octave_guard * winner->score)
+      return rival;
+  }
+  return winner;
+}
+
+static void
+extract (SmSieve *self, const Cell *cell, SmSieveVoice *voice)
+{
+  const SmSieveKernels *kernels = sm_sieve_kernels ();
+  int window = cell->window, start = get_start (self, window);
+  Sums sums = sum_window (self, window);
+  double power = 0;
+
+  for (int m = 0;
+       m < self->config.harmonics && 2 * (m + 1) * cell->bin < window; m++) {
+    int bin = (m + 1) * cell->bin;
+    float complex sum =
+        kernels->transform (self->residual, start, start + window, bin, window);
+
+    power += sm_square (crealf (sum)) + sm_square (cimagf (sum));
+    voice->amplitudes[m] = sum * (2 / (float) window);
+    kernels->synthesise (voice->amplitudes[m], bin, window, self->config.length,
+        voice->waveform);
+  }
+  voice->window = window;
+  voice->bin = cell->bin;
+  voice->frequency = self->config.rate * cell->bin / window;
+  voice->score =
+      10 * log10 (CLAMP (power / get_power (&sums, window), LEAST_SCORE, 1));
+}
+
+static void
+add_to_residual (SmSieve *self, const SmSieveVoice *voice, float sign)
+{
+#pragma omp simd
+  for (int n = 0; n < self->config.length; n++)
+    self->residual[n] += sign * voice->waveform[n];
+}
+
+static void
+sieve_voice (SmSieve *self, SmSieveVoice *voice)
+{
+  *voice = (SmSieveVoice){ .score = 10 * log10 (LEAST_SCORE),
+    .waveform = voice->waveform };
+  memset (voice->waveform, 0, self->config.length * sizeof (float));
+  score_windows (self);
+
+  const Cell *winner = find_best (self, 0, self->n_cells);
+  if (winner) {
+    extract (self, guard_octave (self, winner), voice);
+    add_to_residual (self, voice, -1);
+  }
+}
+
+const SmSieveVoice *
+sm_sieve_run (SmSieve *self, const float *frame)
+{
+  memcpy (self->residual, frame, self->config.length * sizeof (float));
+  for (int round = 0; round <= self->config.rounds; round++) {
+    for (int v = 0; v < self->config.voices; v++) {
+      if (round > 0)
+        add_to_residual (self, &self->voices[v], 1);
+      sieve_voice (self, &self->voices[v]);
+    }
+  }
+  return self->voices;
+}
+
+const float *
+sm_sieve_get_residual (const SmSieve *self)
+{
+  return self->residual;
+}

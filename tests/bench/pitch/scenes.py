@@ -1,0 +1,222 @@
+"""Random scenes with known pitches, to which the networks are fitted."""
+
+import noises
+import numpy as np
+import recordings
+import voices
+from stems import (
+    HOP,
+    UNSURE,
+    Stem,
+    coloured,
+    filtered,
+    gain,
+    hertz,
+    log_uniform,
+    per_sample,
+    smooth,
+    unit,
+)
+
+CHORDS = [
+    (0, 4, 7),
+    (0, 3, 7),
+    (0, 4, 7),
+    (0, 3, 7),
+    (0, 4, 7, 10),
+    (0, 5, 7),
+    (0, 3, 6, 9),
+]
+
+
+def rhythm(rng, frames):
+    beat, edges = (
+        log_uniform(rng, 130, 900),
+        [int(rng.integers(0, 900) * (rng.random() < 0.8))],
+    )
+    while edges[-1] < 10 * frames:
+        edges.append(edges[-1] + int(beat * rng.choice([0.5, 1, 1, 1, 2, 2, 4])))
+    return edges
+
+
+def melody(rng, frames, centre):
+    edges, notes, pitch = rhythm(rng, frames), [], centre
+    rests, detached = rng.uniform(0.05, 0.3), rng.random() * 0.6
+    for start, end in zip(edges, edges[1:]):
+        step = rng.choice([0, 1, 2, 2, 2, 3, 4, 5, 7, 12])
+        pitch += step * (1 if rng.normal(centre - pitch, 4) > 0 else -1)
+        if not notes or rng.random() > rests:
+            gap = int(rng.uniform(0.1, 0.4) * (end - start) * (rng.random() < detached))
+            notes.append((start, end - gap, float(np.clip(pitch, 24, 89))))
+    return notes
+
+
+def harmony(rng, frames, count):
+    """Parts that move from chord to chord, a little out of step."""
+    edges, tuning = rhythm(rng, frames), rng.random()
+    low = rng.uniform(38, 56) + (10 * rng.random() if count < 3 else 0)
+    centres = np.minimum(
+        low + np.cumsum([0, *rng.uniform(3, 10 + 10 * (count < 3), count - 1)]), 82
+    )
+    parts, loose = [[] for _ in centres], log_uniform(rng, 8, 90)
+    for start, end in zip(edges, edges[1:]):
+        chord = (np.array(CHORDS[rng.integers(len(CHORDS))]) + rng.integers(12)) % 12
+        tones = np.array([p for p in range(30, 88) if p % 12 in chord])
+        silent = rng.random() < 0.08
+        for centre, notes in zip(centres, parts):
+            pitch = tones[np.argmin(np.abs(tones - rng.normal(centre, 2.5)))] + tuning
+            pitch += rng.choice([-2, -1, 1, 2]) * (rng.random() < 0.1)
+            late = int(abs(rng.normal(0, loose)))
+            begin = min(start + late, end - 40, 10 * frames - 1)
+            if notes and (silent or rng.random() < 0.1):
+                continue
+            if notes and notes[-1][1] == start:
+                held = rng.random() < 0.2
+                notes[-1] = (notes[-1][0], end if held else begin, notes[-1][2])
+                if held:
+                    continue
+            notes.append((begin, end, pitch))
+    return parts
+
+
+def generator(rng, frames, notes):
+    """Test tones: pure or rich, some without a fundamental, plucked or swept."""
+    count = 10 * frames
+    midi, envelope = np.full(count, notes[0][2]), np.zeros(count)
+    decay = log_uniform(rng, 250, 2000) if rng.random() < 0.3 else np.inf
+    for start, end, pitch in notes:
+        midi[start:] = pitch
+        envelope[start:end] = np.exp(-np.arange(len(envelope[start:end])) / decay)
+    if len(notes) == 1 and rng.random() < 0.4:
+        turns = np.sin(
+            np.arange(count) / log_uniform(rng, 150, 3000) + 7 * rng.random()
+        )
+        midi = np.clip(midi + rng.uniform(2, 14) * turns, 24, 90)
+    size = rng.choice([1, 1, 2, 3, 4, 6, 8, 10, 20, 60])
+    amplitudes = np.arange(1, size + 1) ** -rng.uniform(0, 2)
+    amplitudes *= gain(rng.normal(0, rng.choice([0, 4]), size))
+    if size > 3 and midi.max() < 76:
+        amplitudes[0] *= rng.choice([1, 1, 1, 0.1, 0])
+        amplitudes[1::2] *= rng.choice([1, 1, 1, 0.02]) if amplitudes[0] > 0.5 else 1
+        amplitudes[1] *= rng.choice([1, 1, 1, 0]) if size > 7 and midi.max() < 66 else 1
+    tone = voices.harmonics(
+        per_sample(hertz(midi)), amplitudes, rng.uniform(0, 7, size)
+    )
+    f0 = np.where(envelope > 0.01, hertz(midi), UNSURE * (envelope > 0))
+    return Stem(unit(tone * per_sample(smooth(envelope, rng.uniform(2, 20)))), f0[::10])
+
+
+class Studio:
+    def __init__(self, speakers, instruments):
+        self.speakers, self.instruments = speakers, instruments
+
+    def speak(self, rng, frames):
+        if rng.random() < 0.6:
+            return recordings.reader(rng, frames, self.speakers)
+        return voices.talker(rng, frames)
+
+    def perform(self, rng, frames, notes, kind):
+        if kind == "singer":
+            return voices.singer(rng, frames, notes)
+        if kind == "player":
+            return recordings.player(rng, frames, notes, self.instruments)
+        return generator(rng, frames, notes)
+
+    def noise(self, rng, frames, pitched):
+        kinds = [
+            noises.steady,
+            noises.steady,
+            noises.gusts,
+            noises.clatter,
+            noises.clatter,
+        ]
+        if pitched and rng.random() < 0.15:
+            return noises.babble(rng, frames, lambda: self.speak(rng, frames))
+        kinds += [noises.hum, noises.engine] * pitched
+        return kinds[rng.integers(len(kinds))](rng, frames)
+
+    def record(self, rng, stems, noisy, natural):
+        """Returns samples, and f0 with a row for each stem."""
+        frames = len(stems[0].f0)
+        sound = sum(stem.samples for stem in stems)
+        if natural and rng.random() < 0.4:
+            sound = noises.reverberate(rng, sound, rng.uniform(4, 24))
+        if natural and rng.random() < 0.15:
+            sound = filtered(
+                sound, "high", log_uniform(rng, 70, 350), rng.integers(2, 5)
+            )
+        sound = (
+            coloured(rng, sound, rng.normal(0, 1.2), rng.uniform(0, 4))
+            if natural
+            else unit(sound)
+        )
+        snr = (
+            rng.uniform(-5, 14)
+            if rng.random() < noisy
+            else rng.uniform(15, 60 if natural else 120)
+        )
+        noise = self.noise(rng, frames, natural)
+        if rng.random() < 0.3:
+            cut = rng.integers(frames * HOP)
+            noise[cut:] = self.noise(rng, frames, natural)[cut:] * gain(
+                rng.normal(0, 3)
+            )
+        sound = sound + noise * gain(-snr)
+        return (0.05 * sound).astype(np.float32), np.array([stem.f0 for stem in stems])
+
+    def solo(self, rng):
+        frames = int(rng.choice([400, 600, 800, 1000]))
+        kind = rng.choice(
+            ["talker", "singer", "player", "tones", "held", "noise"],
+            p=[0.48, 0.22, 0.16, 0.04, 0.08, 0.02],
+        )
+        if kind == "talker":
+            return self.record(rng, [self.speak(rng, frames)], 0.65, True)
+        if kind == "noise":
+            return self.record(
+                rng, [Stem(self.noise(rng, frames, False), np.zeros(frames))], 0, False
+            )
+        if kind == "held":
+            start, end = (
+                rng.integers(0, 900) * rng.integers(2),
+                rng.integers(2000, 16000),
+            )
+            notes = [(start, end, rng.uniform(24, 89))]
+            kind = rng.choice(["singer", "tones", "tones", "tones"])
+            return self.record(
+                rng, [self.perform(rng, frames, notes, kind)], 0.2, False
+            )
+        centre = rng.uniform(42, 80) if kind == "singer" else rng.uniform(28, 86)
+        stem = self.perform(rng, frames, melody(rng, frames, centre), kind)
+        return self.record(rng, [stem], 0.6, kind != "tones")
+
+    def ensemble(self, rng):
+        frames = 600
+        kind = rng.choice(
+            ["talker", "singer", "player", "mixed", "tones"],
+            p=[0.2, 0.36, 0.26, 0.1, 0.08],
+        )
+        if kind == "talker":
+            stems = [
+                self.speak(rng, frames) for _ in range(rng.choice([1, 2, 2, 2, 2, 3]))
+            ]
+        else:
+            parts = harmony(rng, frames, rng.choice([1, 2, 2, 3, 3, 4, 4, 4, 4, 5, 6]))
+            if kind == "tones" and rng.random() < 0.6:
+                parts = [[(notes[0][0], 10 * frames, notes[0][2])] for notes in parts]
+            stems = [
+                self.perform(
+                    rng,
+                    frames,
+                    notes,
+                    rng.choice(["singer", "player"]) if kind == "mixed" else kind,
+                )
+                for notes in parts
+            ]
+        for stem in stems:
+            if kind != "tones":
+                stem.samples = coloured(rng, stem.samples, rng.normal(0, 1), 2)
+            if kind == "singer" and rng.random() < 0.4:
+                stem.samples = noises.reverberate(rng, stem.samples, rng.uniform(3, 18))
+            stem.samples = unit(stem.samples) * gain(rng.normal(0, 2.5))
+        return self.record(rng, stems, 0.12, kind != "tones")
