@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The spectral envelope of a frame: its power in bands one harmonic wide,
+ * joined by straight lines in decibels. */
+#pragma once
+
+#include "synth/transform/series.h"
+
+#define SM_ENVELOPE_BANDS 512
+
+typedef struct {
+  float width; /* Hz; band b is centred on (b + 1) widths */
+  int n_bands;
+  float levels[SM_ENVELOPE_BANDS]; /* log2 of amplitude */
+} SmEnvelope;
+
+void sm_envelope_measure (SmEnvelope *self, const SmPartial *partials, guint n,
+    const SmSeries *series);
+
+/* log2 of the amplitude. */
+float sm_envelope_at (const SmEnvelope *self, double frequency);

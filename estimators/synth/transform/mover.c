@@ -1,0 +1,238 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "synth/transform/mover.h"
+
+#include "dsp/maths.h"
+#include "synth/transform/envelope.h"
+#include "synth/transform/phases.h"
+
+/* Partials fade out over these bands as they are moved out of range. */
+#define BOTTOM_EDGE_HZ 20.0
+#define TOP_EDGE 0.025 /* of the sample rate */
+
+/* The envelope of one frame is rough; this evens out each track's gain. */
+#define FORMANT_SECONDS 0.008
+#define MOST_FORMANT_GAIN 6.0f /* log2: 36 dB */
+
+struct SmMover {
+  int rate;
+  bool moved; /* has any frame been changed? */
+  SmMoment last;
+  SmLeads now, before;
+
+  SmFrame frame;
+  GArray *partials, *points;
+};
+
+/* What a moment does to frequencies. */
+typedef struct {
+  double ratio, shift; /* Hz */
+} Map;
+
+SmMover *
+sm_mover_new (int rate)
+{
+  SmMover *self = g_new0 (SmMover, 1);
+
+  self->rate = rate;
+  self->now.time = -INFINITY;
+  self->now.leads = g_array_new (FALSE, FALSE, sizeof (SmLead));
+  self->before.leads = g_array_new (FALSE, FALSE, sizeof (SmLead));
+  self->partials = g_array_new (FALSE, FALSE, sizeof (SmPartial));
+  self->points = g_array_new (FALSE, FALSE, sizeof (SmPathPoint));
+  return self;
+}
+
+void
+sm_mover_free (SmMover *self)
+{
+  g_array_unref (self->now.leads);
+  g_array_unref (self->before.leads);
+  g_array_unref (self->partials);
+  g_array_unref (self->points);
+  g_free (self);
+}
+
+static Map
+get_map (const SmMover *self, const SmMoment *moment)
+{
+  return (Map){ exp2 (moment->transpose / 12), moment->shift * self->rate };
+}
+
+static double
+map_frequency (Map map, double frequency)
+{
+  return map.ratio * frequency + map.shift;
+}
+
+static void
+take_partials (SmMover *self, const SmFrame *frame)
+{
+  g_array_set_size (self->partials, 0);
+  for (guint i = 0; i < frame->n_partials; i++) {
+    SmPartial partial = frame->partials[i];
+
+    if (!(partial.frequency >= 0 && partial.frequency <= SM_MAX_RATE &&
+            fabs (partial.amplitude) <= 4 * SM_MAX_SAMPLE &&
+            fabs (partial.phase) < 1e12))
+      continue;
+    if ((guint64) partial.first_point + partial.n_points > frame->n_points)
+      partial.n_points = 0;
+    g_array_append_val (self->partials, partial);
+  }
+}
+
+static void
+advance_leads (SmMover *self, double time, const SmMoment *moment,
+    const SmMover *neighbour)
+{
+  const SmPartial *partials = (const SmPartial *) self->partials->data;
+  const guint n = self->partials->len;
+  SmLeads spare = self->before;
+  double speed = 1;
+
+  self->before = self->now;
+  self->now = spare;
+  self->now.time = time;
+  self->now.series = sm_series_find (partials, n, self->before.series.f0);
+  if (self->before.leads->len > 0 && moment->input > self->last.input)
+    speed = (get_map (self, moment).ratio + get_map (self, &self->last).ratio) /
+        2 * (moment->output - self->last.output) /
+        (moment->input - self->last.input);
+  sm_leads_advance (&self->now, &self->before, partials, n, speed);
+  if (neighbour && neighbour->now.time == time)
+    sm_leads_follow (&self->now, &neighbour->now, time - self->before.time);
+  self->last = *moment;
+}
+
+/* Sets the gain that puts each moved partial on the frame's envelope. Returns
+ * the further gain that keeps the frame's power. */
+static double
+keep_formants (SmMover *self, Map map, double amount)
+{
+  const SmPartial *partials = (const SmPartial *) self->partials->data;
+  SmLead *leads = (SmLead *) self->now.leads->data;
+  const float keep =
+      (float) exp ((self->before.time - self->now.time) / FORMANT_SECONDS);
+  double had = 0, has = 0;
+  SmEnvelope envelope;
+
+  sm_envelope_measure (
+      &envelope, partials, self->partials->len, &self->now.series);
+  for (guint i = 0; i < self->partials->len; i++) {
+    const double frequency = partials[i].frequency;
+    float gain = sm_envelope_at (&envelope, map_frequency (map, frequency)) -
+        sm_envelope_at (&envelope, frequency);
+
+    gain = (float) amount *
+        sm_clampf (gain, -3 * MOST_FORMANT_GAIN, MOST_FORMANT_GAIN);
+    if (!isnan (leads[i].formant_gain))
+      gain += keep * (leads[i].formant_gain - gain);
+    leads[i].formant_gain = gain;
+    had += sm_square (partials[i].amplitude);
+    has += sm_square (partials[i].amplitude * sm_exp2f (gain));
+  }
+  return has > 0 ? MIN (sqrt (had / has), exp2 (MOST_FORMANT_GAIN)) : 1;
+}
+
+/* 1 in range, and falling to 0 at either end of it. */
+static double
+get_room (const SmMover *self, double frequency)
+{
+  double room = MIN (
+      frequency / BOTTOM_EDGE_HZ, (0.5 - frequency / self->rate) / TOP_EDGE);
+
+  return CLAMP (room, 0, 1);
+}
+
+/* A partial that began in an edge fades only as it goes deeper. */
+static double
+get_edge_gain (const SmMover *self, double from, double to)
+{
+  double had = get_room (self, from), has = get_room (self, to);
+
+  return has < had ? has / had : 1;
+}
+
+/* Appends the path of a partial that has not been moved yet. */
+static void
+move_path (SmMover *self, const SmFrame *frame, const SmPartial *partial,
+    const SmMoment *moment, Map map, double gain, double lead)
+{
+  for (guint i = 0; i < partial->n_points; i++) {
+    SmPathPoint point = frame->points[partial->first_point + i];
+    double turns = sm_count_turns (point.offset, partial->phase / SM_TWO_PI,
+        partial->frequency, point.phase / SM_TWO_PI, point.frequency);
+
+    point.offset *= moment->stretch;
+    point.frequency = map_frequency (map, point.frequency);
+    point.amplitude *= gain;
+    point.phase += SM_TWO_PI *
+        (lead + (map.ratio * moment->stretch - 1) * turns +
+            map.shift * point.offset);
+    g_array_append_val (self->points, point);
+  }
+}
+
+static void
+move_partials (SmMover *self, const SmFrame *frame, const SmMoment *moment)
+{
+  const Map map = get_map (self, moment);
+  const bool reshaped =
+      moment->formants > 0 && (map.ratio != 1 || map.shift != 0);
+  const double level =
+      reshaped ? keep_formants (self, map, moment->formants) : 1;
+
+  g_array_set_size (self->points, 0);
+  for (guint i = 0; i < self->partials->len; i++) {
+    SmPartial *partial = &g_array_index (self->partials, SmPartial, i);
+    SmLead *lead = &g_array_index (self->now.leads, SmLead, i);
+    const double frequency = map_frequency (map, partial->frequency);
+    const double turns = lead->lead + moment->shift_turns;
+    const guint first_point = self->points->len;
+    double gain = get_edge_gain (self, partial->frequency, frequency);
+
+    if (reshaped)
+      gain *= level * sm_exp2f (lead->formant_gain);
+    else
+      lead->formant_gain = NAN;
+    move_path (self, frame, partial, moment, map, gain, turns);
+    partial->first_point = first_point;
+    /* The synthesiser leaves out those that are now out of range. */
+    partial->frequency = frequency;
+    partial->amplitude *= gain;
+    partial->phase = sm_wrap_phase (partial->phase + SM_TWO_PI * turns);
+    partial->frequency_slope *= map.ratio / moment->stretch;
+    partial->amplitude_slope /= moment->stretch;
+  }
+}
+
+const SmFrame *
+sm_mover_move (SmMover *self, const SmFrame *frame, const SmMoment *moment,
+    const SmMover *neighbour)
+{
+  if (!(frame->time > self->now.time))
+    return NULL;
+
+  self->moved = self->moved || !sm_moment_is_neutral (moment);
+  /* So that it makes no difference how many such frames it is shown. */
+  if (!self->moved) {
+    g_array_set_size (self->now.leads, 0);
+    self->now.series.f0 = 0;
+  }
+  take_partials (self, frame);
+  advance_leads (self, frame->time, moment, neighbour);
+  if (!self->moved)
+    return frame;
+
+  move_partials (self, frame, moment);
+  self->frame = (SmFrame){
+    .kind = SM_FRAME_PARTIALS,
+    .channel = frame->channel,
+    .time = moment->output / self->rate,
+    .n_partials = self->partials->len,
+    .n_points = self->points->len,
+    .partials = (const SmPartial *) self->partials->data,
+    .points = (const SmPathPoint *) self->points->data,
+  };
+  return &self->frame;
+}

@@ -1,0 +1,191 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "synth/transform/schedule.h"
+
+#include "dsp/config.h"
+#include "dsp/maths.h"
+
+#define STEP_MS 2.5
+/* The share of the way to the target that a step leaves: a time constant of
+ * 10 ms, which is quick to the ear and still makes no click. */
+#define GLIDE 0.78
+/* A glide ends when this little is left, in each quantity's own unit. */
+#define ARRIVED 1e-5
+
+struct SmSchedule {
+  int rate, step;
+  GArray *moments;
+};
+
+SmSchedule *
+sm_schedule_new (int rate)
+{
+  SmSchedule *self = g_new0 (SmSchedule, 1);
+
+  self->rate = rate;
+  self->step = sm_ms_to_samples (STEP_MS, rate);
+  self->moments = g_array_new (FALSE, FALSE, sizeof (SmMoment));
+  return self;
+}
+
+void
+sm_schedule_free (SmSchedule *self)
+{
+  g_array_unref (self->moments);
+  g_free (self);
+}
+
+void
+sm_schedule_reset (SmSchedule *self)
+{
+  g_array_set_size (self->moments, 0);
+}
+
+int
+sm_schedule_get_step (const SmSchedule *self)
+{
+  return self->step;
+}
+
+static const SmMoment *
+get_moment (const SmSchedule *self, guint i)
+{
+  return &g_array_index (self->moments, SmMoment, i);
+}
+
+static double
+glide (double from, double to, double unit)
+{
+  double left = GLIDE * (from - to);
+
+  return fabs (left) < ARRIVED * unit ? to : to + left;
+}
+
+static SmMoment
+take_step (const SmSchedule *self, const SmMoment *from, const SmMoment *goal)
+{
+  const double span = self->step * goal->stretch;
+  SmMoment to = {
+    .input = from->input + self->step,
+    .output = from->output + span,
+    .stretch = goal->stretch,
+    .transpose = glide (from->transpose, goal->transpose, 1),
+    .formants = glide (from->formants, goal->formants, 1),
+    .shift = glide (from->shift, goal->shift, 1.0 / self->rate),
+    .sines_gain = glide (from->sines_gain, goal->sines_gain, 1),
+    .residual_gain = glide (from->residual_gain, goal->residual_gain, 1),
+  };
+
+  to.shift_turns = from->shift_turns + span * (from->shift + to.shift) / 2;
+  to.shift_turns -= sm_round (to.shift_turns);
+  return to;
+}
+
+bool
+sm_schedule_extend (SmSchedule *self, const SmTransform *target, gint64 until)
+{
+  const SmMoment goal = {
+    .stretch = target->stretch,
+    .transpose = target->transpose,
+    .formants = target->keep_formants,
+    .shift = target->frequency_shift / self->rate,
+    .sines_gain = target->sines_gain,
+    .residual_gain = target->residual_gain,
+  };
+  const guint had = self->moments->len;
+
+  if (had == 0)
+    g_array_append_val (self->moments, goal);
+  for (SmMoment last = *get_moment (self, self->moments->len - 1);
+       last.input < (double) until;) {
+    last = take_step (self, &last, &goal);
+    g_array_append_val (self->moments, last);
+  }
+  return self->moments->len > had;
+}
+
+/* The number of moments at or before a position in the input or the output. */
+static guint
+count_moments (const SmSchedule *self, double position, bool in_output)
+{
+  guint low = 0, high = self->moments->len;
+
+  while (low < high) {
+    guint middle = (low + high) / 2;
+    const SmMoment *moment = get_moment (self, middle);
+
+    if ((in_output ? moment->output : moment->input) <= position)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+static SmMoment
+look_up (const SmSchedule *self, double position, bool in_output)
+{
+  const guint n = self->moments->len;
+  if (n == 0)
+    return (SmMoment){ .input = position, .output = position, .stretch = 1 };
+
+  const guint count = count_moments (self, position, in_output);
+  const SmMoment *a = get_moment (self, MAX (count, 1) - 1);
+  const SmMoment *b = get_moment (self, MIN (count, n - 1));
+  const double past =
+      in_output ? (position - a->output) / b->stretch : position - a->input;
+  const double part = past / self->step;
+  SmMoment moment = {
+    .input = a->input + past,
+    .output = a->output + past * b->stretch,
+    .stretch = b->stretch,
+    .transpose = a->transpose + part * (b->transpose - a->transpose),
+    .formants = a->formants + part * (b->formants - a->formants),
+    .shift = a->shift + part * (b->shift - a->shift),
+    .sines_gain = a->sines_gain + part * (b->sines_gain - a->sines_gain),
+    .residual_gain =
+        a->residual_gain + part * (b->residual_gain - a->residual_gain),
+  };
+
+  moment.shift_turns =
+      a->shift_turns + past * b->stretch * (a->shift + moment.shift) / 2;
+  return moment;
+}
+
+SmMoment
+sm_schedule_at_input (const SmSchedule *self, double input)
+{
+  return look_up (self, input, false);
+}
+
+SmMoment
+sm_schedule_at_output (const SmSchedule *self, double output)
+{
+  return look_up (self, output, true);
+}
+
+double
+sm_schedule_get_next_output (const SmSchedule *self, double output)
+{
+  guint count = count_moments (self, output, true);
+
+  return count < self->moments->len ? get_moment (self, count)->output
+                                    : INFINITY;
+}
+
+void
+sm_schedule_release (SmSchedule *self, double output)
+{
+  guint count = count_moments (self, output, true);
+
+  /* Waiting for half to be stale keeps the moves from adding up. */
+  if (count > 1 && count > self->moments->len / 2)
+    g_array_remove_range (self->moments, 0, count - 1);
+}
+
+bool
+sm_moment_is_neutral (const SmMoment *moment)
+{
+  return moment->transpose == 0 && moment->shift == 0 &&
+      moment->shift_turns == 0 && moment->stretch == 1 &&
+      moment->output == moment->input;
+}
