@@ -17,6 +17,7 @@
 
 #include <math.h>
 
+#include "gstsinebus.h"
 #include "gstsineelement.h"
 #include "gstsineenc.h"
 #include "gstsineformat.h"
@@ -470,6 +471,7 @@ gst_sine_dec_class_init (GstSineDecClass *klass)
 
   G_OBJECT_CLASS (klass)->finalize = gst_sine_dec_finalize;
   element_class->change_state = gst_sine_dec_change_state;
+  element_class->post_message = gst_sine_post_message;
   gst_element_class_add_pad_template (element_class,
       gst_pad_template_new ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, files));
   gst_element_class_add_static_pad_template (element_class, &src_template);

@@ -17,6 +17,7 @@
 #include <gst/sinemodel/gstsinemeta.h>
 #include <sinemodel/writer.h>
 
+#include "gstsinebus.h"
 #include "gstsineelement.h"
 #include "gstsineformat.h"
 
@@ -471,6 +472,7 @@ gst_sine_enc_class_init (GstSineEncClass *klass)
   object_class->set_property = gst_sine_enc_set_property;
   object_class->get_property = gst_sine_enc_get_property;
   element_class->change_state = gst_sine_enc_change_state;
+  element_class->post_message = gst_sine_post_message;
 
   g_object_class_install_property (object_class, PROP_FORMAT,
       g_param_spec_enum ("format", "Format", "The kind of file to write",

@@ -32,9 +32,26 @@ typedef struct {
   const Layout *layout; /* NULL before the header */
   char separator;
   int columns[MAX_COLUMNS];
-  guint n_columns, n_needed; /* all of them; up to the last that we read */
-  guint found, repeated;     /* bits, as in Layout */
+  guint n_columns, n_needed;      /* all of them; up to the last that we read */
+  guint found, repeated, foreign; /* bits, as in Layout */
 } Header;
+
+/* Whether the name gives a unit that would be misread as ours. */
+static bool
+has_foreign_unit (const char *name)
+{
+  static const char *const units[] = { "ms", "msec", "min", "samples", "khz",
+    "midi", "cents", "deg", "degrees", "%", NULL };
+  const char *open = strpbrk (name, "([");
+  if (!open)
+    return false;
+
+  g_autofree char *unit =
+      g_ascii_strdown (open + 1, (gssize) strcspn (open + 1, ")]"));
+  if (strcmp (unit, "db") == 0 || strcmp (unit, "dbfs") == 0)
+    return g_ascii_tolower (*name) == 'a';
+  return g_strv_contains (units, unit);
+}
 
 /* "Frequency slope (Hz/s)" is frequency_slope. */
 static int
@@ -58,18 +75,21 @@ parse_header (const Layout *layout, const char *line)
 {
   g_autofree char *copy = g_strdup (line);
   Header header = { layout, ' ' };
-  char *row = copy, *name;
+  /* NumPy writes its header as a comment. */
+  char *row = copy + (*copy == '#'), *name;
 
   for (const char *p = "|,;\t"; *p; p++)
     header.separator = strchr (line, *p) ? *p : header.separator;
   while (header.n_columns < MAX_COLUMNS &&
       (name = sm_next_cell (&row, header.separator))) {
+    const bool foreign = has_foreign_unit (name);
     const int column = identify_column (layout, name);
 
     header.columns[header.n_columns++] = column;
     if (column != SKIPPED) {
       header.repeated |= header.found & 1u << column;
       header.found |= 1u << column;
+      header.foreign |= (guint) foreign << column;
       header.n_needed = header.n_columns;
     }
   }
@@ -142,6 +162,11 @@ read_header (SmInput *in, const char *line)
   if (missing)
     sm_input_fail (in, SM_ERROR_FORMAT, "the header has no column \"%s\"",
         name_column (layout, g_bit_nth_lsf (missing, -1)));
+  else if (header->foreign)
+    sm_input_fail (in, SM_ERROR_FORMAT,
+        "the column \"%s\" has another unit; convert to seconds, hertz, linear "
+        "amplitude and radians",
+        name_column (layout, g_bit_nth_lsf (header->foreign, -1)));
   else if (header->repeated)
     sm_input_fail (in, SM_ERROR_FORMAT, "the header has two columns \"%s\"",
         name_column (layout, g_bit_nth_lsf (header->repeated, -1)));

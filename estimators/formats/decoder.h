@@ -54,7 +54,7 @@ typedef struct {
   gsize state_size;
   /* Whether the format's first line is lines[0]. The list ends with NULL. */
   SmMatch (*match) (char *const *lines);
-  /* Takes each line from there on that is not blank, trimmed. */
+  /* Takes each line from there on that is no blank or comment, trimmed. */
   void (*line) (SmInput *in, char *line);
   bool (*signature) (const guint8 *data, gsize size);
   void (*bytes) (SmInput *in, const guint8 *data, gsize size);

@@ -63,7 +63,8 @@ read_header (SmInput *in, SmJson *json)
       sm_json_skip_value (json);
   }
   in->hop[SM_FRAME_PARTIALS] = hop;
-  sm_input_check_version (in, version, SM_JSONL_VERSION);
+  if (!json->expected)
+    sm_input_check_version (in, version, SM_JSONL_VERSION);
 }
 
 /* Reads an object into the record. Returns a bit for each field that it had,

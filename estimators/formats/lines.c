@@ -95,7 +95,7 @@ take_line (SmLines *lines, gsize end)
   lines->number++;
   while (g_str_has_prefix (line, BYTE_ORDER_MARK))
     line += strlen (BYTE_ORDER_MARK);
-  if (*line == '#' || line[strspn (line, " \t\f,;|\"\x1a")] == '\0')
+  if (line[strspn (line, " \t\f,;|\"\x1a")] == '\0')
     return NULL;
 
   /* A tab at the start is an empty cell. */

@@ -16,8 +16,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (SmLines, sm_lines_free)
 /* Returns false if the bytes are not text. The lines before can be pulled. */
 bool sm_lines_push (SmLines *lines, const guint8 *data, gsize size);
 
-/* The next whole line, trimmed, or NULL. It passes over comments, which start
- * with '#', and rows of empty cells. The caller may change the line, which is
+/* The next whole line, trimmed, or NULL. It passes over rows of empty
+ * cells. The caller may change the line, which is
  * valid until the next push. */
 char *sm_lines_pull (SmLines *lines);
 

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Lines of a time and any number of pitches: MIREX text, and Praat's headerless
  * spreadsheet. */
+#include <string.h>
+
 #include "formats/formats.h"
 #include "formats/words.h"
 
@@ -12,8 +14,13 @@ match (char *const *lines)
   g_autofree char *copy = g_strdup (lines[0]);
   char *rest = copy;
 
-  if (!sm_starts_with_number (copy))
-    return SM_MATCH_NONE;
+  /* A first row whose time is damaged must not pass for a title. */
+  if (!sm_starts_with_number (copy)) {
+    const char *gap = strpbrk (copy, "\t;");
+    return gap && !sm_is_comment (copy) && sm_starts_with_number (gap + 1)
+        ? SM_MATCH_POSSIBLE
+        : SM_MATCH_NONE;
+  }
   sm_next_word (&rest, SM_COMMAS_SEPARATE);
 
   const char *second = sm_next_word (&rest, SM_COMMAS_SEPARATE);
@@ -31,6 +38,8 @@ read_line (SmInput *in, char *line)
     sm_input_fail (in, SM_ERROR_FORMAT,
         "the commas could be decimal marks or part the columns; write decimal "
         "points, or part the columns with tabs");
+  if (strchr ("\t;", *line))
+    sm_input_fail (in, SM_ERROR_FORMAT, "the first column, the time, is empty");
   sm_input_take_number (in, &line, "time", &time);
   sm_input_add_frame (in, SM_FRAME_PITCH, time, SM_DOWNMIX);
 

@@ -6,6 +6,9 @@
 #include "formats/formats.h"
 #include "formats/words.h"
 
+/* Room for the words and for a spreadsheet's empty cells, but not for prose. */
+#define MAX_FIRST_LINE 48
+
 enum {
   START_TIME,
   END_TIME,
@@ -35,13 +38,13 @@ has_word (const char *line, const char *wanted)
 static SmMatch
 match (char *const *lines)
 {
-  if (!has_word (lines[0], "ooTextFile"))
+  if (!has_word (lines[0], "ooTextFile") || strlen (lines[0]) > MAX_FIRST_LINE)
     return SM_MATCH_NONE;
-  return lines[1] && has_word (lines[1], "PitchTier") &&
-          (!lines[2] || sm_starts_with_number (lines[2]) ||
-              has_word (lines[2], "xmin"))
-      ? SM_MATCH_CERTAIN
-      : SM_MATCH_POSSIBLE;
+  do
+    lines++;
+  while (*lines && sm_is_comment (*lines));
+  return *lines && has_word (*lines, "PitchTier") ? SM_MATCH_CERTAIN
+                                                  : SM_MATCH_POSSIBLE;
 }
 
 static void

@@ -6,6 +6,7 @@
 #include "formats/draft.h"
 #include "formats/formats.h"
 #include "formats/lines.h"
+#include "formats/words.h"
 
 /* The format is told from so many bytes, and text is cut into lines so many at
  * a time. */
@@ -16,7 +17,7 @@ struct SmReader {
   const SmDecoder *decoder;
   SmInput in;
   SmLines *lines;
-  guint n_title_lines; /* still to be passed over */
+  guint64 n_lines, n_title_lines;
 
   bool drained;
   char *cut;
@@ -80,10 +81,11 @@ check (const SmReader *reader, GError **error)
 static void
 read_line (SmReader *reader, char *line)
 {
+  const guint64 index = reader->n_lines++;
+
   reader->in.place = sm_lines_get_number (reader->lines);
-  if (reader->n_title_lines > 0)
-    reader->n_title_lines--;
-  else
+  if (index == reader->n_title_lines ||
+      (index > reader->n_title_lines && !sm_is_comment (line)))
     reader->decoder->line (&reader->in, line);
 }
 

@@ -5,6 +5,7 @@
 
 #include "formats/number.h"
 
+#define MAX_NUMBER_LENGTH 1024
 #define DIGITS "0123456789"
 #define UNICODE_MINUS "\u2212"
 #define NO_BREAK_SPACE "\u00a0"
@@ -68,6 +69,14 @@ sm_next_cell (char **row, char separator)
 }
 
 bool
+sm_is_comment (const char *line)
+{
+  return line[0] == '#' &&
+      !(g_ascii_isupper (line[1]) &&
+          (g_ascii_isupper (line[2]) || line[2] == '/'));
+}
+
+bool
 sm_starts_with_number (const char *text)
 {
   text += strspn (text, " \t\"");
@@ -120,7 +129,7 @@ sm_guess_commas (char *const *lines)
 
   for (; *lines; lines++) {
     const char *line = *lines;
-    const bool commas = strchr (line, ',') != NULL;
+    const bool commas = strchr (line, ',') && !sm_is_comment (line);
     const bool others =
         sm_starts_with_number (line) && has_other_separator (line);
 
@@ -164,26 +173,46 @@ check_mark (SmInput *in, const char *word, const char *mark)
   return true;
 }
 
+/* Drops the commas of 1,234.5, the points of 1.234,5, and the spaces or
+ * apostrophes between groups of three digits. */
+static void
+ungroup (char *text)
+{
+  char *out = text;
+
+  for (const char *p = text; *p; p++) {
+    const bool between =
+        p > text && g_ascii_isdigit (p[-1]) && strspn (p + 1, DIGITS) == 3;
+    const bool groups = between &&
+        (*p == ' ' || *p == '\'' || (*p == ',' && strchr (p, '.')) ||
+            (*p == '.' && strchr (p, ',')));
+
+    if (!groups)
+      *out++ = *p;
+  }
+  *out = '\0';
+}
+
 static bool
 read_unusual_number (
     SmInput *in, const char *word, const char *what, double *value)
 {
   g_autoptr (GString) plain =
-      g_string_new_len (word, (gssize) strnlen (word, 1024));
+      g_string_new_len (word, (gssize) strnlen (word, MAX_NUMBER_LENGTH));
 
   g_string_replace (plain, UNICODE_MINUS, "-", 0);
   g_string_replace (plain, NO_BREAK_SPACE, " ", 0);
 
-  const char *text = g_strstrip (plain->str);
+  ungroup (g_strstrip (plain->str));
+
+  const char *text = plain->str;
   const char *mark = strpbrk (text, ".,");
   const char *end = sm_scan_double (text, mark ? *mark : '.', value);
-  if (end && !*end && strlen (word) <= 1024)
+  if (end && !*end && strlen (word) <= MAX_NUMBER_LENGTH)
     return !mark || check_mark (in, text, mark);
 
-  const bool grouped = end && strchr (".,' ", *end);
-  return sm_input_fail (in, SM_ERROR_FORMAT,
-      "the %s \"%.40s\" is not a number%s", what, word,
-      grouped ? "; if its digits are grouped, save it with plain numbers" : "");
+  return sm_input_fail (
+      in, SM_ERROR_FORMAT, "the %s \"%.40s\" is not a number", what, word);
 }
 
 bool

@@ -13,6 +13,9 @@ char *sm_next_word (char **line, SmCommas commas);
  * separator is a space. */
 char *sm_next_cell (char **row, char separator);
 
+/* It starts with '#', but is no spreadsheet's error, such as #DIV/0!. */
+bool sm_is_comment (const char *line);
+
 bool sm_starts_with_number (const char *text);
 
 /* Whether the word is empty, or says that there is no value, as "NaN" does. */

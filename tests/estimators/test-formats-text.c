@@ -139,14 +139,14 @@ test_as_people_save_it (void)
 static void
 test_spreadsheet_columns (void)
 {
-  g_autoptr (File) file =
-      read_file_text ("Note,Amplitude,\"Frequency (Hz)\",Track,Time [s]\n\"a, "
-                      "b\",\"0,25\",\"440,5\",3.0,\"0,5\"\n");
+  g_autoptr (File) file = read_file_text (
+      "# Note,Amplitude,\"Frequency (Hz)\",Track,Time [s]\n\"a, "
+      "b\",\"0,25\",\"1.440,5\",3.0,\"0,5\"\n");
   const SmFrame *frame = file_get_frame (file, SM_FRAME_PARTIALS, 0);
 
   g_assert_cmpfloat (frame->time, ==, 0.5);
   g_assert_cmpuint (frame->partials[0].track, ==, 3);
-  g_assert_cmpfloat (frame->partials[0].frequency, ==, 440.5);
+  g_assert_cmpfloat (frame->partials[0].frequency, ==, 1440.5);
   g_assert_cmpfloat (frame->partials[0].amplitude, ==, 0.25);
 }
 
@@ -185,7 +185,11 @@ test_refusals (void)
         "Line 2: the row has 10 values for 8 columns; with decimal commas" },
     { "0,01,440,5\n", SM_ERROR_FORMAT, "commas could be decimal marks" },
     { "0.01\t1,234\n", SM_ERROR_FORMAT, "may group thousands" },
-    { "0,01;1.234,5\n", SM_ERROR_FORMAT, "digits are grouped" },
+    { "0 440\n#DIV/0! 440\n", SM_ERROR_FORMAT, "Line 2: the time" },
+    { "n/a\t440\n1\t440\n", SM_ERROR_FORMAT, "Line 1: the time" },
+    { "0\t440\n\t440\n", SM_ERROR_FORMAT, "the time, is empty" },
+    { "Time (ms),frequency\n10,440\n", SM_ERROR_FORMAT,
+        "\"time\" has another unit" },
     { "0.01,440,0.9\n", SM_ERROR_FORMAT, "too low for a pitch" },
     { "time,frequency,amplitude\n0,1,1\n", SM_ERROR_FORMAT,
         "no column \"track\"" },

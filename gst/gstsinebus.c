@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "gstsinebus.h"
+
+#define GRACE_MICROSECONDS 100000
+
+gboolean
+gst_sine_post_message (GstElement *element, GstMessage *message)
+{
+  GstElementClass *base = g_type_class_peek (GST_TYPE_ELEMENT);
+
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
+    GST_OBJECT_LOCK (element);
+    const gboolean playing = GST_STATE (element) == GST_STATE_PLAYING;
+    GST_OBJECT_UNLOCK (element);
+    if (!playing)
+      g_usleep (GRACE_MICROSECONDS);
+  }
+  return base->post_message (element, message);
+}
