@@ -97,7 +97,8 @@ bool
 sm_json_key_is (const SmJson *json, const char *name)
 {
   return (*json->key | 0x20) == *name && strlen (name) == json->key_length &&
-      g_ascii_strncasecmp (json->key, name, json->key_length) == 0;
+      (memcmp (json->key, name, json->key_length) == 0 ||
+          g_ascii_strncasecmp (json->key, name, json->key_length) == 0);
 }
 
 double

@@ -46,6 +46,13 @@ to_decimal (double value, guint64 *digits, int *places)
   guint64 nearest = (guint64) (exact >> shift);
   bool round_up = (exact >> (shift - 1)) & 1;
 
+  /* Round numbers, such as times, have many digits to lose. */
+  for (; k >= 4 && highest / 10000 > below / 10000; k -= 4) {
+    round_up = nearest % 10000 >= 5000;
+    nearest /= 10000;
+    highest /= 10000;
+    below /= 10000;
+  }
   for (; k > 0 && highest / 10 > below / 10; k--) {
     round_up = nearest % 10 >= 5;
     nearest /= 10;
@@ -62,6 +69,12 @@ from_decimal (guint64 digits, int places, double *value)
 {
   if (places < 0 || places > MAX_POWER)
     return false;
+
+  /* One division of two exact doubles rounds correctly. */
+  if (digits >> (MANTISSA_BITS + 1) == 0 && places <= MAX_DIGITS) {
+    *value = (double) digits / (double) (powers_of_five[places] << places);
+    return true;
+  }
 
   /* A quotient of 63 or 64 bits, whose last bit says that more would follow,
    * rounds to the right double. */
@@ -84,23 +97,42 @@ from_decimal (guint64 digits, int places, double *value)
 #define from_decimal(digits, places, value) false
 #endif
 
+/* The digits come from two halves of ten, so that the divisions overlap. */
+static void
+spell (guint64 value, char digits[20])
+{
+  guint64 high = value / 10000000000, low = value % 10000000000;
+
+#pragma GCC unroll 5
+  for (int i = 8; i >= 0; i -= 2, high /= 100, low /= 100) {
+    const guint a = (guint) (high % 100), b = (guint) (low % 100);
+
+    digits[i] = (char) ('0' + a / 10);
+    digits[i + 1] = (char) ('0' + a % 10);
+    digits[i + 10] = (char) ('0' + b / 10);
+    digits[i + 11] = (char) ('0' + b % 10);
+  }
+}
+
 static void
 append_decimal (GString *text, bool negative, guint64 digits, int places)
 {
-  char buffer[MAX_POWER + 8];
-  char *const end = buffer + sizeof buffer;
-  char *p = end;
+  char buffer[MAX_POWER + 5];
+  char *const end = buffer + sizeof buffer, *const point = end - places;
+  char *first = MIN (end - 20, point - 1);
 
-  for (int i = 0; i < places; i++, digits /= 10)
-    *--p = (char) ('0' + digits % 10);
-  if (places > 0)
-    *--p = '.';
-  do
-    *--p = (char) ('0' + digits % 10);
-  while (digits /= 10);
+  memset (buffer, '0', sizeof buffer);
+  spell (digits, end - 20);
+  while (first < point - 1 && *first == '0')
+    first++;
+  if (places > 0) {
+    memmove (first - 1, first, (gsize) (point - first));
+    point[-1] = '.';
+    first--;
+  }
   if (negative)
-    *--p = '-';
-  g_string_append_len (text, p, end - p);
+    *--first = '-';
+  g_string_append_len (text, first, end - first);
 }
 
 void

@@ -90,7 +90,7 @@ sm_is_missing (const char *word)
   static const char *const words[] = { "nan", "na", "n/a", "#n/a", "null",
     "none", "--undefined--" };
 
-  if (*word >= '0' && *word <= '9')
+  if (g_ascii_isdigit (word[*word == '-']))
     return false;
   for (guint i = 0; i < G_N_ELEMENTS (words); i++)
     if (g_ascii_strcasecmp (word, words[i]) == 0)
