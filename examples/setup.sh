@@ -28,6 +28,8 @@ tests  gir1.2-gst-plugins-base-1.0       has_typelib GstApp
 tests  python3-numpy                     has_python_module numpy
 tests  python3-scipy                     has_python_module scipy
 tests  python3-matplotlib                has_python_module matplotlib
+tests  python3-mido                      has_python_module mido
+ci     praat                             praat --version
 ci     git                               git --version
 ci     clang-format                      clang-format --version
 ci     clang-tidy                        clang-tidy --version
