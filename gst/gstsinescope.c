@@ -1,0 +1,406 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-sinescope
+ * @title: sinescope
+ *
+ * Draws a scrolling spectrogram with the partials and the pitch over it. It
+ * takes them from the metas of sinepartials and sinepitch, and analyses for
+ * itself where there are none, so it also serves as playbin's vis-plugin.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 playbin uri=file:///path/to/song.flac flags=audio+video+vis
+ * vis-plugin=sinescope
+ * ]|
+ */
+#include "gstsinescope.h"
+
+#include <gst/video/video.h>
+
+#include "gstsinescopeaxes.h"
+#include "gstsinescopeview.h"
+
+#define DEFAULT_WIDTH 960
+#define DEFAULT_HEIGHT 540
+#define DEFAULT_FRAMERATE 30
+
+/* So that a pixel is the number 0xRRGGBB. */
+#if G_BYTE_ORDER == G_LITTLE_ENDIAN
+#define FORMAT "BGRx"
+#else
+#define FORMAT "xRGB"
+#endif
+
+static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink",
+    GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
+
+/* clang-format off */
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
+    "src", GST_PAD_SRC, GST_PAD_ALWAYS,
+    GST_STATIC_CAPS ("video/x-raw, format = (string) " FORMAT ", "
+        "width = (int) [ " G_STRINGIFY (GST_SINE_AXES_MIN_WIDTH) ", 4096 ], "
+        "height = (int) [ " G_STRINGIFY (GST_SINE_AXES_MIN_HEIGHT) ", 4096 ], "
+        "framerate = (fraction) [ 1/60, 240/1 ]"));
+/* clang-format on */
+
+struct _GstSineScope {
+  GstSineElement parent;
+  GstPad *srcpad;
+
+  /* With the object lock. */
+  GstSineScopeSettings settings;
+  GstClockTime earliest; /* the running time before which frames are late */
+
+  /* With the stream lock. */
+  GstSineView *view;
+  GstCaps *caps;
+  GstVideoInfo info;
+  GstBufferPool *pool;
+  gboolean stale;      /* downstream wants other caps, from the next run */
+  gboolean discont;    /* of the next frame */
+  GstClockTime origin; /* of frame 0, or none */
+  guint64 n_frames;
+  GstFlowReturn flow; /* a refusal holds until more audio comes */
+  guint64 fed;        /* samples in this run */
+};
+
+G_DEFINE_TYPE (GstSineScope, gst_sine_scope, GST_TYPE_SINE_ELEMENT)
+GST_ELEMENT_REGISTER_DEFINE (
+    sinescope, "sinescope", GST_RANK_NONE, GST_TYPE_SINE_SCOPE);
+
+static gdouble
+to_seconds (GstClockTime time)
+{
+  return (gdouble) time / GST_SECOND;
+}
+
+static GstClockTime
+gst_sine_scope_get_frame_time (const GstSineScope *self, guint64 frame)
+{
+  return self->origin +
+      gst_util_uint64_scale (
+          frame, self->info.fps_d * GST_SECOND, self->info.fps_n);
+}
+
+/* NULL if downstream takes none of ours. */
+static GstCaps *
+gst_sine_scope_choose_caps (GstSineScope *self)
+{
+  g_autoptr (GstCaps) ours = gst_pad_get_pad_template_caps (self->srcpad);
+  g_autoptr (GstCaps) theirs = gst_pad_peer_query_caps (self->srcpad, ours);
+
+  if (gst_caps_is_empty (theirs))
+    return NULL;
+
+  GstCaps *caps = gst_caps_copy_nth (theirs, 0);
+  GstStructure *s = gst_caps_get_structure (caps, 0);
+  gst_structure_fixate_field_nearest_int (s, "width", DEFAULT_WIDTH);
+  gst_structure_fixate_field_nearest_int (s, "height", DEFAULT_HEIGHT);
+  gst_structure_fixate_field_nearest_fraction (
+      s, "framerate", DEFAULT_FRAMERATE, 1);
+  if (gst_structure_has_field (s, "pixel-aspect-ratio"))
+    gst_structure_fixate_field_nearest_fraction (s, "pixel-aspect-ratio", 1, 1);
+  return gst_caps_fixate (caps);
+}
+
+static void
+gst_sine_scope_free_pool (GstSineScope *self)
+{
+  if (self->pool)
+    gst_buffer_pool_set_active (self->pool, FALSE);
+  gst_clear_object (&self->pool);
+}
+
+static gboolean
+gst_sine_scope_negotiate (GstSineScope *self, GError **error)
+{
+  g_autoptr (GstCaps) caps = gst_sine_scope_choose_caps (self);
+
+  self->stale = FALSE;
+  if (caps && self->caps && gst_caps_is_equal (caps, self->caps))
+    return TRUE;
+  if (!caps || !gst_video_info_from_caps (&self->info, caps)) {
+    g_set_error (error, GST_CORE_ERROR, GST_CORE_ERROR_NEGOTIATION,
+        "Downstream takes none of sinescope's video, which is %s. Put "
+        "videoconvert and videoscale after it.",
+        src_template.static_caps.string);
+    return FALSE;
+  }
+  gst_caps_replace (&self->caps, caps);
+  self->origin = GST_CLOCK_TIME_NONE;
+  gst_pad_set_caps (self->srcpad, caps);
+
+  gst_sine_scope_free_pool (self);
+  self->pool = gst_video_buffer_pool_new ();
+  GstStructure *config = gst_buffer_pool_get_config (self->pool);
+  gst_buffer_pool_config_set_params (config, caps, self->info.size, 0, 0);
+  gst_buffer_pool_set_config (self->pool, config);
+  gst_buffer_pool_set_active (self->pool, TRUE);
+  return TRUE;
+}
+
+static gboolean
+gst_sine_scope_setup (
+    GstSineElement *element, const GstAudioInfo *audio, GError **error)
+{
+  GstSineScope *self = GST_SINE_SCOPE (element);
+  const GstVideoInfo *video = &self->info;
+
+  GST_OBJECT_LOCK (self);
+  GstSineScopeSettings settings = self->settings;
+  GST_OBJECT_UNLOCK (self);
+
+  g_clear_pointer (&self->view, gst_sine_view_free);
+  if (!gst_sine_scope_negotiate (self, error))
+    return FALSE;
+  self->view = gst_sine_view_new (&settings, audio->rate, audio->channels,
+      video->width, video->height, error);
+  if (!self->view)
+    return FALSE;
+
+  /* A frame shows the audio up to its own end. */
+  gst_sine_element_set_latency (element,
+      gst_sine_view_get_latency (self->view) +
+          gst_util_uint64_scale_int_ceil (
+              audio->rate, video->fps_d, video->fps_n));
+  return TRUE;
+}
+
+static void
+gst_sine_scope_reset (GstSineElement *element)
+{
+  GstSineScope *self = GST_SINE_SCOPE (element);
+  GstClockTime start = gst_sine_element_get_time (element, 0);
+
+  self->fed = 0;
+  gst_sine_view_start_run (self->view, to_seconds (start));
+  /* The frames keep their beat if the run starts within the last of them. */
+  if (!GST_CLOCK_TIME_IS_VALID (self->origin) || self->n_frames == 0 ||
+      start < gst_sine_scope_get_frame_time (self, self->n_frames - 1) ||
+      start > gst_sine_scope_get_frame_time (self, self->n_frames)) {
+    self->origin = start;
+    self->n_frames = 0;
+    self->discont = TRUE;
+  }
+}
+
+static GstFlowReturn
+gst_sine_scope_feed (GstSineElement *element, GstBuffer *buffer,
+    const float *samples, gsize n_samples)
+{
+  GstSineScope *self = GST_SINE_SCOPE (element);
+
+  gst_sine_view_feed (self->view, buffer, samples, n_samples);
+  self->fed += n_samples;
+  self->flow = GST_FLOW_OK;
+  return GST_FLOW_OK;
+}
+
+static void
+gst_sine_scope_drain (GstSineElement *element)
+{
+  gst_sine_view_drain (GST_SINE_SCOPE (element)->view);
+}
+
+/* A new size needs a new view, and so the end of this run. */
+static gboolean
+gst_sine_scope_is_stale (GstSineScope *self)
+{
+  if (gst_pad_check_reconfigure (self->srcpad)) {
+    g_autoptr (GstCaps) caps = gst_sine_scope_choose_caps (self);
+
+    self->stale = !caps || !gst_caps_is_equal (caps, self->caps);
+    if (self->stale)
+      gst_sine_element_reconfigure (GST_SINE_ELEMENT (self));
+  }
+  return self->stale;
+}
+
+static gboolean
+gst_sine_scope_is_late (GstSineScope *self, GstClockTime end)
+{
+  GstClockTime running_time = gst_segment_to_running_time (
+      gst_sine_element_get_segment (GST_SINE_ELEMENT (self)), GST_FORMAT_TIME,
+      end);
+
+  GST_OBJECT_LOCK (self);
+  gboolean late = running_time < self->earliest;
+  GST_OBJECT_UNLOCK (self);
+  return late;
+}
+
+static GstFlowReturn
+gst_sine_scope_push_frame (
+    GstSineScope *self, GstClockTime start, GstClockTime end)
+{
+  GstSineElement *element = GST_SINE_ELEMENT (self);
+  GstBuffer *buffer;
+  GstMapInfo map;
+
+  if (gst_sine_scope_is_stale (self) || gst_sine_scope_is_late (self, end)) {
+    self->discont = TRUE;
+    return GST_FLOW_OK;
+  }
+
+  GstFlowReturn flow =
+      gst_buffer_pool_acquire_buffer (self->pool, &buffer, NULL);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  if (gst_buffer_map (buffer, &map, GST_MAP_WRITE)) {
+    gst_sine_view_draw (self->view, gst_sine_element_get_segment (element),
+        (guint32 *) map.data);
+    gst_buffer_unmap (buffer, &map);
+  }
+  GST_BUFFER_PTS (buffer) = start;
+  GST_BUFFER_DURATION (buffer) = end - start;
+  if (self->discont)
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  self->discont = FALSE;
+  return gst_sine_element_push (element, buffer);
+}
+
+/* Pushes the frames that start in this audio. */
+static GstFlowReturn
+gst_sine_scope_emit (GstSineElement *element, GstBuffer *audio,
+    guint64 position, gsize n_samples)
+{
+  GstSineScope *self = GST_SINE_SCOPE (element);
+  GstClockTime until =
+      gst_sine_element_get_time (element, position + n_samples);
+  GstClockTime heard = gst_sine_element_get_time (element, self->fed);
+
+  gst_buffer_unref (audio);
+  for (GstClockTime start;
+       (start = gst_sine_scope_get_frame_time (self, self->n_frames)) + 1 <
+       until;) {
+    GstClockTime end = gst_sine_scope_get_frame_time (self, ++self->n_frames);
+
+    gst_sine_view_advance (self->view, to_seconds (MIN (end, heard)));
+    if (self->flow == GST_FLOW_OK)
+      self->flow = gst_sine_scope_push_frame (self, start, end);
+  }
+  /* A run that ends before its first frame still belongs in later ones. */
+  gst_sine_view_advance (self->view, to_seconds (until));
+  return self->flow;
+}
+
+static void
+gst_sine_scope_set_earliest (GstSineScope *self, GstClockTime earliest)
+{
+  GST_OBJECT_LOCK (self);
+  self->earliest = earliest;
+  GST_OBJECT_UNLOCK (self);
+}
+
+static gboolean
+gst_sine_scope_push_event (GstSineElement *element, GstEvent *event)
+{
+  GstSineScope *self = GST_SINE_SCOPE (element);
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS) {
+    gst_event_unref (event);
+    return TRUE;
+  }
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
+    /* Ours is in time, even if upstream's is in bytes. */
+    GstEvent *ours =
+        gst_event_new_segment (gst_sine_element_get_segment (element));
+
+    gst_event_set_seqnum (ours, gst_event_get_seqnum (event));
+    gst_event_take (&event, ours);
+    self->origin = GST_CLOCK_TIME_NONE;
+    gst_sine_scope_set_earliest (self, 0);
+  }
+  return gst_pad_push_event (self->srcpad, event);
+}
+
+static gboolean
+gst_sine_scope_src_event (GstPad *pad, GstObject *parent, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) != GST_EVENT_QOS)
+    return gst_pad_event_default (pad, parent, event);
+
+  GstClockTimeDiff lateness;
+  GstClockTime time;
+
+  /* Only pictures are dropped: the analysis needs all of the audio. */
+  gst_event_parse_qos (event, NULL, NULL, &lateness, &time);
+  gst_sine_scope_set_earliest (GST_SINE_SCOPE (parent),
+      GST_CLOCK_TIME_IS_VALID (time) && lateness > 0 ? time + lateness : 0);
+  gst_event_unref (event);
+  return TRUE;
+}
+
+static void
+gst_sine_scope_stop (GstSineElement *element)
+{
+  GstSineScope *self = GST_SINE_SCOPE (element);
+
+  g_clear_pointer (&self->view, gst_sine_view_free);
+  gst_clear_caps (&self->caps);
+  gst_sine_scope_free_pool (self);
+}
+
+static void
+gst_sine_scope_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  GST_OBJECT_LOCK (object);
+  gst_sine_scope_settings_set (&GST_SINE_SCOPE (object)->settings, id, value);
+  GST_OBJECT_UNLOCK (object);
+  gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
+}
+
+static void
+gst_sine_scope_get_property (
+    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  GST_OBJECT_LOCK (object);
+  gst_sine_scope_settings_get (&GST_SINE_SCOPE (object)->settings, id, value);
+  GST_OBJECT_UNLOCK (object);
+}
+
+static void
+gst_sine_scope_constructed (GObject *object)
+{
+  GstSineScope *self = GST_SINE_SCOPE (object);
+  GstElement *element = GST_ELEMENT (object);
+
+  G_OBJECT_CLASS (gst_sine_scope_parent_class)->constructed (object);
+  self->srcpad = element->srcpads->data;
+  GST_PAD_UNSET_PROXY_CAPS (element->sinkpads->data);
+  GST_PAD_UNSET_PROXY_CAPS (self->srcpad);
+  gst_pad_set_event_function (self->srcpad, gst_sine_scope_src_event);
+}
+
+static void
+gst_sine_scope_class_init (GstSineScopeClass *klass)
+{
+  GstSineElementClass *sine_class = GST_SINE_ELEMENT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->constructed = gst_sine_scope_constructed;
+  G_OBJECT_CLASS (klass)->set_property = gst_sine_scope_set_property;
+  G_OBJECT_CLASS (klass)->get_property = gst_sine_scope_get_property;
+  gst_sine_scope_settings_install (G_OBJECT_CLASS (klass));
+
+  sine_class->setup = gst_sine_scope_setup;
+  sine_class->reset = gst_sine_scope_reset;
+  sine_class->feed = gst_sine_scope_feed;
+  sine_class->drain = gst_sine_scope_drain;
+  sine_class->emit = gst_sine_scope_emit;
+  sine_class->push_event = gst_sine_scope_push_event;
+  sine_class->stop = gst_sine_scope_stop;
+
+  gst_element_class_add_static_pad_template (element_class, &sink_template);
+  gst_element_class_add_static_pad_template (element_class, &src_template);
+  gst_element_class_set_static_metadata (element_class,
+      "Partial and pitch scope", "Visualization",
+      "Draws a scrolling spectrogram with partial tracks and pitch curves",
+      "The gst-sinemodel developers");
+}
+
+static void
+gst_sine_scope_init (GstSineScope *self)
+{
+}

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* From audio to sinescope's pictures. Times are timestamps in seconds. */
+#pragma once
+
+#include "gstsinescopesettings.h"
+
+G_BEGIN_DECLS
+
+typedef struct GstSineView GstSineView;
+
+GstSineView *gst_sine_view_new (const GstSineScopeSettings *settings, gint rate,
+    gint channels, gint width, gint height, GError **error);
+void gst_sine_view_free (GstSineView *self);
+
+/* In samples: how far past a picture's right edge the audio must reach. */
+gint64 gst_sine_view_get_latency (const GstSineView *self);
+
+/* A run that starts after the last one ended keeps it in the picture. */
+void gst_sine_view_start_run (GstSineView *self, gdouble start);
+void gst_sine_view_feed (GstSineView *self, GstBuffer *buffer,
+    const float *samples, gsize n_samples);
+void gst_sine_view_drain (GstSineView *self);
+
+/* Moves the right edge to this time. */
+void gst_sine_view_advance (GstSineView *self, gdouble time);
+
+/* Writes width * height pixels. The segment gives the time axis its labels. */
+void gst_sine_view_draw (
+    GstSineView *self, const GstSegment *segment, guint32 *pixels);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstSineView, gst_sine_view_free)
+
+G_END_DECLS
