@@ -24,12 +24,12 @@ struct SmOverlapAdd {
 };
 
 static float *
-new_sine_window (int size, double height)
+new_sine_window (int size)
 {
   float *window = g_new (float, size);
 
   for (int i = 0; i < size; i++)
-    window[i] = (float) (height * sin (G_PI * i / size));
+    window[i] = (float) sin (G_PI * i / size);
   return window;
 }
 
@@ -45,7 +45,7 @@ sm_stft_new (int hop, int channels)
   for (int c = 0; c < channels; c++)
     self->framers[c] = sm_framer_new (size / 2, size / 2 - 1);
   self->fft = sm_fft_new (size);
-  self->window = new_sine_window (size, 1);
+  self->window = new_sine_window (size);
   sm_stft_reset (self);
   return self;
 }
@@ -78,6 +78,13 @@ sm_stft_reset (SmStft *self)
 }
 
 void
+sm_stft_set_window (SmStft *self, const SmCosineWindow *window)
+{
+  g_free (self->window);
+  self->window = sm_window_new (window, self->fft->size);
+}
+
+void
 sm_stft_push (SmStft *self, const float *samples, size_t n_samples)
 {
   for (int c = 0; c < self->channels; c++)
@@ -103,30 +110,67 @@ sm_stft_get_centre (const SmStft *self)
   return self->centre;
 }
 
-bool
-sm_stft_next (SmStft *self, float complex *spectra)
+const float *
+sm_stft_peek (SmStft *self, int channel)
+{
+  const float *centre =
+      sm_framer_peek (self->framers[channel], self->centre + self->hop);
+
+  return centre ? centre - self->fft->size / 2 : NULL;
+}
+
+void
+sm_stft_transform (SmStft *self, const float *frame, float complex *spectrum)
 {
   int size = self->fft->size;
-  size_t bins = size / 2 + 1;
-  gint64 centre = self->centre + self->hop;
   float *time = self->fft->time;
   const float *window = self->window;
 
-  for (int c = 0; c < self->channels; c++) {
-    const float *frame = sm_framer_peek (self->framers[c], centre);
-    if (!frame)
-      return false;
-
-    frame -= size / 2;
 #pragma omp simd
-    for (int i = 0; i < size; i++)
-      time[i] = frame[i] * window[i];
-    sm_fft_forward (self->fft);
-    memcpy (spectra + c * bins, self->fft->spectrum, bins * sizeof *spectra);
-    sm_framer_release (self->framers[c], centre + self->hop);
-  }
+  for (int i = 0; i < size; i++)
+    time[i] = frame[i] * window[i];
+  sm_fft_forward (self->fft);
+  memcpy (spectrum, self->fft->spectrum, (size / 2 + 1) * sizeof *spectrum);
+}
+
+void
+sm_stft_skip (SmStft *self)
+{
   self->centre += self->hop;
+  for (int c = 0; c < self->channels; c++)
+    sm_framer_release (self->framers[c], self->centre + self->hop);
+}
+
+bool
+sm_stft_next (SmStft *self, float complex *spectra)
+{
+  size_t bins = self->fft->size / 2 + 1;
+
+  if (!sm_stft_peek (self, 0))
+    return false;
+  for (int c = 0; c < self->channels; c++)
+    sm_stft_transform (self, sm_stft_peek (self, c), spectra + c * bins);
+  sm_stft_skip (self);
   return true;
+}
+
+/* Takes the analysis window, and scales it so that the overlapping products of
+ * the two undo the gain of the transforms. */
+static void
+take_window (SmOverlapAdd *self, float *window)
+{
+  int size = self->fft->size;
+
+  for (int i = 0; i < self->hop; i++) {
+    double overlap = 0;
+
+    for (int j = i; j < size; j += self->hop)
+      overlap += sm_square (window[j]);
+    for (int j = i; j < size; j += self->hop)
+      window[j] = (float) (window[j] / (overlap * size));
+  }
+  g_free (self->window);
+  self->window = window;
 }
 
 SmOverlapAdd *
@@ -138,8 +182,7 @@ sm_overlap_add_new (int hop, int channels)
   self->hop = hop;
   self->channels = channels;
   self->fft = sm_fft_new (size);
-  /* The squared windows add up to half the overlap. */
-  self->window = new_sine_window (size, 2.0 / SM_STFT_OVERLAP / size);
+  take_window (self, new_sine_window (size));
   self->sums = g_new (float, (size_t) size *channels);
   self->samples =
       g_array_sized_new (FALSE, FALSE, channels * sizeof (float), size);
@@ -166,6 +209,12 @@ sm_overlap_add_reset (SmOverlapAdd *self)
   self->early_hops = SM_STFT_OVERLAP - 1;
   g_array_set_size (self->samples, 0);
   self->pulled = 0;
+}
+
+void
+sm_overlap_add_set_window (SmOverlapAdd *self, const SmCosineWindow *window)
+{
+  take_window (self, sm_window_new (window, self->fft->size));
 }
 
 static void

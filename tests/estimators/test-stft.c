@@ -9,7 +9,7 @@ enum {
 };
 
 static void
-test_round_trip (void)
+test_round_trip (gconstpointer window)
 {
   enum {
     LENGTH = 2001,
@@ -21,6 +21,10 @@ test_round_trip (void)
   float complex spectra[CHANNELS * BINS];
   float in[VALUES] = { 0 };
 
+  if (window) {
+    sm_stft_set_window (stft, window);
+    sm_overlap_add_set_window (sum, window);
+  }
   add_noise (in, VALUES, 0.2, random);
   for (size_t cut = 1; cut < 1000; cut *= 7) {
     float out[VALUES] = { 0 };
@@ -66,7 +70,9 @@ int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
-  g_test_add_func ("/stft/round-trip", test_round_trip);
+  g_test_add_data_func ("/stft/round-trip/sine", NULL, test_round_trip);
+  g_test_add_data_func (
+      "/stft/round-trip/blackman", &sm_window_blackman, test_round_trip);
   g_test_add_func ("/stft/centre", test_centre);
   return g_test_run ();
 }

@@ -1,0 +1,294 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "synth/enhance/gain-rule.h"
+
+#define TIME_BLUR 0.17f
+#define BIN_BLUR 0.2f
+#define TREBLE_HZ 3000.0f /* above this, consonants are the rule */
+#define RUMBLE_HZ 75.0f
+#define TOP_HZ 8000.0f /* of the sums over a frame, whatever the rate */
+
+/* The recording counts as clean when the voice's level is this far above the
+ * noise's. What fills its valleys is then the voice, and not a gust. */
+#define CLEAN_LEVEL 3.22f
+#define CLEAN_STEEPNESS 1.79f
+#define VOICE_SECONDS 4.0f
+#define NOISE_SECONDS 0.8f
+#define SUSTAIN_SECONDS 0.5f
+#define PROFILE_SECONDS 1.6f
+
+/* Valleys that stand above the tracked noise show a gust that it has missed. */
+#define VALLEY_KNEE 0.05f
+#define VALLEY_BIAS 0.902f
+#define VALLEY_MOST 2.0f
+#define VALLEY_SECONDS 0.152f
+#define GUST_LOW_HZ 60.0f
+#define GUST_HIGH_HZ 4000.0f
+#define GUST_LASTING 0.627f
+#define GUST_BROAD 0.28f
+#define GUST_CONSONANT (-0.38f)
+
+/* The weights of the evidence. Each SUSTAINED_ is added to its namesake as the
+ * voice becomes a held one, which is nearly all harmonics. */
+#define BIAS (-1.55f)
+#define SUSTAINED_BIAS (-0.746f)
+#define CLEAN_BIAS 0.751f
+#define RUMBLE_BIAS (-0.8f)
+#define VOICING 0.615f
+#define BIN 0.7f
+#define BIN_KNEE 0.266f
+#define BAND 0.4f
+#define SUSTAINED_BAND (-0.382f)
+#define REGION 0.2f
+#define TREBLE_REGION 0.45f
+#define BAND_KNEE 0.3f
+#define VALLEY 0.272f
+#define SUSTAINED_VALLEY (-0.356f)
+#define CONTRAST 1.05f
+#define TEETH 1.33f
+#define SUSTAINED_TEETH 0.666f
+#define PROFILE 0.16f
+#define PROFILE_KNEE 0.1f
+
+enum {
+  /* Fixed: 0 to 1. */
+  ROW_TREBLE,
+  ROW_RUMBLE,
+  /* Carried from frame to frame. */
+  ROW_GAINS,
+  ROW_PROFILE,        /* the voice's mean power */
+  ROW_LASTING_VALLEY, /* the mean of ROW_WIDE_VALLEY */
+  /* Of this frame. */
+  ROW_POWER,  /* blurred */
+  ROW_VALLEY, /* level above the tracked noise */
+  ROW_WIDE_VALLEY,
+  ROW_NOISE, /* with gusts */
+  ROW_BIN,   /* power over noise, at three widths */
+  ROW_BAND,
+  ROW_REGION,
+  ROW_WORK,
+  ROW_SCRATCH,
+  ROWS
+};
+
+struct SmGainRule {
+  SmGrid grid;
+  float *rows[ROWS];
+  gint64 frames;
+  float voice_power, noise_power;
+  float clean, sustained; /* 0 to 1 */
+};
+
+SmGainRule *
+sm_gain_rule_new (const SmGrid *grid)
+{
+  SmGainRule *self = g_new0 (SmGainRule, 1);
+
+  self->grid = *grid;
+  for (int i = 0; i < ROWS; i++)
+    self->rows[i] = g_new0 (float, grid->bins);
+  for (int k = 0; k < grid->bins; k++) {
+    float hz = (float) k * grid->spacing;
+
+    self->rows[ROW_TREBLE][k] = 1 - 1 / (1 + powf (hz / TREBLE_HZ, 2));
+    self->rows[ROW_RUMBLE][k] = 1 / (1 + powf (hz / RUMBLE_HZ, 4));
+  }
+  return self;
+}
+
+void
+sm_gain_rule_free (SmGainRule *self)
+{
+  for (int i = 0; i < ROWS; i++)
+    g_free (self->rows[i]);
+  g_free (self);
+}
+
+void
+sm_gain_rule_reset (SmGainRule *self)
+{
+  for (int i = ROW_GAINS; i <= ROW_LASTING_VALLEY; i++)
+    memset (self->rows[i], 0, self->grid.bins * sizeof (float));
+  self->frames = 0;
+  self->voice_power = self->noise_power = self->clean = self->sustained = 0;
+}
+
+static void
+smooth_row (SmGainRule *self, int in, int out, int from, int to)
+{
+  sm_grid_smooth (&self->grid, self->rows[in], self->rows[out],
+      self->rows[ROW_SCRATCH], from, to);
+}
+
+static float
+get_mean (const SmGrid *grid, const float *row, float low_hz, float high_hz)
+{
+  int from = sm_grid_count_bins (grid, low_hz),
+      to = sm_grid_count_bins (grid, high_hz);
+  float sum = 0;
+
+#pragma omp simd reduction(+ : sum)
+  for (int k = from; k < to; k++)
+    sum += row[k];
+  return sum / (float) (to - from);
+}
+
+static void
+blur_power (SmGainRule *self, const float *const powers[3])
+{
+  const float *before = powers[0], *now = powers[1], *next = powers[2];
+  float *work = self->rows[ROW_WORK];
+  int bins = self->grid.bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    work[k] = (1 - 2 * TIME_BLUR) * now[k] + TIME_BLUR * (before[k] + next[k]);
+  sm_grid_blur (&self->grid, work, self->rows[ROW_POWER], BIN_BLUR);
+}
+
+static void
+measure_valleys (SmGainRule *self, const float *noise)
+{
+  const float *power = self->rows[ROW_POWER];
+  float *ratio = self->rows[ROW_BIN], *lows = self->rows[ROW_WORK];
+  int bins = self->grid.bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    ratio[k] = power[k] / noise[k];
+  sm_grid_erode (&self->grid, ratio, lows, self->rows[ROW_SCRATCH]);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    lows[k] = sm_logf (lows[k] + VALLEY_KNEE) + VALLEY_BIAS;
+  smooth_row (self, ROW_WORK, ROW_VALLEY, 1, 16);
+  smooth_row (self, ROW_VALLEY, ROW_WIDE_VALLEY, 16, 64);
+}
+
+static void
+add_gusts (SmGainRule *self, const float *tracked)
+{
+  const float *wide = self->rows[ROW_WIDE_VALLEY],
+              *treble = self->rows[ROW_TREBLE];
+  const float rate = sm_grid_get_rate (&self->grid, VALLEY_SECONDS),
+              noisy = 1 - self->clean;
+  const float broad = GUST_BROAD *
+      sm_maxf (get_mean (&self->grid, self->rows[ROW_VALLEY], GUST_LOW_HZ,
+                   GUST_HIGH_HZ),
+          0);
+  float *lasting = self->rows[ROW_LASTING_VALLEY],
+        *noise = self->rows[ROW_NOISE];
+  int bins = self->grid.bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++) {
+    lasting[k] += rate * (sm_minf (wide[k], VALLEY_MOST) - lasting[k]);
+    float gust = broad + GUST_LASTING * lasting[k] +
+        GUST_CONSONANT * treble[k] * sm_maxf (wide[k], 0);
+    noise[k] = tracked[k] * sm_expf (noisy * gust) + SM_LEAST_POWER;
+  }
+}
+
+static void
+measure_ratios (SmGainRule *self)
+{
+  const float *power = self->rows[ROW_POWER], *noise = self->rows[ROW_NOISE];
+  float *ratio = self->rows[ROW_BIN];
+  int bins = self->grid.bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    ratio[k] = power[k] / noise[k];
+  smooth_row (self, ROW_BIN, ROW_BAND, 1, 8);
+  smooth_row (self, ROW_BAND, ROW_REGION, 8, 32);
+}
+
+static void
+weigh_evidence (SmGainRule *self, const SmComb *comb)
+{
+  float *const *rows = self->rows;
+  const float *treble = rows[ROW_TREBLE], *rumble = rows[ROW_RUMBLE];
+  const float *bin = rows[ROW_BIN], *band = rows[ROW_BAND],
+              *region = rows[ROW_REGION];
+  const float *valley = rows[ROW_VALLEY], *profile = rows[ROW_PROFILE],
+              *noise = rows[ROW_NOISE];
+  const float *teeth = comb->teeth, *contrast = comb->contrast;
+  const float sustained = self->sustained, noisy = 1 - self->clean;
+  const float bias =
+      BIAS + CLEAN_BIAS * self->clean + SUSTAINED_BIAS * sustained * noisy;
+  const float voicing = VOICING * comb->voicing;
+  float *gains = rows[ROW_GAINS];
+  int bins = self->grid.bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++) {
+    float level =
+        bias + RUMBLE_BIAS * noisy * rumble[k] + voicing * (1 - treble[k]);
+
+    level += BIN * sm_logf (bin[k] + BIN_KNEE);
+    level +=
+        (BAND + SUSTAINED_BAND * sustained) * sm_logf (band[k] + BAND_KNEE);
+    level +=
+        (REGION + TREBLE_REGION * treble[k]) * sm_logf (region[k] + BAND_KNEE);
+    level += (VALLEY + SUSTAINED_VALLEY * sustained) * valley[k];
+    level += (TEETH + SUSTAINED_TEETH * sustained) * teeth[k];
+    level += CONTRAST * contrast[k];
+    level += PROFILE * sm_logf (profile[k] / noise[k] + PROFILE_KNEE);
+    gains[k] = sm_logistic (level);
+  }
+}
+
+static void
+remember_voice (SmGainRule *self, const float *power)
+{
+  const float rate = sm_grid_get_rate (&self->grid, PROFILE_SECONDS);
+  const float *gains = self->rows[ROW_GAINS], *smooth = self->rows[ROW_BAND];
+  float *voice = self->rows[ROW_WORK], *profile = self->rows[ROW_PROFILE];
+  int bins = self->grid.bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    voice[k] = gains[k] * gains[k] * power[k];
+  smooth_row (self, ROW_WORK, ROW_BAND, 1, 8);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    profile[k] += rate * (smooth[k] - profile[k]);
+}
+
+/* A plain mean until the memory is full. */
+static void
+follow (const SmGainRule *self, float *mean, float value, float seconds)
+{
+  float rate = sm_maxf (
+      sm_grid_get_rate (&self->grid, seconds), 1 / (float) (self->frames + 1));
+  *mean += rate * (value - *mean);
+}
+
+static void
+judge_scene (SmGainRule *self, const float *voice, const float *noise,
+    const SmComb *comb)
+{
+  const SmGrid *grid = &self->grid;
+
+  follow (self, &self->voice_power, get_mean (grid, voice, 30, TOP_HZ),
+      VOICE_SECONDS);
+  follow (self, &self->noise_power, get_mean (grid, noise, 30, TOP_HZ),
+      NOISE_SECONDS);
+  float level = sm_logf (self->voice_power / self->noise_power + 0.1f);
+  self->clean = sm_logistic (CLEAN_STEEPNESS * (level - CLEAN_LEVEL));
+  self->sustained += sm_grid_get_rate (grid, SUSTAIN_SECONDS) *
+      (comb->voicing * comb->confidence - self->sustained);
+}
+
+const float *
+sm_gain_rule_push (SmGainRule *self, const float *const powers[3],
+    const float *noise, const SmComb *comb)
+{
+  blur_power (self, powers);
+  measure_valleys (self, noise);
+  add_gusts (self, noise);
+  measure_ratios (self);
+  weigh_evidence (self, comb);
+  remember_voice (self, powers[1]);
+  judge_scene (self, self->rows[ROW_WORK], noise, comb);
+  self->frames++;
+  return self->rows[ROW_GAINS];
+}

@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The bins and frames on which the harmonic method works, and filters that run
+ * along a row of bins. Levels here are natural logarithms of power.
+ *
+ * The method's weights and thresholds were found together, by minimising the
+ * error of its output on speech, singing and instruments, clean and in noise.
+ */
+#pragma once
+
+#include <stdbool.h>
+
+#include "dsp/maths.h"
+
+/* Added to every power, so that ratios are finite: -200 dB. */
+#define SM_LEAST_POWER 1e-20f
+
+/* The frames that start before the stream does. */
+#define SM_PARTIAL_FRAMES 3
+
+typedef struct {
+  int bins;      /* more than 64, which the widest filter needs */
+  float spacing; /* Hz */
+  float hop;     /* seconds */
+} SmGrid;
+
+SM_INLINE float
+sm_logf (float x)
+{
+  return (float) G_LN2 * sm_log2f (x);
+}
+
+SM_INLINE float
+sm_expf (float x)
+{
+  return sm_exp2f ((float) (1 / G_LN2) * x);
+}
+
+SM_INLINE float
+sm_logistic (float x)
+{
+  return 1 / (1 + sm_expf (-x));
+}
+
+/* The number of bins below a frequency. */
+int sm_grid_count_bins (const SmGrid *grid, float hz);
+
+/* The share of the way that an average with this memory moves in a frame. */
+float sm_grid_get_rate (const SmGrid *grid, float seconds);
+
+/* In all of these the rows must differ, and their ends act as mirrors. */
+
+/* Each neighbour gets the weight `side`. */
+void sm_grid_blur (const SmGrid *grid, const float *in, float *out, float side);
+
+/* Averages under a triangle that reaches `to` bins each way. If `in` is such an
+ * average already, `from` is its reach, and otherwise 1. Both are powers of
+ * two, up to 64. */
+void sm_grid_smooth (const SmGrid *grid, const float *in, float *out,
+    float *scratch, int from, int to);
+
+/* The least or the greatest value within five bins: enough to reach from a
+ * partial's peak into the valley beside it. */
+void sm_grid_erode (
+    const SmGrid *grid, const float *in, float *out, float *scratch);
+void sm_grid_dilate (
+    const SmGrid *grid, const float *in, float *out, float *scratch);

@@ -1,0 +1,162 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The default method: one gain for each bin, shared by all channels, from a
+ * tracked noise spectrum and a harmonic comb. */
+#include "dsp/spectrum-kernels.h"
+#include "synth/enhance/gain-rule.h"
+#include "synth/enhance/noise-finder.h"
+#include "synth/enhance/noise-tracker.h"
+
+/* A constant offset is not heard, so it passes, while rumble in the same bins
+ * does not. Under the Hann window it lies in the real parts of two bins. */
+#define OFFSET_BINS 2
+#define OFFSET_SECONDS 4.0f
+
+/* From the frame before the one being filtered to the newest. */
+#define HISTORY (SM_COMB_MAX_DELAY + 2)
+
+typedef struct {
+  SmNoiseFinder finder;
+  SmGrid grid;
+  int channels;
+  gint64 frames;
+  SmNoiseTracker *noise_tracker;
+  SmCombTracker *comb_tracker;
+  SmGainRule *gain_rule;
+  float *offsets;
+  float complex *spectra[HISTORY]; /* of every channel */
+  float *powers[HISTORY];          /* the mean of the channels */
+  float *scratch;
+} HarmonicFinder;
+
+/* The place in the history of the frame `age` before the newest. The first
+ * frame stands in for those before it. */
+static int
+get_slot (const HarmonicFinder *self, int age)
+{
+  return (int) (MAX (self->frames - age, 0) % HISTORY);
+}
+
+static void
+remove_offsets (HarmonicFinder *self, float complex *spectra)
+{
+  float whole_frames = (float) MAX (self->frames - SM_PARTIAL_FRAMES, 0);
+  float rate = sm_maxf (
+      sm_grid_get_rate (&self->grid, OFFSET_SECONDS), 1 / (whole_frames + 1));
+
+  for (size_t c = 0; c < (size_t) self->channels; c++) {
+    for (int k = 0; k < OFFSET_BINS; k++) {
+      float complex *bin = &spectra[c * self->grid.bins + k];
+      float *offset = &self->offsets[c * OFFSET_BINS + k];
+
+      *offset = (1 - rate) * *offset + rate * crealf (*bin);
+      *bin -= *offset;
+    }
+  }
+}
+
+static void
+measure_power (HarmonicFinder *self, const float complex *spectra, float *power)
+{
+  int bins = self->grid.bins;
+  float scale = 1 / ((float) bins * (float) bins * (float) self->channels);
+  const float *one = self->scratch;
+
+  for (int k = 0; k < bins; k++)
+    power[k] = SM_LEAST_POWER;
+  for (size_t c = 0; c < (size_t) self->channels; c++) {
+    sm_spectrum_kernels ()->power (self->scratch, spectra + c * bins, bins);
+#pragma omp simd
+    for (int k = 0; k < bins; k++)
+      power[k] += scale * one[k];
+  }
+}
+
+static void
+find (SmNoiseFinder *finder, SmStft *stft, float complex *noise)
+{
+  HarmonicFinder *self = (HarmonicFinder *) finder;
+  const SmComb *comb = sm_comb_tracker_get (self->comb_tracker);
+  int newest = get_slot (self, 0), delay = finder->delay;
+  size_t bins = self->grid.bins;
+
+  sm_stft_next (stft, self->spectra[newest]);
+  remove_offsets (self, self->spectra[newest]);
+  measure_power (self, self->spectra[newest], self->powers[newest]);
+
+  const float *noise_power =
+      sm_noise_tracker_push (self->noise_tracker, self->powers[newest], comb);
+  sm_comb_tracker_push (self->comb_tracker, self->powers[newest], noise_power);
+
+  const float *const around[3] = {
+    self->powers[get_slot (self, delay + 1)],
+    self->powers[get_slot (self, delay)],
+    self->powers[get_slot (self, MAX (delay - 1, 0))],
+  };
+  const float *gains =
+      sm_gain_rule_push (self->gain_rule, around, noise_power, comb);
+  const float complex *spectra = self->spectra[get_slot (self, delay)];
+
+  for (size_t c = 0; c < (size_t) self->channels; c++)
+    for (size_t k = 0; k < bins; k++)
+      noise[c * bins + k] = (1 - gains[k]) * spectra[c * bins + k];
+  self->frames++;
+}
+
+static void
+reset (SmNoiseFinder *finder)
+{
+  HarmonicFinder *self = (HarmonicFinder *) finder;
+
+  sm_noise_tracker_reset (self->noise_tracker);
+  sm_comb_tracker_reset (self->comb_tracker);
+  sm_gain_rule_reset (self->gain_rule);
+  self->frames = 0;
+}
+
+static void
+free_finder (SmNoiseFinder *finder)
+{
+  HarmonicFinder *self = (HarmonicFinder *) finder;
+
+  sm_noise_tracker_free (self->noise_tracker);
+  sm_comb_tracker_free (self->comb_tracker);
+  sm_gain_rule_free (self->gain_rule);
+  g_free (self->offsets);
+  for (int i = 0; i < HISTORY; i++) {
+    g_free (self->spectra[i]);
+    g_free (self->powers[i]);
+  }
+  g_free (self->scratch);
+  g_free (self);
+}
+
+SmNoiseFinder *
+sm_harmonic_noise_finder_new (
+    const SmEnhancerConfig *config, int hop, GError **error)
+{
+  HarmonicFinder *self = g_new0 (HarmonicFinder, 1);
+  int size = SM_STFT_OVERLAP * hop, delay = SM_COMB_MAX_DELAY;
+  size_t channels = config->channels;
+
+  if (config->lookahead_ms >= 0)
+    delay =
+        MIN (delay, (int) (config->lookahead_ms * config->rate / 1000 / hop));
+  self->finder = (SmNoiseFinder){ find, reset, free_finder, delay };
+  self->grid = (SmGrid){
+    .bins = size / 2 + 1,
+    .spacing = (float) config->rate / (float) size,
+    .hop = (float) hop / (float) config->rate,
+  };
+  self->channels = config->channels;
+  self->noise_tracker = sm_noise_tracker_new (&self->grid);
+  self->comb_tracker = sm_comb_tracker_new (
+      &self->grid, config->min_frequency, config->max_frequency, delay);
+  self->gain_rule = sm_gain_rule_new (&self->grid);
+  self->offsets = g_new0 (float, channels *OFFSET_BINS);
+  for (int i = 0; i < HISTORY; i++) {
+    self->spectra[i] = g_new (float complex, channels * self->grid.bins);
+    self->powers[i] = g_new (float, self->grid.bins);
+  }
+  self->scratch = g_new (float, self->grid.bins);
+  return &self->finder;
+}

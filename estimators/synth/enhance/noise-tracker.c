@@ -1,0 +1,212 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "synth/enhance/noise-tracker.h"
+
+#define BLUR 0.136f
+#define RECENT_RATE 0.265f /* for a frame */
+
+/* A peak is a partial if its level above the valleys passes a threshold, which
+ * is lower on the comb. */
+#define PARTIAL_LEVEL 3.05f
+#define PARTIAL_ON_COMB 2.19f
+#define PARTIAL_AT_START 1.41f
+#define PARTIAL_STEEPNESS 3.68f
+
+/* A bin is busy, and teaches nothing, if it and its neighbours stand above the
+ * noise. */
+#define BUSY_KNEE 0.3f
+#define BUSY_BLUR 0.3f
+#define BUSY_BIN 2.33f
+#define BUSY_BAND 3.12f
+#define BUSY_THRESHOLD 4.76f
+#define BUSY_AT_START 3.7f
+#define MOST_RISE 3.09f /* that one frame can claim, as a ratio */
+
+/* Fine detail needs long averages, but the level of a wide band can be followed
+ * quickly. */
+#define BIN_SECONDS 0.46f
+#define BAND_SECONDS 0.44f
+#define REGION_SECONDS 0.168f
+#define START_FRAMES 2.37f
+
+/* A sudden rise makes every bin busy. The least recent power then lifts the
+ * estimate, once the rise has lasted for all the blocks. */
+#define BLOCKS 6
+#define BLOCK_SECONDS 0.192f
+#define LIFT_SHARE 0.589f
+#define LIFT_SECONDS 0.107f
+
+enum {
+  SCRATCH_ROWS = 5,
+  ROWS = 3 + BLOCKS + SCRATCH_ROWS
+};
+
+struct SmNoiseTracker {
+  SmGrid grid;
+  gint64 frames;
+  int block_frames;
+  float *rows;
+  float *recent;     /* the power */
+  float *background; /* the same without its partials */
+  float *minima[BLOCKS];
+  float *noise;
+  float *scratch[SCRATCH_ROWS];
+};
+
+SmNoiseTracker *
+sm_noise_tracker_new (const SmGrid *grid)
+{
+  SmNoiseTracker *self = g_new0 (SmNoiseTracker, 1);
+  float *row = self->rows = g_new0 (float, ROWS * grid->bins);
+
+  self->grid = *grid;
+  self->block_frames = (int) lroundf (BLOCK_SECONDS / grid->hop);
+  self->recent = row;
+  self->background = row += grid->bins;
+  self->noise = row += grid->bins;
+  for (int i = 0; i < BLOCKS; i++)
+    self->minima[i] = row += grid->bins;
+  for (int i = 0; i < SCRATCH_ROWS; i++)
+    self->scratch[i] = row += grid->bins;
+  return self;
+}
+
+void
+sm_noise_tracker_free (SmNoiseTracker *self)
+{
+  g_free (self->rows);
+  g_free (self);
+}
+
+void
+sm_noise_tracker_reset (SmNoiseTracker *self)
+{
+  memset (self->rows, 0, sizeof (float) * ROWS * self->grid.bins);
+  self->frames = 0;
+}
+
+/* 1 at the start, when nothing is known, and falling as in a plain mean. */
+static float
+get_haste (const SmNoiseTracker *self)
+{
+  float whole_frames = (float) MAX (self->frames - SM_PARTIAL_FRAMES, 0);
+  return START_FRAMES / (whole_frames + START_FRAMES);
+}
+
+static void
+cut_partials (SmNoiseTracker *self, float *power, const SmComb *comb)
+{
+  const float haste = get_haste (self), rate = sm_maxf (RECENT_RATE, haste);
+  const float threshold = PARTIAL_LEVEL - PARTIAL_AT_START * haste;
+  const float on_comb = PARTIAL_ON_COMB * comb->confidence,
+              *teeth = comb->teeth;
+  float *recent = self->recent, *background = self->background;
+  float *lows = self->scratch[1], *valleys = self->scratch[2];
+  int bins = self->grid.bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    recent[k] = (1 - rate) * recent[k] + rate * power[k];
+  sm_grid_erode (&self->grid, recent, lows, self->scratch[3]);
+  sm_grid_dilate (&self->grid, lows, valleys, self->scratch[3]);
+#pragma omp simd
+  for (int k = 0; k < bins; k++) {
+    float height = sm_logf (recent[k] / valleys[k]);
+    float partial = sm_logistic (
+        PARTIAL_STEEPNESS * (height + on_comb * teeth[k] - threshold));
+
+    power[k] = power[k] * sm_expf (-partial * height) + SM_LEAST_POWER;
+    background[k] = (1 - rate) * background[k] + rate * power[k];
+  }
+}
+
+/* By what share the noise is too low in each bin, as far as the bin can tell.
+ */
+static void
+measure_errors (SmNoiseTracker *self, const float *power, float *errors)
+{
+  const float haste = get_haste (self), *noise = self->noise;
+  const float threshold = BUSY_THRESHOLD + BUSY_AT_START * haste;
+  const float most = MOST_RISE / (1.001f - haste);
+  float *bin = self->scratch[2], *band = self->scratch[3];
+  int bins = self->grid.bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    errors[k] = sm_logf (power[k] / noise[k] + BUSY_KNEE);
+  sm_grid_blur (&self->grid, errors, bin, BUSY_BLUR);
+  sm_grid_smooth (&self->grid, errors, band, self->scratch[4], 1, 8);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    errors[k] =
+        sm_logistic (threshold - BUSY_BIN * bin[k] - BUSY_BAND * band[k]) *
+        (sm_minf (power[k] / noise[k], most) - 1);
+}
+
+static void
+correct_noise (SmNoiseTracker *self, const float *errors)
+{
+  const SmGrid *grid = &self->grid;
+  const float haste = get_haste (self);
+  const float bin_rate = sm_maxf (sm_grid_get_rate (grid, BIN_SECONDS), haste);
+  const float band_rate = (1 - haste) * sm_grid_get_rate (grid, BAND_SECONDS);
+  const float region_rate =
+      (1 - haste) * sm_grid_get_rate (grid, REGION_SECONDS);
+  float *noise = self->noise, *band = self->scratch[2],
+        *region = self->scratch[3];
+  int bins = grid->bins;
+
+  sm_grid_smooth (grid, errors, band, self->scratch[4], 1, 8);
+  sm_grid_smooth (grid, band, region, self->scratch[4], 8, 64);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    noise[k] *= sm_maxf (1 + bin_rate * errors[k] + band_rate * band[k] +
+            region_rate * region[k],
+        0.1f);
+}
+
+static void
+lift_noise (SmNoiseTracker *self)
+{
+  const float rate =
+      sm_maxf (sm_grid_get_rate (&self->grid, LIFT_SECONDS), get_haste (self));
+  const float *background = self->background;
+  float *newest = self->minima[self->frames / self->block_frames % BLOCKS];
+  float *noise = self->noise, *least = self->scratch[1];
+  int bins = self->grid.bins;
+  size_t size = bins * sizeof (float);
+
+  /* The first block is forgotten as it goes: many recordings fade in. */
+  for (int i = 0; i < BLOCKS; i++)
+    if (self->frames < self->block_frames ||
+        (self->minima[i] == newest && self->frames % self->block_frames == 0))
+      memcpy (self->minima[i], background, size);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    least[k] = newest[k] = sm_minf (newest[k], background[k]);
+  for (int i = 0; i < BLOCKS; i++) {
+    const float *minima = self->minima[i];
+#pragma omp simd
+    for (int k = 0; k < bins; k++)
+      least[k] = sm_minf (least[k], minima[k]);
+  }
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    noise[k] += rate * sm_maxf (LIFT_SHARE * least[k] - noise[k], 0);
+}
+
+const float *
+sm_noise_tracker_push (
+    SmNoiseTracker *self, const float *power, const SmComb *comb)
+{
+  float *cut = self->scratch[0], *errors = self->scratch[1];
+
+  sm_grid_blur (&self->grid, power, cut, BLUR);
+  cut_partials (self, cut, comb);
+  if (self->frames == 0)
+    memcpy (self->noise, cut, self->grid.bins * sizeof (float));
+  measure_errors (self, cut, errors);
+  correct_noise (self, errors);
+  lift_noise (self);
+  self->frames++;
+  return self->noise;
+}

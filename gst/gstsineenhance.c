@@ -1,0 +1,283 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-sineenhance
+ * @title: sineenhance
+ *
+ * Keeps speech, singing or an instrument and lowers the noise around it. It
+ * needs no sample of the noise alone, and follows noise that changes.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 filesrc location=noisy.wav ! decodebin ! audioconvert !
+ * sineenhance reduction=18 ! audioconvert ! autoaudiosink
+ * ]|
+ */
+#include "gstsineenhance.h"
+
+#include <sinemodel/enhancer.h>
+
+#include "gstsineanalyser.h"
+
+/* Control bindings are read this many times a second, wherever buffers end. */
+#define CONTROL_RATE 200
+
+enum {
+  PROP_METHOD = 1,
+  PROP_REDUCTION,
+  PROP_WINDOW_MS,
+  PROP_LOOKAHEAD_MS,
+  PROP_MIN_FREQUENCY,
+  PROP_MAX_FREQUENCY,
+  PROP_SIEVE_HARMONICS,
+};
+
+struct _GstSineEnhance {
+  GstSineElement parent;
+  SmEnhancerConfig config; /* with the object lock */
+  SmEnhancer *enhancer;    /* with the stream lock */
+};
+
+G_DEFINE_TYPE (GstSineEnhance, gst_sine_enhance, GST_TYPE_SINE_ELEMENT)
+GST_ELEMENT_REGISTER_DEFINE (
+    sineenhance, "sineenhance", GST_RANK_NONE, GST_TYPE_SINE_ENHANCE);
+
+static const GEnumValue methods[] = {
+  { SM_ENHANCER_HARMONIC, "A harmonic model and a tracked noise spectrum",
+      "harmonic" },
+  { SM_ENHANCER_SIEVE,
+      "Resynthesis of the sieved harmonics (Ohnishi, Kazama and Tohyama)",
+      "sieve" },
+  { 0 },
+};
+
+static SmEnhancerConfig
+get_config (GstSineEnhance *self)
+{
+  GST_OBJECT_LOCK (self);
+  SmEnhancerConfig config = self->config;
+  GST_OBJECT_UNLOCK (self);
+  return config;
+}
+
+static gboolean
+gst_sine_enhance_setup (
+    GstSineElement *element, const GstAudioInfo *info, GError **error)
+{
+  GstSineEnhance *self = GST_SINE_ENHANCE (element);
+  SmEnhancerConfig config = get_config (self);
+
+  config.rate = info->rate;
+  config.channels = info->channels;
+  sm_enhancer_free (self->enhancer);
+  self->enhancer = sm_enhancer_new (&config, error);
+  if (!self->enhancer)
+    return FALSE;
+  gst_sine_element_set_latency (
+      element, sm_enhancer_get_latency (self->enhancer));
+  return TRUE;
+}
+
+static void
+gst_sine_enhance_reset (GstSineElement *element)
+{
+  sm_enhancer_reset (GST_SINE_ENHANCE (element)->enhancer);
+}
+
+static GstFlowReturn
+gst_sine_enhance_feed (GstSineElement *element, GstBuffer *buffer,
+    const float *samples, gsize n_samples)
+{
+  sm_enhancer_push (GST_SINE_ENHANCE (element)->enhancer, samples, n_samples);
+  return GST_FLOW_OK;
+}
+
+static void
+gst_sine_enhance_drain (GstSineElement *element)
+{
+  sm_enhancer_drain (GST_SINE_ENHANCE (element)->enhancer);
+}
+
+static void
+sync_controls (GstSineElement *element, guint64 position)
+{
+  GstClockTime time =
+      gst_segment_to_stream_time (gst_sine_element_get_segment (element),
+          GST_FORMAT_TIME, gst_sine_element_get_time (element, position));
+
+  if (GST_CLOCK_TIME_IS_VALID (time))
+    gst_object_sync_values (GST_OBJECT (element), time);
+}
+
+static GstFlowReturn
+gst_sine_enhance_emit (GstSineElement *element, GstBuffer *buffer,
+    guint64 position, gsize n_samples)
+{
+  GstSineEnhance *self = GST_SINE_ENHANCE (element);
+  const GstAudioInfo *info = gst_sine_element_get_info (element);
+  const gsize period = info->rate / CONTROL_RATE;
+  float *change = gst_sine_element_get_scratch (element, n_samples);
+  g_autoptr (GstBuffer) input = buffer;
+
+  memset (change, 0, n_samples * info->channels * sizeof (float));
+  for (gsize done = 0, n; done < n_samples; done += n) {
+    gsize phase = (position + done) % period;
+
+    if (phase == 0)
+      sync_controls (element, position + done);
+    n = MIN (period - phase, n_samples - done);
+    sm_enhancer_set_reduction (self->enhancer, get_config (self).reduction);
+    sm_enhancer_pull (self->enhancer, change + done * info->channels, n);
+  }
+  return gst_sine_element_push (
+      element, gst_sine_audio_mix (info, input, 1, change));
+}
+
+static void
+gst_sine_enhance_stop (GstSineElement *element)
+{
+  g_clear_pointer (&GST_SINE_ENHANCE (element)->enhancer, sm_enhancer_free);
+}
+
+static void
+gst_sine_enhance_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  SmEnhancerConfig *config = &GST_SINE_ENHANCE (object)->config;
+
+  GST_OBJECT_LOCK (object);
+  switch (id) {
+    case PROP_METHOD:
+      config->method = g_value_get_enum (value);
+      break;
+    case PROP_REDUCTION:
+      config->reduction = g_value_get_double (value);
+      break;
+    case PROP_WINDOW_MS:
+      config->window_ms = g_value_get_double (value);
+      break;
+    case PROP_LOOKAHEAD_MS:
+      config->lookahead_ms = g_value_get_double (value);
+      break;
+    case PROP_MIN_FREQUENCY:
+      config->min_frequency = g_value_get_double (value);
+      break;
+    case PROP_MAX_FREQUENCY:
+      config->max_frequency = g_value_get_double (value);
+      break;
+    case PROP_SIEVE_HARMONICS:
+      config->sieve_harmonics = (gint) g_value_get_uint (value);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+      break;
+  }
+  GST_OBJECT_UNLOCK (object);
+  if (id != PROP_REDUCTION)
+    gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
+}
+
+static void
+gst_sine_enhance_get_property (
+    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  SmEnhancerConfig config = get_config (GST_SINE_ENHANCE (object));
+
+  switch (id) {
+    case PROP_METHOD:
+      g_value_set_enum (value, config.method);
+      break;
+    case PROP_REDUCTION:
+      g_value_set_double (value, config.reduction);
+      break;
+    case PROP_WINDOW_MS:
+      g_value_set_double (value, config.window_ms);
+      break;
+    case PROP_LOOKAHEAD_MS:
+      g_value_set_double (value, config.lookahead_ms);
+      break;
+    case PROP_MIN_FREQUENCY:
+      g_value_set_double (value, config.min_frequency);
+      break;
+    case PROP_MAX_FREQUENCY:
+      g_value_set_double (value, config.max_frequency);
+      break;
+    case PROP_SIEVE_HARMONICS:
+      g_value_set_uint (value, config.sieve_harmonics);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+      break;
+  }
+}
+
+static void
+install_properties (GObjectClass *klass)
+{
+  SmEnhancerConfig defaults;
+
+  sm_enhancer_config_init (&defaults);
+  g_object_class_install_property (klass, PROP_METHOD,
+      g_param_spec_enum ("method", "Method", "How the noise is found",
+          g_enum_register_static ("GstSineEnhanceMethod", methods),
+          defaults.method, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (klass, PROP_REDUCTION,
+      g_param_spec_double ("reduction", "Reduction",
+          "Most by which the noise is lowered, in dB (0 = the input unchanged)",
+          0, SM_ENHANCER_MAX_REDUCTION, defaults.reduction,
+          GST_SINE_PARAM_FLAGS | GST_PARAM_CONTROLLABLE));
+  g_object_class_install_property (klass, PROP_WINDOW_MS,
+      g_param_spec_double ("window-ms", "Window",
+          "Longest span of audio that one frame reads, in ms, from 16 up; it "
+          "adds to the latency (0 = the method chooses)",
+          0, SM_ENHANCER_MAX_WINDOW_MS, defaults.window_ms,
+          GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (klass, PROP_LOOKAHEAD_MS,
+      g_param_spec_double ("lookahead-ms", "Look-ahead",
+          "How long a decision may wait for later frames, in ms; at most half "
+          "a window is used (0 = for live use, -1 = the method chooses)",
+          -1, SM_MAX_LOOKAHEAD_MS, defaults.lookahead_ms,
+          GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (klass, PROP_MIN_FREQUENCY,
+      g_param_spec_double ("min-frequency", "Minimum frequency",
+          "Lowest fundamental, in Hz", SM_MIN_PITCH_FREQUENCY,
+          SM_MAX_RATE / 2.0, defaults.min_frequency, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (klass, PROP_MAX_FREQUENCY,
+      g_param_spec_double ("max-frequency", "Maximum frequency",
+          "Highest fundamental, in Hz; its harmonics may lie above",
+          SM_MIN_PITCH_FREQUENCY, SM_MAX_RATE / 2.0, defaults.max_frequency,
+          GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (klass, PROP_SIEVE_HARMONICS,
+      g_param_spec_uint ("sieve-harmonics", "Sieve harmonics",
+          "For sieve: how many harmonics are kept", 1, SM_MAX_SIEVE_HARMONICS,
+          defaults.sieve_harmonics, GST_SINE_PARAM_FLAGS));
+}
+
+static void
+gst_sine_enhance_class_init (GstSineEnhanceClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstSineElementClass *element_class = GST_SINE_ELEMENT_CLASS (klass);
+
+  object_class->set_property = gst_sine_enhance_set_property;
+  object_class->get_property = gst_sine_enhance_get_property;
+  install_properties (object_class);
+
+  gst_sine_element_class_add_pads (element_class);
+  element_class->setup = gst_sine_enhance_setup;
+  element_class->reset = gst_sine_enhance_reset;
+  element_class->feed = gst_sine_enhance_feed;
+  element_class->drain = gst_sine_enhance_drain;
+  element_class->emit = gst_sine_enhance_emit;
+  element_class->stop = gst_sine_enhance_stop;
+
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
+      "Harmonic noise reducer", "Filter/Effect/Audio",
+      "Keeps a voice or an instrument and lowers the noise",
+      "The gst-sinemodel developers");
+}
+
+static void
+gst_sine_enhance_init (GstSineEnhance *self)
+{
+  sm_enhancer_config_init (&self->config);
+}
