@@ -22,6 +22,7 @@
 #include "gstsineenc.h"
 #include "gstsineformat.h"
 #include "gstsineplayback.h"
+#include "gstsineseeking.h"
 
 #define DEFAULT_RATE 44100
 
@@ -192,31 +193,6 @@ play (gpointer data)
   }
 }
 
-/* Call it with the object lock. */
-static gboolean
-apply_seek (GstSineDec *self, GstEvent *event, GstSegment *segment)
-{
-  gdouble rate;
-  GstFormat format;
-  GstSeekFlags flags;
-  GstSeekType start_type, stop_type;
-  gint64 start, stop;
-
-  gst_event_parse_seek (
-      event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-  if (rate <= 0 || (flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE))
-    return FALSE;
-  if (format != GST_FORMAT_TIME &&
-      !(self->info.rate > 0 &&
-          gst_audio_info_convert (
-              &self->info, format, start, GST_FORMAT_TIME, &start) &&
-          gst_audio_info_convert (
-              &self->info, format, stop, GST_FORMAT_TIME, &stop)))
-    return FALSE;
-  return gst_segment_do_seek (segment, rate, GST_FORMAT_TIME, flags, start_type,
-      start, stop_type, stop, NULL);
-}
-
 static void
 push_flush (GstSineDec *self, GstEvent *flush, GstEvent *seek)
 {
@@ -231,7 +207,7 @@ seek (GstSineDec *self, GstEvent *event)
 
   GST_OBJECT_LOCK (self);
   GstSegment trial = self->segment;
-  const gboolean possible = apply_seek (self, event, &trial);
+  const gboolean possible = gst_sine_seeking_apply (&trial, &self->info, event);
   const gboolean early = !GST_CLOCK_TIME_IS_VALID (self->segment.duration);
   if (possible && early)
     gst_event_replace (&self->early_seek, event);
@@ -248,7 +224,7 @@ seek (GstSineDec *self, GstEvent *event)
   if (flags & GST_SEEK_FLAG_FLUSH)
     push_flush (self, gst_event_new_flush_stop (TRUE), event);
   GST_OBJECT_LOCK (self);
-  apply_seek (self, event, &self->segment);
+  gst_sine_seeking_apply (&self->segment, &self->info, event);
   GST_OBJECT_UNLOCK (self);
   self->seqnum = gst_event_get_seqnum (event);
   self->needs_segment = TRUE;
@@ -269,60 +245,18 @@ gst_sine_dec_src_event (GstPad *pad, GstObject *parent, GstEvent *owned)
 }
 
 static gboolean
-convert (const GstAudioInfo *info, GstClockTime time, GstFormat format,
-    gint64 *value)
-{
-  *value = (gint64) time;
-  return GST_CLOCK_TIME_IS_VALID (time) &&
-      (format == GST_FORMAT_TIME ||
-          (info->rate > 0 &&
-              gst_audio_info_convert (
-                  info, GST_FORMAT_TIME, *value, format, value)));
-}
-
-static gboolean
 gst_sine_dec_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
   GstSineDec *self = GST_SINE_DEC (parent);
-  GstFormat format;
-  gint64 value;
+
+  if (!gst_sine_seeking_is_asked (query))
+    return gst_pad_query_default (pad, parent, query);
 
   GST_OBJECT_LOCK (self);
-  const GstSegment segment = self->segment;
-  const GstAudioInfo info = self->info;
+  const gboolean answered =
+      gst_sine_seeking_answer (&self->segment, &self->info, query);
   GST_OBJECT_UNLOCK (self);
-
-  switch (GST_QUERY_TYPE (query)) {
-    case GST_QUERY_DURATION:
-      gst_query_parse_duration (query, &format, NULL);
-      if (!convert (&info, segment.duration, format, &value))
-        return FALSE;
-      gst_query_set_duration (query, format, value);
-      return TRUE;
-    case GST_QUERY_POSITION:
-      gst_query_parse_position (query, &format, NULL);
-      if (!convert (&info, segment.position, format, &value))
-        return FALSE;
-      gst_query_set_position (query, format, value);
-      return TRUE;
-    case GST_QUERY_SEEKING: {
-      gst_query_parse_seeking (query, &format, NULL, NULL, NULL);
-      const gboolean seekable =
-          convert (&info, segment.duration, format, &value);
-      gst_query_set_seeking (query, format, seekable, 0, seekable ? value : -1);
-      return TRUE;
-    }
-    case GST_QUERY_SEGMENT:
-      gst_query_set_segment (query, segment.rate, GST_FORMAT_TIME,
-          (gint64) segment.start,
-          (gint64) MIN (segment.stop, segment.duration));
-      return TRUE;
-    case GST_QUERY_SCHEDULING:
-      gst_query_add_scheduling_mode (query, GST_PAD_MODE_PUSH);
-      return TRUE;
-    default:
-      return gst_pad_query_default (pad, parent, query);
-  }
+  return answered;
 }
 
 static GstFlowReturn
@@ -367,7 +301,7 @@ start_playing (GstSineDec *self)
   self->file = file;
   self->segment.duration = (GstClockTime) llround (file->duration * GST_SECOND);
   if (self->early_seek) {
-    apply_seek (self, self->early_seek, &self->segment);
+    gst_sine_seeking_apply (&self->segment, &self->info, self->early_seek);
     self->seqnum = gst_event_get_seqnum (self->early_seek);
   }
   GST_OBJECT_UNLOCK (self);

@@ -45,11 +45,11 @@ G_DEFINE_TYPE (GstSineEnc, gst_sine_enc, GST_TYPE_ELEMENT)
 GST_ELEMENT_REGISTER_DEFINE (
     sineenc, "sineenc", GST_RANK_NONE, GST_TYPE_SINE_ENC);
 
-/* A buffer's frames of one kind. */
+/* A buffer's frames, by SmFrameKind. */
 typedef struct {
-  gboolean present;
-  GstSineMetaIter iter;
-} Meta;
+  gboolean present[2];
+  GstSineMetaIter iters[2];
+} Metas;
 
 static SmFormat
 get_format (GstSineEnc *self)
@@ -60,56 +60,14 @@ get_format (GstSineEnc *self)
   return format;
 }
 
-static gboolean
-can_write (const SmFormatInfo *format, const Meta metas[2])
-{
-  return (format->holds[SM_FRAME_PARTIALS] &&
-             metas[SM_FRAME_PARTIALS].present) ||
-      (format->holds[SM_FRAME_PITCH] && metas[SM_FRAME_PITCH].present);
-}
-
-/* The formats whose extension the sink's file has, or else all of them. */
-static GstCaps *
-guess_caps_from_uri (GstSineEnc *self)
-{
-  g_autoptr (GstQuery) query = gst_query_new_uri ();
-  g_autofree gchar *uri = NULL;
-  const SmFormatInfo *info;
-
-  if (gst_pad_peer_query (self->srcpad, query))
-    gst_query_parse_uri (query, &uri);
-
-  const gchar *dot = uri ? strrchr (uri, '.') : NULL;
-  g_autoptr (GstCaps) caps = gst_caps_new_empty ();
-  for (SmFormat f = 1; dot && (info = sm_format_get_info (f)); f++) {
-    if (g_ascii_strcasecmp (dot + 1, info->extension) == 0)
-      gst_caps_append (caps, gst_sine_format_to_caps (f));
-  }
-  return gst_caps_is_empty (caps) ? gst_pad_get_pad_template_caps (self->srcpad)
-                                  : g_steal_pointer (&caps);
-}
-
-/* Downstream's first choice among those that the metas can fill. */
 static SmFormat
-choose_format (GstSineEnc *self, const Meta metas[2])
+choose_format (GstSineEnc *self, const Metas *metas)
 {
-  SmFormat chosen = get_format (self);
-  if (chosen != SM_FORMAT_UNKNOWN)
-    return chosen;
+  const SmFormat format = get_format (self);
 
-  g_autoptr (GstCaps) caps = gst_pad_peer_query_caps (self->srcpad, NULL);
-  if (gst_caps_is_any (caps))
-    gst_caps_take (&caps, guess_caps_from_uri (self));
-  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
-    const SmFormat format = gst_sine_format_from_caps (caps, i);
-
-    if (format != SM_FORMAT_UNKNOWN &&
-        can_write (sm_format_get_info (format), metas))
-      return format;
-    if (chosen == SM_FORMAT_UNKNOWN)
-      chosen = format;
-  }
-  return chosen;
+  return format != SM_FORMAT_UNKNOWN
+      ? format
+      : gst_sine_format_choose (self->srcpad, metas->present);
 }
 
 static GstFlowReturn
@@ -118,8 +76,13 @@ negotiate (GstSineEnc *self, SmFormat format)
   if (format == SM_FORMAT_UNKNOWN)
     return GST_FLOW_NOT_NEGOTIATED;
 
+  g_autoptr (GstCaps) names = gst_sine_format_to_caps (format);
+  g_autoptr (GstCaps) caps = gst_pad_peer_query_caps (self->srcpad, names);
+
   /* If these fail, so does the next buffer, with the reason. */
-  g_autoptr (GstCaps) caps = gst_sine_format_to_caps (format);
+  if (gst_caps_is_empty (caps))
+    gst_caps_replace (&caps, names);
+  caps = gst_caps_fixate (caps);
   gst_pad_push_event (self->srcpad, gst_event_new_caps (caps));
   if (!self->sent_segment) {
     GstSegment segment;
@@ -140,7 +103,7 @@ fail (GstSineEnc *self, const GError *error)
 }
 
 static GstFlowReturn
-start_file (GstSineEnc *self, SmFormat format, const Meta metas[2])
+start_file (GstSineEnc *self, SmFormat format, const Metas *metas)
 {
   const GstFlowReturn flow = negotiate (self, format);
   if (flow != GST_FLOW_OK)
@@ -154,7 +117,7 @@ start_file (GstSineEnc *self, SmFormat format, const Meta metas[2])
     .tags = (const gchar *const *) tags,
   };
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
-    stream.hop[kind] = metas[kind].present ? metas[kind].iter.info.hop : 0;
+    stream.hop[kind] = metas->present[kind] ? metas->iters[kind].info.hop : 0;
   self->writer = sm_writer_new (format, &stream, &error);
   return self->writer ? GST_FLOW_OK : fail (self, error);
 }
@@ -215,11 +178,11 @@ to_stream_seconds (GstSineEnc *self, GstClockTime timestamp, gdouble *seconds)
 
 static gboolean
 next_frame (
-    GstSineEnc *self, Meta *metas, SmFrameKind kind, GstSineFrame *frame)
+    GstSineEnc *self, Metas *metas, SmFrameKind kind, GstSineFrame *frame)
 {
-  while (metas[kind].present &&
+  while (metas->present[kind] &&
       gst_sine_meta_iter_next_new (
-          &metas[kind].iter, frame, &self->next_serial[kind])) {
+          &metas->iters[kind], frame, &self->next_serial[kind])) {
     if (to_stream_seconds (self, frame->timestamp, &frame->frame.time))
       return TRUE;
   }
@@ -229,7 +192,7 @@ next_frame (
 /* Merges the two kinds by time, so that the file does not depend on how the
  * audio was cut into buffers. */
 static gboolean
-write_frames (GstSineEnc *self, Meta metas[2], GError **error)
+write_frames (GstSineEnc *self, Metas *metas, GError **error)
 {
   GstSineFrame frames[2];
   gboolean have[2];
@@ -263,10 +226,10 @@ pass_on_warning (GstSineEnc *self)
 static GstFlowReturn
 pass_gap (GstSineEnc *self)
 {
-  const Meta none[2] = { 0 };
+  const Metas none = { 0 };
   const GstFlowReturn flow = self->sent_segment
       ? GST_FLOW_OK
-      : negotiate (self, choose_format (self, none));
+      : negotiate (self, choose_format (self, &none));
 
   return flow == GST_FLOW_OK ? push_bytes (self) : flow;
 }
@@ -277,31 +240,31 @@ gst_sine_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
   GstSineEnc *self = GST_SINE_ENC (parent);
   g_autoptr (GstBuffer) buffer = owned;
   g_autoptr (GError) error = NULL;
-  Meta metas[2];
+  Metas metas;
 
   if (self->finished)
     return GST_FLOW_EOS;
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
-    metas[kind].present =
-        gst_sine_meta_iter_init (&metas[kind].iter, buffer, kind);
+    metas.present[kind] =
+        gst_sine_meta_iter_init (&metas.iters[kind], buffer, kind);
 
   if (!self->writer) {
-    const SmFormat format = choose_format (self, metas);
+    const SmFormat format = choose_format (self, &metas);
     const SmFormatInfo *info = sm_format_get_info (format);
 
     /* Filler, such as audiorate's, never passed an analyser. */
-    if (info && !can_write (info, metas)) {
+    if (info && !gst_sine_format_can_write (info, metas.present)) {
       const gboolean filler =
           GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP) ||
           gst_buffer_get_size (buffer) == 0;
       return filler ? pass_gap (self) : refuse_plain_audio (self, info);
     }
-    const GstFlowReturn flow = start_file (self, format, metas);
+    const GstFlowReturn flow = start_file (self, format, &metas);
     if (flow != GST_FLOW_OK)
       return flow;
   }
 
-  if (!write_frames (self, metas, &error))
+  if (!write_frames (self, &metas, &error))
     return fail (self, error);
   if (GST_BUFFER_PTS_IS_VALID (buffer) && GST_BUFFER_DURATION_IS_VALID (buffer))
     to_stream_seconds (self,
@@ -314,7 +277,7 @@ gst_sine_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
 static void
 finish_file (GstSineEnc *self)
 {
-  const Meta none[2] = { 0 };
+  const Metas none = { 0 };
   g_autoptr (GError) error = NULL;
   GstFlowReturn flow = GST_FLOW_OK;
 
@@ -322,7 +285,7 @@ finish_file (GstSineEnc *self)
     return;
   self->finished = TRUE;
   if (!self->writer)
-    flow = start_file (self, choose_format (self, none), none);
+    flow = start_file (self, choose_format (self, &none), &none);
   if (flow == GST_FLOW_OK)
     flow = sm_writer_drain (self->writer, self->end_time, &error)
         ? push_bytes (self)

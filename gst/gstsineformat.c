@@ -37,7 +37,11 @@ gst_sine_format_get_type (void)
 GstCaps *
 gst_sine_format_to_caps (SmFormat format)
 {
-  return gst_caps_new_empty_simple (sm_format_get_info (format)->media_type);
+  GstCaps *caps = gst_caps_new_empty_simple (sm_format_get_info (format)->media_type);
+
+  if (format == SM_FORMAT_SDIF)
+    gst_caps_append (caps, gst_caps_new_empty_simple ("application/x-sdif"));
+  return caps;
 }
 
 GstCaps *
@@ -53,17 +57,67 @@ gst_sine_formats_to_caps (gboolean readable_only)
   return caps;
 }
 
-SmFormat
-gst_sine_format_from_caps (const GstCaps *caps, guint index)
+static SmFormat
+format_from_caps (const GstCaps *caps, guint index)
 {
   const GstStructure *structure = gst_caps_get_structure (caps, index);
-  const SmFormatInfo *info;
 
-  for (SmFormat f = 1; (info = sm_format_get_info (f)); f++) {
-    if (gst_structure_has_name (structure, info->media_type))
+  for (SmFormat f = 1; sm_format_get_info (f); f++) {
+    g_autoptr (GstCaps) names = gst_sine_format_to_caps (f);
+
+    if (gst_caps_is_subset_structure (names, structure))
       return f;
   }
   return SM_FORMAT_UNKNOWN;
+}
+
+gboolean
+gst_sine_format_can_write (
+    const SmFormatInfo *format, const gboolean present[2])
+{
+  return (format->holds[SM_FRAME_PARTIALS] && present[SM_FRAME_PARTIALS]) ||
+      (format->holds[SM_FRAME_PITCH] && present[SM_FRAME_PITCH]);
+}
+
+/* The formats whose extension the sink's file has, or else all of them. */
+static GstCaps *
+guess_caps_from_uri (GstPad *srcpad)
+{
+  g_autoptr (GstQuery) query = gst_query_new_uri ();
+  g_autofree gchar *uri = NULL;
+  const SmFormatInfo *info;
+
+  if (gst_pad_peer_query (srcpad, query))
+    gst_query_parse_uri (query, &uri);
+
+  const gchar *dot = uri ? strrchr (uri, '.') : NULL;
+  g_autoptr (GstCaps) caps = gst_caps_new_empty ();
+  for (SmFormat f = 1; dot && (info = sm_format_get_info (f)); f++) {
+    if (g_ascii_strcasecmp (dot + 1, info->extension) == 0)
+      gst_caps_append (caps, gst_sine_format_to_caps (f));
+  }
+  return gst_caps_is_empty (caps) ? gst_sine_formats_to_caps (FALSE)
+                                  : g_steal_pointer (&caps);
+}
+
+SmFormat
+gst_sine_format_choose (GstPad *srcpad, const gboolean present[2])
+{
+  g_autoptr (GstCaps) caps = gst_pad_peer_query_caps (srcpad, NULL);
+  SmFormat first = SM_FORMAT_UNKNOWN;
+
+  if (gst_caps_is_any (caps))
+    gst_caps_take (&caps, guess_caps_from_uri (srcpad));
+  for (guint i = 0; i < gst_caps_get_size (caps); i++) {
+    const SmFormat format = format_from_caps (caps, i);
+
+    if (format != SM_FORMAT_UNKNOWN &&
+        gst_sine_format_can_write (sm_format_get_info (format), present))
+      return format;
+    if (first == SM_FORMAT_UNKNOWN)
+      first = format;
+  }
+  return first;
 }
 
 GStrv

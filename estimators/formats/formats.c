@@ -4,6 +4,7 @@
 #define PARTIALS [SM_FRAME_PARTIALS] = true
 #define PITCH [SM_FRAME_PITCH] = true
 
+/* playbin3 plays only media types that start with "audio/" or the like. */
 static const struct {
   SmFormatInfo info;
   const SmEncoder *encoder;
@@ -11,30 +12,30 @@ static const struct {
 } formats[] = {
   [SM_FORMAT_PARTIALS_CSV] = { { "partials-csv",
                                    "CSV, a row a partial and frame",
-                                   "application/x-sinemodel-partials-csv",
+                                   "audio/x-sinemodel-partials-csv",
                                    "csv", { PARTIALS }, true },
       &sm_partials_csv_encoder, &sm_partials_csv_decoder },
   [SM_FORMAT_PITCH_CSV] = { { "pitch-csv", "CSV, a row a voice and frame",
-                                "application/x-sinemodel-pitch-csv", "csv",
+                                "audio/x-sinemodel-pitch-csv", "csv",
                                 { PITCH }, true },
       &sm_pitch_csv_encoder, &sm_pitch_csv_decoder },
   [SM_FORMAT_MIREX] = { { "mirex", "MIREX text, a time and each f0 on a line",
-                            "application/x-mirex-f0", "f0", { PITCH }, true },
+                            "audio/x-mirex-f0", "f0", { PITCH }, true },
       &sm_mirex_encoder, &sm_mirex_decoder },
   [SM_FORMAT_JSONL] = { { "jsonl",
                             "JSON Lines, with everything that the frames hold",
-                            "application/x-sinemodel-jsonl", "jsonl",
+                            "audio/x-sinemodel-jsonl", "jsonl",
                             { PARTIALS, PITCH }, true },
       &sm_jsonl_encoder, &sm_jsonl_decoder },
   [SM_FORMAT_SDIF] = { { "sdif", "SDIF, with everything that the frames hold",
-                           "application/x-sdif", "sdif", { PARTIALS, PITCH },
+                           "audio/x-sdif", "sdif", { PARTIALS, PITCH },
                            true },
       &sm_sdif_encoder, &sm_sdif_decoder },
-  [SM_FORMAT_SPEAR] = { { "spear", "SPEAR text frames", "application/x-spear",
+  [SM_FORMAT_SPEAR] = { { "spear", "SPEAR text frames", "audio/x-spear",
                             "spear", { PARTIALS }, true },
       &sm_spear_encoder, &sm_spear_decoder },
   [SM_FORMAT_PITCHTIER] = { { "pitchtier", "Praat PitchTier, of one voice",
-                                "application/x-praat-pitchtier", "PitchTier",
+                                "audio/x-praat-pitchtier", "PitchTier",
                                 { PITCH }, true },
       &sm_pitchtier_encoder, &sm_pitchtier_decoder },
   [SM_FORMAT_MIDI] = { { "midi",

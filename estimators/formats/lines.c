@@ -98,8 +98,10 @@ take_line (SmLines *lines, gsize end)
   if (line[strspn (line, " \t\f,;|\"\x1a")] == '\0')
     return NULL;
 
-  /* A tab at the start is an empty cell. */
-  return g_strchomp (line + strspn (line, " "));
+  /* A tab at either end stays, for it marks an empty cell. */
+  for (char *last = lines->text->str + end - 1; *last == ' '; last--)
+    *last = '\0';
+  return line + strspn (line, " ");
 }
 
 char *

@@ -98,7 +98,7 @@ silenced (SmPartial partial, double seconds)
   return partial;
 }
 
-/* Writes a frame at a time between the lane's two, which the first is at. */
+/* Writes a frame at a time between the lane's two; the earlier is at `from`. */
 static void
 write_between (const Lane *lane, double from, double time, SmTable *table)
 {
@@ -106,10 +106,10 @@ write_between (const Lane *lane, double from, double time, SmTable *table)
                   *news = (gpointer) lane->now->records->data;
   const guint n_olds = lane->before->len, n_news = lane->now->records->len;
   const double to = lane->now->time;
-  SmRow out = { time, lane->now->channel, SM_ROW_FRAME };
+  g_autoptr (SmDraft) draft = sm_draft_new (SM_FRAME_PARTIALS);
 
-  sm_table_append (table, &out, 1);
-  out.type = SM_ROW_PARTIAL;
+  draft->time = time;
+  draft->channel = lane->now->channel;
   for (guint i = 0, k = 0; i < n_olds || k < n_news;) {
     const bool is_old =
         k == n_news || (i < n_olds && olds[i].track <= news[k].track);
@@ -121,11 +121,14 @@ write_between (const Lane *lane, double from, double time, SmTable *table)
       .segment = { a.track, to, { a.frequency, b.frequency },
           { a.amplitude, b.amplitude }, { a.phase, b.phase } } };
 
-    out.partial = sm_segment_interpolate (&segment, time);
-    sm_table_append (table, &out, 1);
+    const SmPartial partial = sm_segment_interpolate (&segment, time);
+
+    g_array_append_val (draft->records, partial);
     i += is_old;
     k += is_new;
   }
+  g_array_sort (draft->records, compare_frequencies);
+  sm_draft_write (draft, table);
 }
 
 static void

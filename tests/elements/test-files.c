@@ -164,7 +164,7 @@ GST_START_TEST (test_file_sounds_as_sinesynth)
   run (NULL,
       "filesrc location=a.jsonl ! sinedec ! sineenc ! filesink "
       "location=b.sdif");
-  g_autoptr (File) converted = load_analysis ("b.sdif");
+  g_autoptr (File) converted = load_analysis ("b");
   assert_same_frames (
       sdif->frames[SM_FRAME_PARTIALS], converted->frames[SM_FRAME_PARTIALS]);
   fail_unless_equals_int (
@@ -204,8 +204,10 @@ GST_START_TEST (test_every_format)
   fail_if (play (pipeline));
   assert_same_file ("named", by_name);
 
-  if (format->readable && __i__ != SM_FORMAT_MIREX)
+  if (format->readable && __i__ != SM_FORMAT_MIREX) {
     run (NULL, "playbin uri=file://%s/named audio-sink=fakesink", folder);
+    run (NULL, "playbin3 uri=file://%s/named audio-sink=fakesink", folder);
+  }
   run (format->holds[SM_FRAME_PARTIALS] ? "Put sinepartials" : "Put sinepitch",
       TONE " ! sineenc format=%s ! fakesink", format->name);
   run ("",

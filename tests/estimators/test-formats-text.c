@@ -106,7 +106,7 @@ check_separators (const File *clean, const char *text, const char *separator)
 
     check_text (clean, replace (changed, ".", ","));
     check_text (
-        clean, replace (changed, "\n", ";;\n" + (**other == ';' ? 0 : 2)));
+        clean, replace (changed, "\n", **other == ';' ? ";;\n" : " \n"));
     check_text (clean, changed);
   }
   check_text (clean, replace (text, separator, ","));
@@ -155,7 +155,8 @@ test_unvoiced_spellings (void)
 {
   static const char *const texts[] = {
     "Time_s F0_Hz\n0 --undefined--\n0.01 NaN\n0.02 -220\n0.03\n",
-    "time,frequency\n0,\n0.01,nan\n0.02,-1\n0.03,0\n"
+    "time,frequency\n0,\n0.01,nan\n0.02,-1\n0.03,0\n",
+    "time\tfrequency\n0\t\n0.01\tNA\n0.02\t0\n0.03\t\n"
   };
 
   for (guint i = 0; i < G_N_ELEMENTS (texts); i++) {
@@ -274,6 +275,20 @@ test_glide_without_phase (void)
   }
 }
 
+static void
+test_interpolated_frames_rise (void)
+{
+  g_autoptr (File) file =
+      read_file_text (FRAMES_HEAD "0 2 0 900 1 1 100 1\n2 2 0 700 1 2 200 1\n");
+  const SmFrame *middle = file_get_frame (file, SM_FRAME_PARTIALS, 1);
+
+  g_assert_cmpfloat (middle->time, ==, 1);
+  g_assert_cmpuint (middle->n_partials, ==, 3);
+  g_assert_cmpfloat (middle->partials[0].amplitude, ==, 0.5);
+  g_assert_cmpfloat (middle->partials[1].frequency, ==, 200);
+  g_assert_cmpfloat (middle->partials[2].frequency, ==, 800);
+}
+
 static double
 level (const float *samples, double from, double to)
 {
@@ -345,6 +360,8 @@ main (int argc, char **argv)
   g_test_add_func ("/text/refusals", test_refusals);
   g_test_add_func ("/text/claims-nothing-else", test_claims_nothing_else);
   g_test_add_func ("/text/glide-without-phase", test_glide_without_phase);
+  g_test_add_func (
+      "/text/interpolated-frames-rise", test_interpolated_frames_rise);
   g_test_add_func ("/text/rests", test_rests);
   g_test_add_func ("/text/drawn-pitch", test_drawn_pitch);
   g_test_add_func ("/text/voices-keep-their-ids", test_voices_keep_their_ids);
