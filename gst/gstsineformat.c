@@ -37,7 +37,8 @@ gst_sine_format_get_type (void)
 GstCaps *
 gst_sine_format_to_caps (SmFormat format)
 {
-  GstCaps *caps = gst_caps_new_empty_simple (sm_format_get_info (format)->media_type);
+  GstCaps *caps =
+      gst_caps_new_empty_simple (sm_format_get_info (format)->media_type);
 
   if (format == SM_FORMAT_SDIF)
     gst_caps_append (caps, gst_caps_new_empty_simple ("application/x-sdif"));

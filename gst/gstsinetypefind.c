@@ -30,7 +30,8 @@ find_type (GstTypeFind *find, gpointer unused)
       data ? sm_format_detect (data, size) : SM_FORMAT_UNKNOWN;
 
   if (format != SM_FORMAT_UNKNOWN) {
-    g_autoptr (GstCaps) caps = gst_caps_truncate (gst_sine_format_to_caps (format));
+    g_autoptr (GstCaps) caps =
+        gst_caps_truncate (gst_sine_format_to_caps (format));
     gst_type_find_suggest (find, GST_TYPE_FIND_MAXIMUM, caps);
   }
 }

@@ -162,8 +162,8 @@ GST_START_TEST (test_file_sounds_as_sinesynth)
 
   g_autoptr (File) sdif = load_analysis ("a.sdif");
   run (NULL,
-      "filesrc location=a.jsonl ! sinedec ! sineenc ! filesink "
-      "location=b.sdif");
+      "filesrc location=a.jsonl ! sinedec ! sineenc ! application/x-sdif ! "
+      "filesink location=b");
   g_autoptr (File) converted = load_analysis ("b");
   assert_same_frames (
       sdif->frames[SM_FRAME_PARTIALS], converted->frames[SM_FRAME_PARTIALS]);
