@@ -17,28 +17,12 @@
 #include "gstsinesynth.h"
 
 #include <gst/sinemodel/gstsinemeta.h>
-#include <sinemodel/transformer.h>
 
+#include "gstsinesynthsettings.h"
 #include "gstsinetimeline.h"
 
 /* A stretch that keeps changing is announced this often, in input time. */
 #define ANNOUNCEMENT_INTERVAL (250 * GST_MSECOND)
-
-typedef enum {
-  OUTPUT_SINES,
-  OUTPUT_RESIDUAL,
-  OUTPUT_BOTH,
-} Output;
-
-enum {
-  PROP_OUTPUT = 1,
-  PROP_TRANSPOSE,
-  PROP_KEEP_FORMANTS,
-  PROP_FREQUENCY_SHIFT,
-  PROP_STRETCH,
-  PROP_SINES_GAIN,
-  PROP_RESIDUAL_GAIN,
-};
 
 struct _GstSineSynth {
   GstSineElement parent;
@@ -47,8 +31,7 @@ struct _GstSineSynth {
   GstPadQueryFunction parent_src_query;
 
   /* With the object lock. */
-  Output output;
-  SmTransform transform;
+  GstSineSynthSettings settings;
   GstSineTimeline timeline;
   gint rate;
 
@@ -67,13 +50,6 @@ struct _GstSineSynth {
 G_DEFINE_TYPE (GstSineSynth, gst_sine_synth, GST_TYPE_SINE_ELEMENT)
 GST_ELEMENT_REGISTER_DEFINE (
     sinesynth, "sinesynth", GST_RANK_NONE, GST_TYPE_SINE_SYNTH);
-
-static const GEnumValue outputs[] = {
-  { OUTPUT_SINES, "The partials", "sines" },
-  { OUTPUT_RESIDUAL, "The input less the partials", "residual" },
-  { OUTPUT_BOTH, "The partials and the residual", "both" },
-  { 0 },
-};
 
 static gboolean
 gst_sine_synth_setup (
@@ -121,9 +97,7 @@ static gboolean
 gst_sine_synth_apply_properties (GstSineSynth *self, GError **error)
 {
   GST_OBJECT_LOCK (self);
-  SmTransform transform = self->transform;
-  transform.sines_gain *= self->output != OUTPUT_RESIDUAL;
-  transform.residual_gain *= self->output != OUTPUT_SINES;
+  SmTransform transform = gst_sine_synth_settings_resolve (&self->settings);
   GST_OBJECT_UNLOCK (self);
 
   self->wants_residual = transform.residual_gain > 0;
@@ -369,43 +343,16 @@ gst_sine_synth_stop (GstSineElement *element)
   GST_OBJECT_UNLOCK (self);
 }
 
-/* Where a property that is a number is kept, or NULL. */
-static gdouble *
-gst_sine_synth_find_number (GstSineSynth *self, guint id)
-{
-  switch (id) {
-    case PROP_TRANSPOSE:
-      return &self->transform.transpose;
-    case PROP_FREQUENCY_SHIFT:
-      return &self->transform.frequency_shift;
-    case PROP_STRETCH:
-      return &self->transform.stretch;
-    case PROP_SINES_GAIN:
-      return &self->transform.sines_gain;
-    case PROP_RESIDUAL_GAIN:
-      return &self->transform.residual_gain;
-    default:
-      return NULL;
-  }
-}
-
 static void
 gst_sine_synth_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
   GstSineSynth *self = GST_SINE_SYNTH (object);
-  gdouble *number = gst_sine_synth_find_number (self, id);
 
   GST_OBJECT_LOCK (self);
-  if (number)
-    *number = g_value_get_double (value);
-  else if (id == PROP_OUTPUT)
-    self->output = g_value_get_enum (value);
-  else if (id == PROP_KEEP_FORMANTS)
-    self->transform.keep_formants = g_value_get_boolean (value);
-  else
+  if (!gst_sine_synth_settings_set (&self->settings, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-  self->timeline.stretch = self->transform.stretch;
+  self->timeline.stretch = self->settings.transform.stretch;
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -414,16 +361,9 @@ gst_sine_synth_get_property (
     GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
   GstSineSynth *self = GST_SINE_SYNTH (object);
-  const gdouble *number = gst_sine_synth_find_number (self, id);
 
   GST_OBJECT_LOCK (self);
-  if (number)
-    g_value_set_double (value, *number);
-  else if (id == PROP_OUTPUT)
-    g_value_set_enum (value, self->output);
-  else if (id == PROP_KEEP_FORMANTS)
-    g_value_set_boolean (value, self->transform.keep_formants);
-  else
+  if (!gst_sine_synth_settings_get (&self->settings, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
 }
@@ -441,42 +381,6 @@ gst_sine_synth_constructed (GObject *object)
 }
 
 static void
-gst_sine_synth_install_properties (GObjectClass *klass)
-{
-  const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
-      GST_PARAM_MUTABLE_PLAYING | GST_PARAM_CONTROLLABLE;
-
-  g_object_class_install_property (klass, PROP_OUTPUT,
-      g_param_spec_enum ("output", "Output", "What to play",
-          g_enum_register_static ("GstSineSynthOutput", outputs), OUTPUT_SINES,
-          flags));
-  g_object_class_install_property (klass, PROP_TRANSPOSE,
-      g_param_spec_double ("transpose", "Transpose",
-          "Transposition of the partials, in semitones", -SM_MAX_TRANSPOSE,
-          SM_MAX_TRANSPOSE, 0, flags));
-  g_object_class_install_property (klass, PROP_KEEP_FORMANTS,
-      g_param_spec_boolean ("keep-formants", "Keep formants",
-          "Leave the spectral envelope in place when the partials move", FALSE,
-          flags));
-  g_object_class_install_property (klass, PROP_FREQUENCY_SHIFT,
-      g_param_spec_double ("frequency-shift", "Frequency shift",
-          "Added to every partial after transposing, in Hz",
-          -SM_MAX_FREQUENCY_SHIFT, SM_MAX_FREQUENCY_SHIFT, 0, flags));
-  g_object_class_install_property (klass, PROP_STRETCH,
-      g_param_spec_double ("stretch", "Stretch",
-          "Factor on the length, at the same pitch (2 = half the speed)",
-          SM_MIN_STRETCH, SM_MAX_STRETCH, 1, flags));
-  g_object_class_install_property (klass, PROP_SINES_GAIN,
-      g_param_spec_double ("sines-gain", "Sines gain",
-          "Linear gain of the partials, if output is sines or both", 0,
-          SM_MAX_GAIN, 1, flags));
-  g_object_class_install_property (klass, PROP_RESIDUAL_GAIN,
-      g_param_spec_double ("residual-gain", "Residual gain",
-          "Linear gain of the residual, if output is residual or both", 0,
-          SM_MAX_GAIN, 1, flags));
-}
-
-static void
 gst_sine_synth_class_init (GstSineSynthClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
@@ -485,7 +389,7 @@ gst_sine_synth_class_init (GstSineSynthClass *klass)
   object_class->constructed = gst_sine_synth_constructed;
   object_class->set_property = gst_sine_synth_set_property;
   object_class->get_property = gst_sine_synth_get_property;
-  gst_sine_synth_install_properties (object_class);
+  gst_sine_synth_settings_install (object_class);
 
   gst_sine_element_class_add_pads (element_class);
   element_class->warns_of_broken_samples = FALSE;
@@ -506,8 +410,7 @@ gst_sine_synth_class_init (GstSineSynthClass *klass)
 static void
 gst_sine_synth_init (GstSineSynth *self)
 {
-  sm_transform_init (&self->transform);
-  self->transform.residual_gain = 1;
-  self->timeline.stretch = 1;
+  gst_sine_synth_settings_init (&self->settings);
+  self->timeline.stretch = self->settings.transform.stretch;
   gst_sine_synth_stop (GST_SINE_ELEMENT (self));
 }

@@ -172,11 +172,11 @@ GST_START_TEST (test_length_in_any_format)
   for (guint i = 0; i < G_N_ELEMENTS (formats) * G_N_ELEMENTS (lengths); i++) {
     g_autoptr (Rig) rig =
         synth_rig_new ("output=both stretch=2.7", formats[i % 3]);
+    const gsize n = lengths[i / 3];
 
-    rig_run (rig, voice, lengths[i / 3], 100);
+    rig_run (rig, voice, n, 100);
     check_unbroken (rig, 0);
-    fail_unless_equals_int (
-        rig->bytes->len / rig->info.bpf, lround (2.7 * lengths[i / 3]));
+    fail_unless_equals_int (rig->bytes->len / rig->info.bpf, lround (2.7 * n));
   }
 }
 GST_END_TEST

@@ -6,8 +6,9 @@
 /* Sound that has less of its power on a series gets bands of a plain width. */
 #define LEAST_SHARE 0.6
 #define PLAIN_WIDTH 250.0f /* Hz */
-#define LEAST_WIDTH 80.0f  /* Hz; narrower ones mean a subharmonic or a chord \
-                            */
+#define LEAST_WIDTH \
+  80.0f /* Hz; narrower ones mean a subharmonic or a chord \
+         */
 /* A harmonic that the analysis missed must not leave a deep hole. */
 #define STEEPEST_FALL 3.0f /* a band: 18 dB */
 #define DEEPEST 13.0f      /* below the top: 78 dB */

@@ -131,7 +131,7 @@ keep_formants (SmMover *self, Map map, double amount)
     had += sm_square (partials[i].amplitude);
     has += sm_square (partials[i].amplitude * sm_exp2f (gain));
   }
-  return has > 0 ? MIN (sqrt (had / has), exp2 (MOST_FORMANT_GAIN)) : 1;
+  return has > 0 ? MIN (sqrt (had / has), exp2f (MOST_FORMANT_GAIN)) : 1;
 }
 
 /* 1 in range, and falling to 0 at either end of it. */
