@@ -29,6 +29,7 @@ tests  python3-numpy                     has_python_module numpy
 tests  python3-scipy                     has_python_module scipy
 tests  python3-matplotlib                has_python_module matplotlib
 tests  python3-mido                      has_python_module mido
+tests  parallel                          has_gnu_parallel
 ci     praat                             praat --version
 ci     git                               git --version
 ci     clang-format                      clang-format --version
@@ -51,6 +52,10 @@ has_python_module() {
 
 has_typelib() {
   system_python -c "import gi; gi.require_version('$1', '1.0')"
+}
+
+has_gnu_parallel() {
+  [[ $(parallel --version) == "GNU parallel"* ]]
 }
 
 die() {

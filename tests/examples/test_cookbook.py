@@ -10,13 +10,13 @@ from workspace import SOURCE, SPEECH, Workspace
 STAND_INS = {
     "autoaudiosrc": "audiotestsrc is-live=true num-buffers=20",
     "autoaudiosink": "fakesink sync=true",
-    "autovideosink": "fakesink",
     "playbin": "playbin audio-sink=fakesink video-sink=fakesink",
     "gst-play-1.0": "gst-play-1.0 --no-interactive --audiosink=fakesink",
 }
 
 # What a line must print, by a word in it.
 PRINTS = {
+    "examples/corpus": "Every file has its result",
     "progressreport": r"100[.,]0 %",
     "gst-play-1.0": "Reached end of play list",
     "grep note-name": r"note-name=\(GValueArray\)< \"?[A-G]",
@@ -39,6 +39,9 @@ class Cookbook(Workspace):
         speech = f"filesrc location={SPEECH} ! wavparse ! audioconvert ! audioresample"
         speech += " ! audio/x-raw,rate=16000,channels=2 ! flacenc"
         self.launch(f"{speech} ! filesink location=in.flac")
+        (self.folder / "examples").symlink_to(SOURCE / "examples")
+        (self.folder / "recordings").mkdir()
+        (self.folder / "recordings/speech.wav").symlink_to(SPEECH)
         self.launch(
             "matroskamux name=mux ! filesink location=film.mkv"
             f" {speech} ! mux. videotestsrc num-buffers=10 ! theoraenc ! mux."
@@ -53,7 +56,15 @@ class Cookbook(Workspace):
         line = recipe
         for device, stand_in in STAND_INS.items():
             line = line.replace(device, stand_in)
-        done = self.call("bash", "-e", "-o", "pipefail", "-c", line)
+        done = self.call(
+            "bash",
+            "-e",
+            "-o",
+            "pipefail",
+            "-c",
+            line,
+            env={"PARALLEL_HOME": str(self.folder)},
+        )
         self.assertNotRegex(done.stdout + done.stderr, "WARNING|ERROR|CRITICAL")
 
         for word, pattern in PRINTS.items():
