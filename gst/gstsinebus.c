@@ -8,7 +8,8 @@ gst_sine_post_message (GstElement *element, GstMessage *message)
 {
   GstElementClass *base = g_type_class_peek (GST_TYPE_ELEMENT);
 
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR &&
+      g_strcmp0 (g_get_prgname (), "gst-launch-1.0") == 0) {
     GST_OBJECT_LOCK (element);
     const gboolean playing = GST_STATE (element) == GST_STATE_PLAYING;
     GST_OBJECT_UNLOCK (element);

@@ -1,13 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* How errors reach the application without a hang or a loss. */
 #pragma once
 
 #include <gst/gst.h>
 
 G_BEGIN_DECLS
 
-/* For GstElementClass.post_message. It holds an error in preroll back for a
- * moment: gst-launch-1.0 1.22 hangs if one comes before its main loop runs,
- * and a bad file or setting is found that soon. */
+/* A serialised custom event of this name drains an element, as EOS does. An
+ * error is about to stop the pipeline, perhaps before EOS gets through. */
+#define GST_SINE_LAST_CALL_EVENT "GstSineLastCall"
+
+/* For GstElementClass.post_message. Under gst-launch-1.0 it holds an error in
+ * preroll back for a moment: version 1.22 hangs if one comes before its main
+ * loop runs, and a bad file or setting is found that soon. */
 gboolean gst_sine_post_message (GstElement *element, GstMessage *message);
 
 G_END_DECLS

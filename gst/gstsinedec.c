@@ -19,7 +19,6 @@
 
 #include "gstsinebus.h"
 #include "gstsineelement.h"
-#include "gstsineenc.h"
 #include "gstsineformat.h"
 #include "gstsineplayback.h"
 #include "gstsineseeking.h"

@@ -10,8 +10,4 @@ G_DECLARE_FINAL_TYPE (GstSineEnc, gst_sine_enc, GST, SINE_ENC, GstElement)
 
 GST_ELEMENT_REGISTER_DECLARE (sineenc);
 
-/* A serialised custom event of this name completes the file, as EOS does. An
- * error is about to stop the pipeline, perhaps before EOS gets through. */
-#define GST_SINE_LAST_CALL_EVENT "GstSineLastCall"
-
 G_END_DECLS

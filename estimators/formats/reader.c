@@ -84,6 +84,7 @@ read_line (SmReader *reader, char *line)
   const guint64 index = reader->n_lines++;
 
   reader->in.place = sm_lines_get_number (reader->lines);
+  g_assert (reader->decoder->line != NULL);
   if (index == reader->n_title_lines ||
       (index > reader->n_title_lines && !sm_is_comment (line)))
     reader->decoder->line (&reader->in, line);
@@ -114,10 +115,10 @@ read_bytes (SmReader *reader, const guint8 *data, gsize size)
   for (gsize done = 0; done < size && !reader->in.failure; done += CHUNK_SIZE) {
     const gsize n = MIN (size - done, CHUNK_SIZE);
 
-    if (reader->lines)
-      read_text (reader, data + done, n);
-    else
+    if (reader->decoder->bytes)
       reader->decoder->bytes (&reader->in, data + done, n);
+    else
+      read_text (reader, data + done, n);
   }
 }
 
@@ -140,7 +141,7 @@ read_head (SmReader *reader)
   reader->contents.info.format = found.format;
   reader->decoder = sm_format_get_decoder (found.format);
   reader->n_title_lines = found.n_title_lines;
-  if (reader->decoder->line)
+  if (!reader->decoder->bytes)
     reader->lines = sm_lines_new (head->data, head->len);
   in->unit = reader->lines ? "line" : "byte";
   in->commas = found.commas;

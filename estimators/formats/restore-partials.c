@@ -203,7 +203,7 @@ SmTable *
 sm_restore_partials (SmTable *table, const SmGrid *grid, double duration,
     double *longest, GError **failure)
 {
-  g_autofree Lane *lanes = g_new (Lane, grid->n_channels);
+  Lane *lanes = g_new (Lane, grid->n_channels);
   const Work work = { grid, lanes, sm_table_new (failure),
     sm_table_get_length (table), failure };
 
@@ -219,5 +219,6 @@ sm_restore_partials (SmTable *table, const SmGrid *grid, double duration,
     sm_draft_free (lanes[c].now);
     g_array_unref (lanes[c].before);
   }
+  g_free (lanes);
   return work.restored;
 }

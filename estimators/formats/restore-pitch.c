@@ -112,7 +112,7 @@ sm_restore_pitch (SmTable *table, const SmGrid *grid, GError **failure)
       SM_FILE_MAX_VOICES, SM_FILE_MAX_VOICES * SM_FILE_MAX_VOICES);
   g_autoptr (SmCursor) cursor = sm_cursor_new (table);
   g_autoptr (SmDraft) draft = sm_draft_new (SM_FRAME_PITCH);
-  g_autofree Voices *voices = g_new0 (Voices, grid->n_channels);
+  Voices *voices = g_new0 (Voices, grid->n_channels);
   double before = NAN;
 
   for (const SmRow *row; (row = sm_cursor_peek (cursor));) {
@@ -130,6 +130,7 @@ sm_restore_pitch (SmTable *table, const SmGrid *grid, GError **failure)
     before = time;
   }
   sm_assignment_free (assignment);
+  g_free (voices);
   return restored;
 }
 

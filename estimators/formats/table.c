@@ -143,13 +143,13 @@ sm_row_order_in_time (const SmRow *a, const SmRow *b)
 static bool
 is_sorted (SmTable *table, SmRowOrder order)
 {
-  g_autoptr (SmCursor) cursor = sm_cursor_new (table);
+  SmCursor cursor = { table, .end = sm_table_get_length (table) };
   const SmRow *row;
 
-  while ((row = sm_cursor_next (cursor))) {
+  while ((row = sm_cursor_next (&cursor))) {
     const SmRow before = *row;
 
-    if ((row = sm_cursor_peek (cursor)) && order (&before, row) > 0)
+    if ((row = sm_cursor_peek (&cursor)) && order (&before, row) > 0)
       return false;
   }
   return true;
@@ -205,7 +205,7 @@ find_least (SmCursor *runs, SmRowOrder order)
 static void
 merge_runs (SmTable *table, SmRowOrder order, guint64 run_length)
 {
-  g_autofree SmCursor *runs = g_new0 (SmCursor, MERGE_WIDTH);
+  SmCursor *runs = g_new0 (SmCursor, MERGE_WIDTH);
   SmSpool *merged = sm_spool_new (table->failure);
   const guint64 length = sm_table_get_length (table);
 
@@ -218,6 +218,7 @@ merge_runs (SmTable *table, SmRowOrder order, guint64 run_length)
     for (SmCursor *run; (run = find_least (runs, order));)
       sm_spool_append (merged, sm_cursor_next (run), sizeof (SmRow));
   }
+  g_free (runs);
   replace_spool (table, merged);
 }
 

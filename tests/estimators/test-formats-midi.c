@@ -17,7 +17,7 @@ static GBytes *
 write_curve (Curve curve, guint n_voices, double seconds)
 {
   g_autoptr (GPtrArray) frames = g_ptr_array_new_with_free_func (g_free);
-  g_autofree SmPitch *pitches = g_new0 (SmPitch, n_voices);
+  SmPitch pitches[2 * N_CHANNELS];
 
   for (int k = 0; k < lround (seconds / HOP); k++) {
     SmFrame frame = { SM_FRAME_PITCH, SM_DOWNMIX, .time = k * HOP,
@@ -110,8 +110,8 @@ sung_tune (double time, guint voice)
 static void
 check_tune (Curve curve, double length, double tolerance)
 {
-  g_autoptr (GArray) notes =
-      hear_notes (curve, 1, G_N_ELEMENTS (tune) * length);
+  const guint n_steps = G_N_ELEMENTS (tune);
+  g_autoptr (GArray) notes = hear_notes (curve, 1, n_steps * length);
   guint n = 0;
 
   g_assert_cmpuint (notes->len, ==, G_N_ELEMENTS (tune) - 1);

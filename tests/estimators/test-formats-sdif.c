@@ -85,13 +85,14 @@ check_sound (
   g_autoptr (File) file = read_file (sdif->str, sdif->len);
   gsize n;
   g_autofree float *played = play_file (file, RATE, &n);
-  g_autofree float *wanted = g_new0 (float, n);
+  float *wanted = g_new0 (float, n);
 
   g_assert_null (file->info->cut);
   g_assert_cmpfloat (file->info->duration, >=, seconds);
   for (guint i = 0; i < n_chirps; i++)
     add_chirp (wanted, n, RATE, 0, chirps[i]);
   g_assert_cmpfloat (snr_db (wanted, played, (gsize) (seconds * RATE)), >, 70);
+  g_free (wanted);
 }
 
 /* From 0 to 2 pi, as Loris has it. */

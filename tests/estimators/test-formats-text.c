@@ -243,7 +243,7 @@ test_claims_nothing_else (void)
     "SDIF is a format for sound descriptions.\n",
     "par-text-frame-format is what SPEAR writes\n",
     "File type = \"ooTextFile\"\nObject class = \"TextGrid\"\n0\n",
-    "a\nb\nc\nd\ne\nf\ng\nh\ni\n" CSV_HEAD,
+    ("a\nb\nc\nd\ne\nf\ng\nh\ni\n" CSV_HEAD),
   };
 
   for (guint i = 0; i < G_N_ELEMENTS (texts); i++)

@@ -167,8 +167,8 @@ test_tags (void)
   const char *const in_sdif[] = { "title", "A \"b\"  c   \\ \xc3\xa9 =1+1",
     NULL };
 
-  g_assert_cmpstrv (jsonl->info->stream.tags, tags);
-  g_assert_cmpstrv (sdif->info->stream.tags, in_sdif);
+  g_assert_true (g_strv_equal (jsonl->info->stream.tags, tags));
+  g_assert_true (g_strv_equal (sdif->info->stream.tags, in_sdif));
 }
 
 static void

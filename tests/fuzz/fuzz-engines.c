@@ -2,6 +2,7 @@
 /* Any samples, through an engine that the first bytes choose. All that comes
  * out must be finite. */
 #include <math.h>
+#include <sinemodel/enhancer.h>
 #include <sinemodel/partials.h>
 #include <sinemodel/pitch.h>
 #include <sinemodel/synth.h>
@@ -106,9 +107,28 @@ run_pitch (const Choices *choices, float *samples)
   analyse (sm_pitch_analyser_new (&config, NULL), choices, samples);
 }
 
+static void
+run_enhancer (const Choices *choices, float *samples)
+{
+  SmEnhancerConfig config;
+  float change[N_SAMPLES] = { 0 };
+
+  sm_enhancer_config_init (&config);
+  config.rate = SM_MIN_RATE;
+  config.method = choices->method % (SM_ENHANCER_SIEVE + 1);
+
+  g_autoptr (SmEnhancer) enhancer = sm_enhancer_new (&config, NULL);
+  sm_enhancer_push (enhancer, samples, N_SAMPLES);
+  sm_enhancer_drain (enhancer);
+  g_assert_cmpuint (
+      sm_enhancer_pull (enhancer, change, N_SAMPLES), ==, N_SAMPLES);
+  check_samples (change, N_SAMPLES);
+}
+
 static void (*const engines[]) (const Choices *choices, float *samples) = {
   run_partials,
   run_pitch,
+  run_enhancer,
 };
 
 int
