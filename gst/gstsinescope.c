@@ -38,8 +38,10 @@ static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink",
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS,
     GST_STATIC_CAPS ("video/x-raw, format = (string) " FORMAT ", "
-        "width = (int) [ " G_STRINGIFY (GST_SINE_AXES_MIN_WIDTH) ", 4096 ], "
-        "height = (int) [ " G_STRINGIFY (GST_SINE_AXES_MIN_HEIGHT) ", 4096 ], "
+        "width = (int) [ " G_STRINGIFY (GST_SINE_AXES_MIN_WIDTH) ", "
+            G_STRINGIFY (GST_SINE_AXES_MAX_SIZE) " ], "
+        "height = (int) [ " G_STRINGIFY (GST_SINE_AXES_MIN_HEIGHT) ", "
+            G_STRINGIFY (GST_SINE_AXES_MAX_SIZE) " ], "
         "framerate = (fraction) [ 1/60, 240/1 ]"));
 /* clang-format on */
 

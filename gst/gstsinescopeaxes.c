@@ -25,7 +25,7 @@
 typedef struct {
   const GstSineCanvas *canvas;
   const GstSinePlotLayout *layout;
-  gboolean *taken; /* by row of the canvas */
+  guint8 taken[GST_SINE_AXES_MAX_SIZE]; /* by row of the canvas */
 } Labeller;
 
 void
@@ -54,7 +54,7 @@ find_y (const GstSinePlotLayout *layout, gdouble frequency)
 
 /* The row for a label, or -1 if another is within `room` units. */
 static gint
-claim_row (const Labeller *self, gdouble frequency, gint room)
+claim_row (Labeller *self, gdouble frequency, gint room)
 {
   const gint y = find_y (self->layout, frequency);
   const gint reach = room * self->layout->unit;
@@ -80,7 +80,7 @@ find_round_step (gdouble least)
 }
 
 static void
-label_frequency (const Labeller *self, gdouble frequency, gint room)
+label_frequency (Labeller *self, gdouble frequency, gint room)
 {
   const gint y = claim_row (self, frequency, room);
   const gint unit = self->layout->unit, x = self->layout->left - TICK * unit;
@@ -100,8 +100,7 @@ draw_frequencies (const GstSineCanvas *canvas, const GstSinePlotLayout *layout)
 {
   static const gint digits[] = { 1, 5, 2, 3, 7, 4, 6, 8, 9 }; /* by rank */
   const SmFrequencyAxis *axis = &layout->axis;
-  g_autofree gboolean *taken = g_new0 (gboolean, canvas->height);
-  Labeller labeller = { canvas, layout, taken };
+  Labeller labeller = { canvas, layout };
 
   if (axis->logarithmic && axis->max_frequency > 5 * axis->min_frequency) {
     for (guint i = 0; i < G_N_ELEMENTS (digits); i++) {
@@ -184,8 +183,7 @@ static void
 draw_notes (const GstSineCanvas *canvas, const GstSinePlotLayout *layout)
 {
   const gint x = layout->left + layout->columns + (KEY + 5) * layout->unit;
-  g_autofree gboolean *taken = g_new0 (gboolean, canvas->height);
-  Labeller labeller = { canvas, layout, taken };
+  Labeller labeller = { canvas, layout };
 
   for (gint rank = 0; rank < 3; rank++) {
     for (gint note = HIGHEST_NOTE; note >= 12; note--) {

@@ -9,6 +9,7 @@ G_BEGIN_DECLS
 /* The smallest picture that leaves room for a plot. */
 #define GST_SINE_AXES_MIN_WIDTH 160
 #define GST_SINE_AXES_MIN_HEIGHT 90
+#define GST_SINE_AXES_MAX_SIZE 4096
 
 /* Sets the plot's place, size and unit for a picture of this size. */
 void gst_sine_axes_lay_out (GstSinePlotLayout *layout, gint width, gint height);

@@ -107,7 +107,7 @@ gst_sine_view_new (const GstSineScopeSettings *settings, gint rate,
     return NULL;
   }
 
-  g_autoptr (GstSineView) self = g_new0 (GstSineView, 1);
+  GstSineView *self = g_new0 (GstSineView, 1);
   self->channel = settings->channel;
   self->layout = make_layout (settings, rate, width, height);
 
@@ -117,15 +117,17 @@ gst_sine_view_new (const GstSineScopeSettings *settings, gint rate,
   if (!self->spectrogram ||
       (settings->show_partials && !add_partials (self, &config, error)) ||
       (settings->show_pitch &&
-          !add_pitch (self, &config, settings->voices, error)))
+          !add_pitch (self, &config, settings->voices, error))) {
+    gst_sine_view_free (self);
     return NULL;
+  }
 
   self->plot = gst_sine_plot_new (&self->layout);
   self->background = (GstSineCanvas){ g_new (guint32, (gsize) width * height),
     width, height, self->layout.unit };
   gst_sine_axes_draw_background (&self->background, &self->layout,
       settings->show_partials, settings->show_pitch);
-  return g_steal_pointer (&self);
+  return self;
 }
 
 void

@@ -28,6 +28,4 @@ void gst_sine_view_advance (GstSineView *self, gdouble time);
 void gst_sine_view_draw (
     GstSineView *self, const GstSegment *segment, guint32 *pixels);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstSineView, gst_sine_view_free)
-
 G_END_DECLS

@@ -3,8 +3,10 @@
 
 #include "dsp/pair.h"
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): i is a name to declare */
 #define EACH_LANE(i) \
   _Pragma ("omp simd") for (int i = 0; i < SM_NEURAL_LANES; i++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static void
 present (SmNeuralLocal *restrict net, const SmNeuralUnits *restrict units,

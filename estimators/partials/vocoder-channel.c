@@ -4,7 +4,7 @@
 #include "dsp/pair.h"
 
 /* The most steps from the centre to a quarter of the window. */
-#define STEPS ((SM_VOCODER_MAX_POINTS - 1) / 2)
+#define STEPS ((SM_VOCODER_MAX_POINTS - 1) / 2.0)
 
 void
 sm_vocoder_channel_init (SmVocoderChannel *self, const SmCosineWindow *window,

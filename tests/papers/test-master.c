@@ -7,7 +7,7 @@
 #define RATE 16000
 #define WINDOW_MS 94
 #define HOP_MS 47
-#define HOP (HOP_MS * RATE / 1000)
+#define HOP 752 /* samples */
 #define FRAMES 10
 #define LENGTH ((FRAMES + 1) * HOP)
 #define CHIRPS 3
