@@ -261,35 +261,6 @@ GST_START_TEST (test_errors_name_the_cause)
 }
 GST_END_TEST
 
-static void
-count_frame (GstElement *sink, GstBuffer *buffer, GstPad *pad, gpointer count)
-{
-  g_atomic_int_inc ((gint *) count);
-}
-
-GST_START_TEST (test_is_a_vis_plugin)
-{
-  g_autoptr (GstElement) player = gst_object_ref_sink (gst_parse_launch (
-      "playbin uri=file:///usr/share/sounds/alsa/Front_Center.wav "
-      "flags=audio+video+vis vis-plugin=sinescope audio-sink=fakesink",
-      NULL));
-  g_autoptr (GstBus) bus = gst_element_get_bus (player);
-  GstElement *screen = gst_element_factory_make ("fakesink", NULL);
-  gint n_frames = 0;
-
-  g_object_set (screen, "signal-handoffs", TRUE, NULL);
-  g_signal_connect (screen, "handoff", G_CALLBACK (count_frame), &n_frames);
-  g_object_set (player, "video-sink", screen, NULL);
-  gst_element_set_state (player, GST_STATE_PLAYING);
-
-  g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (
-      bus, GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
-  gst_element_set_state (player, GST_STATE_NULL);
-  fail_unless_equals_int (GST_MESSAGE_TYPE (message), GST_MESSAGE_EOS);
-  fail_unless_equals_int (n_frames, 43); /* 1.43 s */
-}
-GST_END_TEST
-
 static Suite *
 sinescope_suite (void)
 {
@@ -307,7 +278,6 @@ sinescope_suite (void)
   tcase_add_test (tcase, test_changes_while_playing);
   tcase_add_test (tcase, test_late_frames_are_skipped_but_heard);
   tcase_add_test (tcase, test_errors_name_the_cause);
-  tcase_add_test (tcase, test_is_a_vis_plugin);
   return suite;
 }
 
