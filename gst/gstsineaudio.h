@@ -7,16 +7,17 @@
 
 G_BEGIN_DECLS
 
+/* clang-format off */
 #define GST_SINE_AUDIO_FORMATS \
-  "{ " GST_AUDIO_NE (F32) ", " GST_AUDIO_NE (F64) ", " GST_AUDIO_NE ( \
-      S32) ", " GST_AUDIO_NE (S24_32) ", " GST_AUDIO_NE (S24) "," \
-                                                              " " GST_AUDIO_NE (S16) " }"
+  "{ " GST_AUDIO_NE (F32) ", " GST_AUDIO_NE (F64) ", " GST_AUDIO_NE (S32) ", " \
+  GST_AUDIO_NE (S24_32) ", " GST_AUDIO_NE (S24) ", " GST_AUDIO_NE (S16) " }"
 
 #define GST_SINE_AUDIO_CAPS \
   "audio/x-raw, format = (string) " GST_SINE_AUDIO_FORMATS ", " \
-  "rate = (int) [ " G_STRINGIFY (SM_MIN_RATE) ", " G_STRINGIFY ( \
-      SM_MAX_RATE) " ], channels = (int) [ 1, MAX ], layout = (string) " \
-                   "interleaved"
+  "rate = (int) [ " G_STRINGIFY (SM_MIN_RATE) ", " \
+      G_STRINGIFY (SM_MAX_RATE) " ], " \
+  "channels = (int) [ 1, MAX ], layout = (string) interleaved"
+/* clang-format on */
 
 /* Converts n_samples of every channel. */
 void gst_sine_audio_to_floats (const GstAudioInfo *info, const guint8 *data,

@@ -3,6 +3,9 @@
 
 #include <gst/sinemodel/gstsinemeta.h>
 
+#include "gstsinebus.h"
+#include "gstsinepresets.h"
+
 GST_DEBUG_CATEGORY_STATIC (gst_sine_element_debug);
 #define GST_CAT_DEFAULT gst_sine_element_debug
 
@@ -30,7 +33,7 @@ typedef struct {
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstSineElement, gst_sine_element,
     GST_TYPE_ELEMENT,
     G_ADD_PRIVATE (GstSineElement)
-        G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL))
+        G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_sine_preset_interface_init))
 
 #define PRIVATE(self) gst_sine_element_get_instance_private (self)
 
@@ -420,6 +423,8 @@ gst_sine_element_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
       gst_sine_element_drain (self);
       break;
     default:
+      if (gst_event_has_name (event, GST_SINE_LAST_CALL_EVENT))
+        gst_sine_element_drain (self);
       break;
   }
 
@@ -533,6 +538,7 @@ gst_sine_element_class_init (GstSineElementClass *klass)
   G_OBJECT_CLASS (klass)->constructed = gst_sine_element_constructed;
   G_OBJECT_CLASS (klass)->finalize = gst_sine_element_finalize;
   GST_ELEMENT_CLASS (klass)->change_state = gst_sine_element_change_state;
+  GST_ELEMENT_CLASS (klass)->post_message = gst_sine_post_message;
   klass->warns_of_broken_samples = TRUE;
   klass->push_event = gst_sine_element_push_event;
   gst_type_mark_as_plugin_api (GST_TYPE_SINE_ELEMENT, 0);
