@@ -103,6 +103,9 @@ run_pitch (const Choices *choices, float *samples)
   sm_pitch_config_init (&config);
   config.analysis.rate = SM_MIN_RATE;
   config.method = choices->method % (SM_PITCH_SIEVE + 1);
+  config.analysis.hop_ms = 25;
+  config.analysis.min_frequency = 150;
+  config.analysis.max_frequency = 400;
   config.voices = 1 + choices->voices % 4;
   analyse (sm_pitch_analyser_new (&config, NULL), choices, samples);
 }
@@ -115,6 +118,8 @@ run_enhancer (const Choices *choices, float *samples)
 
   sm_enhancer_config_init (&config);
   config.rate = SM_MIN_RATE;
+  config.min_frequency = 150;
+  config.max_frequency = 400;
   config.method = choices->method % (SM_ENHANCER_SIEVE + 1);
 
   g_autoptr (SmEnhancer) enhancer = sm_enhancer_new (&config, NULL);
