@@ -5,6 +5,8 @@
 
 #define DEFAULT_INTERVAL (100 * GST_MSECOND)
 #define MIN_HOP_MS 0.005 /* one sample at the highest rate */
+/* Bounds a meta's size, and how long a seek waits, whatever the buffers. */
+#define MAX_FRAMES_IN_BUFFER 512
 
 enum {
   PROP_WINDOW_MS = 1,
@@ -71,12 +73,15 @@ gst_sine_analyser_setup (
   if (!priv->analyser)
     return FALSE;
 
+  const guint64 hop = sm_analyser_get_hop (priv->analyser);
   GstSineMetaInfo meta_info = {
     .rate = info->rate,
-    .hop = (gdouble) sm_analyser_get_hop (priv->analyser) / info->rate,
+    .hop = (gdouble) hop / info->rate,
   };
   priv->builder = gst_sine_meta_builder_new (klass->kind, &meta_info);
   priv->n_lanes = config.multi_channel ? info->channels : 1;
+  gst_sine_element_set_max_piece (
+      element, hop * MAX (MAX_FRAMES_IN_BUFFER / priv->n_lanes, 1));
   gst_sine_element_set_latency (
       element, sm_analyser_get_latency (priv->analyser));
   return TRUE;

@@ -8,6 +8,13 @@
 #define CHUNK 1024 /* values converted at a time */
 #define S32_SCALE 2147483648.0
 
+/* In bytes. GST_AUDIO_INFO_BPS() gives 3 for S24_32. */
+static gsize
+get_width (const GstAudioInfo *info)
+{
+  return GST_AUDIO_INFO_WIDTH (info) / 8;
+}
+
 /* GStreamer unpacks integers to S32 and floats to F64. */
 static void
 unpack (const GstAudioFormatInfo *format, const guint8 *data, gint n,
@@ -55,7 +62,7 @@ gst_sine_audio_to_floats (const GstAudioInfo *info, const guint8 *data,
   for (gsize done = 0; done < total; done += CHUNK) {
     gint n = (gint) MIN (CHUNK, total - done);
 
-    unpack (info->finfo, data + done * GST_AUDIO_INFO_BPS (info), n, values);
+    unpack (info->finfo, data + done * get_width (info), n, values);
     for (gint i = 0; i < n; i++)
       floats[done + i] = (float) values[i];
   }
@@ -65,7 +72,7 @@ static void
 mix (const GstAudioInfo *info, const GstMapInfo *in, gdouble gain,
     const float *added, guint8 *out)
 {
-  const gsize width = GST_AUDIO_INFO_BPS (info), total = in->size / width;
+  const gsize width = get_width (info), total = in->size / width;
   gdouble values[CHUNK];
 
   for (gsize done = 0; done < total; done += CHUNK) {

@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstsineelement.h"
 
-#include <gst/sinemodel/gstsinemeta.h>
-
 #include "gstsinebus.h"
+#include "gstsinepieces.h"
 #include "gstsinepresets.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_sine_element_debug);
@@ -21,7 +20,8 @@ typedef struct {
   gboolean configured, warned;
   GQueue held;        /* buffers and serialised events, oldest first */
   GstClockTime start; /* of the run, or of the next if it has no timestamps */
-  guint64 fed, emitted, latency;
+  guint64 fed, emitted, latency, max_piece;
+  gboolean was_cut;         /* the oldest held buffer is the rest of one */
   GstFlowReturn drain_flow; /* kept for the next buffer to return */
   GArray *scratch;
 
@@ -102,6 +102,14 @@ gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples)
 }
 
 void
+gst_sine_element_set_max_piece (GstSineElement *self, guint64 n_samples)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  priv->max_piece = n_samples;
+}
+
+void
 gst_sine_element_reconfigure (GstSineElement *self)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
@@ -139,36 +147,60 @@ gst_sine_element_setup (GstSineElement *self)
   return priv->configured;
 }
 
-/* Replaces the oldest held buffer with its first n samples and the rest. */
+/* Ends the run, and drops whatever is still held. */
 static void
-gst_sine_element_split (GstSineElement *self, gsize n)
+gst_sine_element_end_run (GstSineElement *self)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
-  g_autoptr (GstBuffer) whole = g_queue_pop_head (&priv->held);
-  const gsize size = n * priv->info.bpf;
-  GstBuffer *head =
-      gst_buffer_copy_region (whole, GST_BUFFER_COPY_ALL, 0, size);
-  GstBuffer *tail =
-      gst_buffer_copy_region (whole, GST_BUFFER_COPY_ALL, size, -1);
-  GstClockTime cut = gst_sine_element_get_time (self, priv->emitted + n);
-  GstClockTime duration = cut - gst_sine_element_get_time (self, priv->emitted);
 
-  GST_BUFFER_DURATION (head) = duration;
-  GST_BUFFER_PTS (tail) = GST_BUFFER_PTS (whole) + duration;
-  GST_BUFFER_DURATION (tail) =
-      MAX (GST_BUFFER_DURATION (whole), duration) - duration;
-  if (GST_BUFFER_OFFSET_IS_VALID (whole)) {
-    GST_BUFFER_OFFSET_END (head) = GST_BUFFER_OFFSET (whole) + n;
-    GST_BUFFER_OFFSET (tail) = GST_BUFFER_OFFSET (whole) + n;
-    GST_BUFFER_OFFSET_END (tail) = GST_BUFFER_OFFSET_END (whole);
+  for (GstMiniObject *head; (head = g_queue_pop_head (&priv->held));) {
+    /* Tags and the like outlive a flush. */
+    if (GST_IS_EVENT (head) && GST_EVENT_IS_STICKY (head))
+      gst_pad_store_sticky_event (priv->srcpad, GST_EVENT (head));
+    gst_mini_object_unref (head);
   }
-  GST_BUFFER_FLAG_UNSET (
-      tail, GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_RESYNC);
-  gst_buffer_trim_sine_metas (head, 0, cut);
-  gst_buffer_trim_sine_metas (tail, cut, GST_CLOCK_TIME_NONE);
+  if (priv->fed > 0)
+    priv->start = gst_sine_element_get_time (self, priv->fed);
+  priv->fed = priv->emitted = 0;
+  priv->was_cut = FALSE;
+}
 
-  g_queue_push_head (&priv->held, tail);
-  g_queue_push_head (&priv->held, head);
+/* The oldest held buffer, or the part of it before the position `until`. */
+static GstBuffer *
+gst_sine_element_take (GstSineElement *self, guint64 until)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  GstBuffer *buffer = g_queue_pop_head (&priv->held), *rest;
+  const gsize size = gst_buffer_get_size (buffer) / priv->info.bpf;
+  const gsize n = MIN (size, until - priv->emitted);
+
+  priv->was_cut = n < size;
+  if (priv->was_cut) {
+    buffer = gst_sine_pieces_cut (buffer, &priv->info, n,
+        gst_sine_element_get_time (self, priv->emitted),
+        gst_sine_element_get_time (self, until), &rest);
+    g_queue_push_head (&priv->held, rest);
+  }
+  priv->emitted += n;
+  return buffer;
+}
+
+/* The rest of a cut buffer leaves with the start of the next. Otherwise every
+ * element of a chain would double the number of buffers. */
+static GstFlowReturn
+gst_sine_element_emit (GstSineElement *self, guint64 until)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const guint64 position = priv->emitted;
+  const gboolean is_rest = priv->was_cut;
+  GstBuffer *piece = gst_sine_element_take (self, until);
+  gpointer next = g_queue_peek_head (&priv->held);
+
+  if (is_rest && priv->emitted < until && GST_IS_BUFFER (next) &&
+      gst_sine_pieces_can_join (piece, next))
+    piece = gst_sine_pieces_join (piece, gst_sine_element_take (self, until));
+  return GST_SINE_ELEMENT_GET_CLASS (self)->emit (
+      self, piece, position, priv->emitted - position);
 }
 
 /* Sends on everything that is held before the position `until`. */
@@ -187,17 +219,12 @@ gst_sine_element_release (GstSineElement *self, guint64 until)
     if (priv->emitted >= until)
       break;
 
-    gsize size = gst_buffer_get_size (head) / priv->info.bpf;
-    gsize n = MIN (size, until - priv->emitted);
-    if (n < size)
-      gst_sine_element_split (self, n);
-
-    /* Even after a failure, so that the engine stays in step. */
-    GstFlowReturn result =
-        klass->emit (self, g_queue_pop_head (&priv->held), priv->emitted, n);
-    priv->emitted += n;
-    if (flow == GST_FLOW_OK)
-      flow = result;
+    flow = gst_sine_element_emit (
+        self, priv->emitted + MIN (until - priv->emitted, priv->max_piece));
+    /* A seek or a stop must not wait for work that nobody will take. Behind a
+     * tee, though, an unlinked or finished branch still gets audio. */
+    if (flow == GST_FLOW_FLUSHING || flow <= GST_FLOW_NOT_NEGOTIATED)
+      gst_sine_element_end_run (self);
   }
   return flow;
 }
@@ -215,8 +242,7 @@ gst_sine_element_drain (GstSineElement *self)
   if (klass->drain)
     klass->drain (self);
   priv->drain_flow = gst_sine_element_release (self, priv->fed);
-  priv->start = gst_sine_element_get_time (self, priv->fed);
-  priv->fed = priv->emitted = 0;
+  gst_sine_element_end_run (self);
 }
 
 static void
@@ -224,13 +250,7 @@ gst_sine_element_discard (GstSineElement *self)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
 
-  for (GstMiniObject *head; (head = g_queue_pop_head (&priv->held));) {
-    /* Tags and the like outlive a flush. */
-    if (GST_IS_EVENT (head) && GST_EVENT_IS_STICKY (head))
-      gst_pad_store_sticky_event (priv->srcpad, GST_EVENT (head));
-    gst_mini_object_unref (head);
-  }
-  priv->fed = priv->emitted = 0;
+  gst_sine_element_end_run (self);
   priv->start = 0;
   priv->drain_flow = GST_FLOW_OK;
   gst_segment_init (&priv->segment, GST_FORMAT_TIME);
@@ -335,7 +355,7 @@ gst_sine_element_chain (GstPad *pad, GstObject *parent, GstBuffer *input)
   if (n == 0)
     return GST_FLOW_OK;
 
-  buffer = gst_buffer_make_writable (buffer);
+  buffer = gst_sine_pieces_adopt (buffer);
   GstFlowReturn flow = gst_sine_element_find_run (self, buffer);
   if (flow != GST_FLOW_OK)
     return flow;
@@ -366,24 +386,31 @@ gst_sine_element_set_caps (GstSineElement *self, GstEvent *event)
   gst_event_parse_caps (event, &caps);
   if (!gst_audio_info_from_caps (&info, caps))
     return FALSE;
+  /* Refused caps come again and again, and one error is enough. */
   if (priv->info.bpf != 0 && gst_audio_info_is_equal (&info, &priv->info))
-    return priv->configured;
+    return priv->configured || g_atomic_int_get (&priv->needs_setup);
   gst_sine_element_drain (self);
   priv->info = info;
   return gst_sine_element_setup (self);
 }
 
-static void
+/* Takes the event, and returns the one to send on. */
+static GstEvent *
 gst_sine_element_set_segment (GstSineElement *self, GstEvent *event)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
 
-  gst_sine_element_drain (self);
   gst_event_copy_segment (event, &priv->segment);
   /* Raw bytes from a file have no times, so they are counted from zero. */
-  if (priv->segment.format != GST_FORMAT_TIME)
+  if (priv->segment.format != GST_FORMAT_TIME) {
+    g_autoptr (GstEvent) in_bytes = event;
+
     gst_segment_init (&priv->segment, GST_FORMAT_TIME);
+    event = gst_event_new_segment (&priv->segment);
+    gst_event_set_seqnum (event, gst_event_get_seqnum (in_bytes));
+  }
   priv->start = priv->segment.start;
+  return event;
 }
 
 static gboolean
@@ -402,9 +429,6 @@ gst_sine_element_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
         return FALSE;
       }
       break;
-    case GST_EVENT_SEGMENT:
-      gst_sine_element_set_segment (self, event);
-      break;
     case GST_EVENT_EOS:
       gst_sine_element_drain (self);
       /* No later buffer will carry this failure upstream. */
@@ -413,9 +437,13 @@ gst_sine_element_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
         GST_ELEMENT_FLOW_ERROR (self, priv->drain_flow);
       break;
     case GST_EVENT_STREAM_START:
+    case GST_EVENT_SEGMENT:
       gst_sine_element_drain (self);
+      /* Downstream has had enough only of what came before. */
       if (priv->drain_flow == GST_FLOW_EOS)
         priv->drain_flow = GST_FLOW_OK;
+      if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT)
+        event = gst_sine_element_set_segment (self, event);
       break;
     case GST_EVENT_GAP:
     case GST_EVENT_SEGMENT_DONE:
@@ -551,5 +579,6 @@ gst_sine_element_init (GstSineElement *self)
 
   gst_audio_info_init (&priv->info);
   gst_segment_init (&priv->segment, GST_FORMAT_TIME);
+  priv->max_piece = G_MAXUINT64;
   priv->scratch = g_array_new (FALSE, FALSE, sizeof (float));
 }

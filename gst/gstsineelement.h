@@ -57,6 +57,9 @@ void gst_sine_element_prepare_src_pad (GstPad *pad);
 
 void gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples);
 
+/* emit() gets no more than this at a time. By default there is no limit. */
+void gst_sine_element_set_max_piece (GstSineElement *self, guint64 n_samples);
+
 /* From any thread: the next buffer drains the run and calls setup() again. */
 void gst_sine_element_reconfigure (GstSineElement *self);
 

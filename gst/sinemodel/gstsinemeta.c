@@ -57,9 +57,11 @@ get_meta (GstBuffer *buffer, SmFrameKind kind)
   return gst_buffer_get_custom_meta (buffer, kinds[kind].name);
 }
 
+/* Records of another size than ours, which an application made, read as none.
+ */
 static gconstpointer
-get_records (const GstStructure *structure, const gchar *field, gsize stride,
-    guint *count)
+get_records (const GstStructure *structure, const gchar *field,
+    const gchar *stride_field, guint stride, guint *count)
 {
   const GValue *value = gst_structure_get_value (structure, field);
   GBytes *bytes = value && G_VALUE_HOLDS (value, G_TYPE_BYTES)
@@ -67,8 +69,10 @@ get_records (const GstStructure *structure, const gchar *field, gsize stride,
       : NULL;
   gsize size = 0;
   gconstpointer data = bytes ? g_bytes_get_data (bytes, &size) : NULL;
+  guint stated = 0;
 
-  *count = size / stride;
+  gst_structure_get_uint (structure, stride_field, &stated);
+  *count = stated == stride ? size / stride : 0;
   return data;
 }
 
@@ -86,12 +90,12 @@ gst_sine_meta_iter_init (
       !gst_structure_get_double (s, "hop", &iter->info.hop))
     return FALSE;
 
-  iter->frames =
-      get_records (s, "frames", sizeof (FrameRecord), &iter->n_frames);
-  iter->records = get_records (
-      s, kinds[kind].records_field, kinds[kind].stride, &iter->n_records);
-  iter->points =
-      get_records (s, "points", sizeof (SmPathPoint), &iter->n_points);
+  iter->frames = get_records (
+      s, "frames", "frame-stride", sizeof (FrameRecord), &iter->n_frames);
+  iter->records = get_records (s, kinds[kind].records_field,
+      kinds[kind].stride_field, kinds[kind].stride, &iter->n_records);
+  iter->points = get_records (
+      s, "points", "point-stride", sizeof (SmPathPoint), &iter->n_points);
   return TRUE;
 }
 
@@ -267,7 +271,8 @@ transform_meta (GstBuffer *destination, GstCustomMeta *meta, GstBuffer *source,
     GstCustomMeta *copy = gst_buffer_add_custom_meta (destination, kind->name);
     gst_structure_foreach (gst_custom_meta_get_structure (meta), copy_field,
         gst_custom_meta_get_structure (copy));
-  } else if (gst_sine_meta_iter_init (&added, source, kind - kinds)) {
+  } else if (gst_sine_meta_iter_init (&added, source, kind - kinds) &&
+      added.n_frames > 0) {
     merge (&had, &added, destination);
   }
   return TRUE;
