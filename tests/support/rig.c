@@ -43,29 +43,34 @@ get_time (const Rig *self)
           self->position, GST_SECOND, self->info.rate);
 }
 
+void
+rig_add_output (Rig *self, GstBuffer *buffer)
+{
+  guint had = self->bytes->len;
+  gsize size = gst_buffer_get_size (buffer);
+
+  g_ptr_array_add (self->buffers, buffer);
+  if (size > 0) {
+    g_byte_array_set_size (self->bytes, had + size);
+    gst_buffer_extract (buffer, 0, self->bytes->data + had, size);
+  }
+  for (guint kind = 0; kind < G_N_ELEMENTS (self->frames); kind++) {
+    GstSineMetaIter iter;
+    GstSineFrame frame;
+
+    gst_sine_meta_iter_init (&iter, buffer, kind);
+    while (gst_sine_meta_iter_next (&iter, &frame)) {
+      g_ptr_array_add (self->frames[kind], copy_frame (&frame.frame));
+      g_array_append_val (self->serials[kind], frame.serial);
+    }
+  }
+}
+
 static void
 collect (Rig *self)
 {
-  for (GstBuffer *buffer; (buffer = gst_harness_try_pull (self->harness));) {
-    guint had = self->bytes->len;
-    gsize size = gst_buffer_get_size (buffer);
-
-    g_ptr_array_add (self->buffers, buffer);
-    if (size > 0) {
-      g_byte_array_set_size (self->bytes, had + size);
-      gst_buffer_extract (buffer, 0, self->bytes->data + had, size);
-    }
-    for (guint kind = 0; kind < G_N_ELEMENTS (self->frames); kind++) {
-      GstSineMetaIter iter;
-      GstSineFrame frame;
-
-      gst_sine_meta_iter_init (&iter, buffer, kind);
-      while (gst_sine_meta_iter_next (&iter, &frame)) {
-        g_ptr_array_add (self->frames[kind], copy_frame (&frame.frame));
-        g_array_append_val (self->serials[kind], frame.serial);
-      }
-    }
-  }
+  for (GstBuffer *buffer; (buffer = gst_harness_try_pull (self->harness));)
+    rig_add_output (self, buffer);
 }
 
 void
@@ -75,11 +80,13 @@ rig_push_event (Rig *self, GstEvent *event)
   collect (self);
 }
 
-static void
-push_segment (Rig *self)
+void
+rig_start_segment (Rig *self, GstClockTime time)
 {
   GstSegment segment;
 
+  self->start = time;
+  self->position = 0;
   gst_segment_init (&segment, GST_FORMAT_TIME);
   segment.start = segment.time = segment.position = self->start;
   rig_push_event (self, gst_event_new_segment (&segment));
@@ -98,7 +105,7 @@ rig_set_format (Rig *self, GstAudioFormat format, gint rate, gint channels)
   g_autoptr (GstCaps) caps = gst_audio_info_to_caps (&self->info);
   rig_push_event (self, gst_event_new_caps (caps));
   if (first)
-    push_segment (self);
+    rig_start_segment (self, 0);
 }
 
 GstBuffer *
@@ -159,9 +166,7 @@ rig_seek (Rig *self, GstClockTime time)
 {
   rig_push_event (self, gst_event_new_flush_start ());
   rig_push_event (self, gst_event_new_flush_stop (TRUE));
-  self->start = time;
-  self->position = 0;
-  push_segment (self);
+  rig_start_segment (self, time);
 }
 
 void
@@ -197,4 +202,26 @@ rig_pop_problem (Rig *self, GstMessageType type)
   else
     gst_message_parse_warning (message, &error, NULL);
   return g_strdup (error->message);
+}
+
+void
+rig_expect_error (Rig *self, const gchar *words)
+{
+  g_autofree gchar *text = rig_pop_problem (self, GST_MESSAGE_ERROR);
+  g_auto (GStrv) list = g_strsplit (words, " ", -1);
+
+  fail_unless (text != NULL, "No error about %s", words);
+  for (gchar **word = list; text && *word; word++)
+    fail_unless (strstr (text, *word), "\"%s\" lacks \"%s\"", text, *word);
+}
+
+GstElement *
+rig_find_owner (const Rig *self, const gchar *property)
+{
+  GList *children = GST_BIN_CHILDREN (self->harness->element);
+
+  for (GList *l = g_list_last (children); l; l = l->prev)
+    if (g_object_class_find_property (G_OBJECT_GET_CLASS (l->data), property))
+      return l->data;
+  g_error ("No element has the property %s", property);
 }

@@ -46,8 +46,14 @@ void rig_push_event (Rig *self, GstEvent *event);
 /* Pushes all of it, and then EOS. */
 void rig_run (Rig *self, const float *samples, gsize n, gsize cut);
 
+/* A segment, and samples after it, that start at this time. */
+void rig_start_segment (Rig *self, GstClockTime time);
+
 /* A flush, then a segment and samples that start at this time. */
 void rig_seek (Rig *self, GstClockTime time);
+
+/* Takes a buffer as if it had come out. */
+void rig_add_output (Rig *self, GstBuffer *buffer);
 
 void rig_clear_output (Rig *self);
 
@@ -56,3 +62,9 @@ const float *rig_get_floats (const Rig *self, gsize *n);
 
 /* The text of the next warning or error, or NULL. Free it. */
 gchar *rig_pop_problem (Rig *self, GstMessageType type);
+
+/* Requires an error whose text has each of the words, which spaces separate. */
+void rig_expect_error (Rig *self, const gchar *words);
+
+/* The first element of the line that has this property. It stays the rig's. */
+GstElement *rig_find_owner (const Rig *self, const gchar *property);
