@@ -7,6 +7,9 @@
 #define MIN_HOP_MS 0.005 /* one sample at the highest rate */
 /* Bounds a meta's size, and how long a seek waits, whatever the buffers. */
 #define MAX_FRAMES_IN_BUFFER 512
+/* Each channel, and each of its threads, has an engine's worth of memory. */
+#define MAX_LANES 256
+#define MAX_THREADS_IN_ALL 32
 
 enum {
   PROP_WINDOW_MS = 1,
@@ -55,6 +58,27 @@ gst_sine_analyser_free_engine (GstSineAnalyserPrivate *priv)
 }
 
 static gboolean
+limit_lanes (SmAnalysisConfig *config, GError **error)
+{
+  if (!config->multi_channel)
+    return TRUE;
+  if (config->channels > MAX_LANES) {
+    g_set_error (error, SM_ERROR, SM_ERROR_CONFIG,
+        "multi-channel=true takes at most %d channels, but the audio has %d. "
+        "Pick one with the channel property.",
+        MAX_LANES, config->channels);
+    return FALSE;
+  }
+
+  const gint most =
+      CLAMP (MAX_THREADS_IN_ALL / config->channels, 1, SM_MAX_THREADS);
+  const gint wanted = config->n_threads > 0 ? config->n_threads
+                                            : (gint) g_get_num_processors ();
+  config->n_threads = MIN (wanted, most);
+  return TRUE;
+}
+
+static gboolean
 gst_sine_analyser_setup (
     GstSineElement *element, const GstAudioInfo *info, GError **error)
 {
@@ -68,6 +92,8 @@ gst_sine_analyser_setup (
   config.rate = info->rate;
   config.channels = info->channels;
   config.first_id = priv->next_id;
+  if (!limit_lanes (&config, error))
+    return FALSE;
 
   priv->analyser = klass->create (GST_SINE_ANALYSER (element), &config, error);
   if (!priv->analyser)
@@ -310,7 +336,8 @@ gst_sine_analyser_class_install (GstSineAnalyserClass *klass, SmFrameKind kind,
           SM_DOWNMIX, G_MAXUINT16, SM_DOWNMIX, GST_SINE_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_MULTI_CHANNEL,
       g_param_spec_boolean ("multi-channel", "Multi-channel",
-          "Analyse each channel by itself", FALSE, GST_SINE_PARAM_FLAGS));
+          "Analyse each channel by itself, of at most " G_STRINGIFY (MAX_LANES),
+          FALSE, GST_SINE_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_N_THREADS,
       g_param_spec_uint ("n-threads", "Threads",
           "Threads for each channel (0 = one a core); more than one gives the "

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""docs/metas.md is enough to read the metas and messages from plain PyGObject."""
+
+import math
+import re
+import struct
+import unittest
+
+import registry
+from workspace import SOURCE, Workspace
+
+PAGE = (SOURCE / "docs/metas.md").read_text()
+CODES = {"uint64": "Q", "uint32": "I", "int32": "i", "double": "d"}
+TYPES = {"guint64": "uint64", "guint": "uint", "gint": "int", "gdouble": "double"}
+TYPES |= {"gboolean": "boolean", "GValueArray": "list", "GBytes": "bytes"}
+RECORDS = {
+    "sinepartials": ("partials", "Partial", "partial-stride"),
+    "sinepitch": ("pitches", "Pitch", "pitch-stride"),
+}
+
+
+def section(title):
+    return re.search(rf"^#+ {title}\n(.*?)^#", PAGE, re.M | re.S)[1]
+
+
+def rows(title):
+    """The cells of the section's table, without its head."""
+    lines = [line for line in section(title).splitlines() if line.startswith("|")]
+    return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines[2:]]
+
+
+def stated_fields(title, kind):
+    return {name: type_ for name, type_, of, _ in rows(title) if of in ("both", kind)}
+
+
+def real_fields(structure):
+    return {name: TYPES[type_] for name, type_ in registry.fields(structure).items()}
+
+
+def unpack(meta, field, title, stride_field):
+    data, stride = meta.get_value(field).get_data() or b"", meta.get_value(stride_field)
+    assert f"{stride} bytes" in section(title)
+    return [
+        {
+            name: struct.unpack_from(CODES[type_], data, start + int(offset))[0]
+            for offset, type_, name, _ in rows(title)
+        }
+        for start in range(0, len(data), stride)
+    ]
+
+
+def read_frames(buffers, analyser):
+    for buffer in buffers:
+        meta = registry.meta(buffer, analyser)
+        records = unpack(meta, *RECORDS[analyser])
+        points = []
+        if meta.has_field("points"):
+            points = unpack(meta, "points", "Point", "point-stride")
+        for frame in unpack(meta, "frames", "Frame", "frame-stride"):
+            frame["records"] = records[frame["first_record"] :][: frame["n_records"]]
+            frame["points"] = points[frame["first_point"] :][: frame["n_points"]]
+            yield frame
+
+
+class Metas(Workspace):
+    def test_the_fields_are_the_stated_ones(self):
+        for analyser, (kind, _, _) in RECORDS.items():
+            buffers, posted = registry.observe(analyser)
+            meta = registry.meta(buffers[-1], analyser)
+            self.assertEqual(real_fields(meta), stated_fields("Fields", kind))
+            self.assertEqual(posted[-1].get_name(), analyser)
+            self.assertEqual(real_fields(posted[-1]), stated_fields("Messages", kind))
+
+    def test_the_stated_layouts_give_what_the_messages_hold(self):
+        for analyser in RECORDS:
+            buffers, posted = registry.observe(analyser, "channel=0")
+            frames = list(read_frames(buffers, analyser))
+            self.assertTrue(frames[20]["records"])
+            for frame, message in zip(frames, posted, strict=True):
+                for name in ("timestamp", "serial", "channel"):
+                    self.assertEqual(frame[name], message.get_value(name))
+                for _, _, name, _ in rows(RECORDS[analyser][1]):
+                    if name not in ("first_point", "n_points"):
+                        self.assertEqual(
+                            [record[name] for record in frame["records"]],
+                            message.get_value(name.replace("_", "-")),
+                        )
+
+    def test_the_stated_layout_gives_paths(self):
+        settings = "method=vocoder window-ms=94 hop-ms=47"
+        buffers, _ = registry.observe("sinepartials", settings)
+        frame = list(read_frames(buffers, "sinepartials"))[4]
+        partial = min(frame["records"], key=lambda p: abs(p["frequency"] - 890))
+        path = frame["points"][partial["first_point"] :][: partial["n_points"]]
+        self.assertGreater(len(path), 1)
+        for point in path:
+            turn = 2 * math.pi * 890 * point["offset"] + partial["phase"]
+            self.assertLessEqual(abs(point["offset"]), 0.0236)
+            self.assertAlmostEqual(point["frequency"], 890, delta=10)
+            self.assertAlmostEqual(point["amplitude"], partial["amplitude"], delta=0.03)
+            self.assertGreater(math.cos(point["phase"] - turn), 0.99)
+
+    def test_every_accessor_is_named(self):
+        header = (SOURCE / "gst/sinemodel/gstsinemeta.h").read_text()
+        self.assertEqual(
+            set(re.findall(r"`(gst_\w*sine\w+)", PAGE)),
+            set(re.findall(r"SM_API .*?(\w+) \(", header)),
+        )
+
+    def test_gst_launch_prints_the_messages(self):
+        line = "audiotestsrc num-buffers=10 ! sinepartials max-partials=1 ! sinepitch"
+        text = self.call("gst-launch-1.0", "-m", *line.split(), "!", "fakesink").stdout
+        for analyser in RECORDS:
+            self.assertRegex(text, rf"{analyser}, .* frequency=\S*< \S*4(39|40)\b")
+        self.assertRegex(text, r"note-name=\S*< \S*A4 >")
+
+
+if __name__ == "__main__":
+    unittest.main()
