@@ -74,7 +74,7 @@ def generate():
 
     parts = [
         "## Both analysers",
-        f"Where there are two defaults, they are for `{ANALYSERS[0]}` and `{ANALYSERS[1]}`.",
+        f"Two defaults are for `{ANALYSERS[0]}` and `{ANALYSERS[1]}` in turn.",
         table(shared),
     ]
     for element in sorted(factories, key=lambda name: name not in ANALYSERS):

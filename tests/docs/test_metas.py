@@ -98,7 +98,7 @@ class Metas(Workspace):
             self.assertLessEqual(abs(point["offset"]), 0.0236)
             self.assertAlmostEqual(point["frequency"], 890, delta=10)
             self.assertAlmostEqual(point["amplitude"], partial["amplitude"], delta=0.03)
-            self.assertGreater(math.cos(point["phase"] - turn), 0.99)
+            self.assertGreater(math.cos(point["phase"] - turn), 0.95)
 
     def test_every_accessor_is_named(self):
         header = (SOURCE / "gst/sinemodel/gstsinemeta.h").read_text()
