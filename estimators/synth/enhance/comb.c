@@ -7,20 +7,20 @@
 #define TOP_HZ 4000.0f /* a glide smears higher harmonics into each other */
 
 /* A tooth is a Gaussian, whose deviation grows with frequency as glides do. */
-#define TOOTH_BINS 0.65f
-#define TOOTH_GLIDE 0.0066f
-#define GAP_POWER 0.108f /* between the teeth, relative to their peaks */
+#define TOOTH_BINS 0.813f
+#define TOOTH_GLIDE 0.00721f
+#define GAP_POWER 0.0979f /* between the teeth, relative to their peaks */
 
 /* A state's salience is the correlation of its comb with the frame's levels. */
-#define SALIENCE_CORNER_HZ 1180.0f /* bins above count ever less */
-#define SALIENCE_KNEE 0.644f
-#define SALIENCE_WEIGHT 0.871f
-#define UNVOICED_SALIENCE 0.727f
-#define SURE_SALIENCE 3.17f /* above that of no voice */
+#define SALIENCE_CORNER_HZ 1130.0f /* bins above count ever less */
+#define SALIENCE_KNEE 0.686f
+#define SALIENCE_WEIGHT 0.973f
+#define UNVOICED_SALIENCE 0.653f
+#define SURE_SALIENCE 3.29f /* above that of no voice */
 #define CONFIDENCE_RATE 0.193f
 
 /* Probabilities for one frame. */
-#define GLIDE_DECAY 0.716f /* for each further state */
+#define GLIDE_DECAY 0.777f /* for each further state */
 #define JUMP 0.01f
 #define ONSET 0.058f
 #define OFFSET 0.031f

@@ -1,53 +1,53 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/enhance/gain-rule.h"
 
-#define TIME_BLUR 0.17f
-#define BIN_BLUR 0.2f
-#define TREBLE_HZ 3000.0f /* above this, consonants are the rule */
-#define RUMBLE_HZ 75.0f
+#define TIME_BLUR 0.176f
+#define BIN_BLUR 0.232f
+#define TREBLE_HZ 1670.0f /* above this, consonants are the rule */
+#define RUMBLE_HZ 82.1f
 #define TOP_HZ 8000.0f /* of the sums over a frame, whatever the rate */
 
 /* The recording counts as clean when the voice's level is this far above the
  * noise's. What fills its valleys is then the voice, and not a gust. */
-#define CLEAN_LEVEL 3.22f
+#define CLEAN_LEVEL 3.03f
 #define CLEAN_STEEPNESS 1.79f
 #define VOICE_SECONDS 4.0f
 #define NOISE_SECONDS 0.8f
-#define SUSTAIN_SECONDS 0.5f
-#define PROFILE_SECONDS 1.6f
+#define SUSTAIN_SECONDS 0.643f
+#define PROFILE_SECONDS 1.57f
 
 /* Valleys that stand above the tracked noise show a gust that it has missed. */
 #define VALLEY_KNEE 0.05f
-#define VALLEY_BIAS 0.902f
-#define VALLEY_MOST 2.0f
-#define VALLEY_SECONDS 0.152f
+#define VALLEY_BIAS 1.5f
+#define VALLEY_MOST 2.62f
+#define VALLEY_SECONDS 0.197f
 #define GUST_LOW_HZ 60.0f
 #define GUST_HIGH_HZ 4000.0f
-#define GUST_LASTING 0.627f
-#define GUST_BROAD 0.28f
-#define GUST_CONSONANT (-0.38f)
+#define GUST_LASTING 0.753f
+#define GUST_BROAD 0.128f
+#define GUST_CONSONANT (-0.491f)
 
 /* The weights of the evidence. Each SUSTAINED_ is added to its namesake as the
  * voice becomes a held one, which is nearly all harmonics. */
-#define BIAS (-1.55f)
-#define SUSTAINED_BIAS (-0.746f)
-#define CLEAN_BIAS 0.751f
-#define RUMBLE_BIAS (-0.8f)
-#define VOICING 0.615f
-#define BIN 0.7f
-#define BIN_KNEE 0.266f
-#define BAND 0.4f
-#define SUSTAINED_BAND (-0.382f)
-#define REGION 0.2f
-#define TREBLE_REGION 0.45f
+#define BIAS (-2.35f)
+#define SUSTAINED_BIAS (-1.01f)
+#define CLEAN_BIAS 0.85f
+#define RUMBLE_BIAS (-0.703f)
+#define VOICING 0.808f
+#define BIN 0.694f
+#define BIN_KNEE 0.203f
+#define BAND 0.468f
+#define SUSTAINED_BAND (-0.185f)
+#define REGION 0.417f
+#define TREBLE_REGION 0.633f
 #define BAND_KNEE 0.3f
-#define VALLEY 0.272f
-#define SUSTAINED_VALLEY (-0.356f)
-#define CONTRAST 1.05f
-#define TEETH 1.33f
-#define SUSTAINED_TEETH 0.666f
-#define PROFILE 0.16f
-#define PROFILE_KNEE 0.1f
+#define VALLEY 0.341f
+#define SUSTAINED_VALLEY (-0.318f)
+#define CONTRAST 1.31f
+#define TEETH 1.89f
+#define SUSTAINED_TEETH 1.05f
+#define PROFILE 0.408f
+#define PROFILE_KNEE 0.0819f
 
 enum {
   /* Fixed: 0 to 1. */

@@ -1,39 +1,39 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/enhance/noise-tracker.h"
 
-#define BLUR 0.136f
-#define RECENT_RATE 0.265f /* for a frame */
+#define BLUR 0.144f
+#define RECENT_RATE 0.331f /* for a frame */
 
 /* A peak is a partial if its level above the valleys passes a threshold, which
  * is lower on the comb. */
-#define PARTIAL_LEVEL 3.05f
-#define PARTIAL_ON_COMB 2.19f
-#define PARTIAL_AT_START 1.41f
+#define PARTIAL_LEVEL 3.18f
+#define PARTIAL_ON_COMB 2.43f
+#define PARTIAL_AT_START 1.45f
 #define PARTIAL_STEEPNESS 3.68f
 
 /* A bin is busy, and teaches nothing, if it and its neighbours stand above the
  * noise. */
 #define BUSY_KNEE 0.3f
 #define BUSY_BLUR 0.3f
-#define BUSY_BIN 2.33f
-#define BUSY_BAND 3.12f
-#define BUSY_THRESHOLD 4.76f
-#define BUSY_AT_START 3.7f
-#define MOST_RISE 3.09f /* that one frame can claim, as a ratio */
+#define BUSY_BIN 2.39f
+#define BUSY_BAND 3.09f
+#define BUSY_THRESHOLD 5.25f
+#define BUSY_AT_START 3.68f
+#define MOST_RISE 2.46f /* that one frame can claim, as a ratio */
 
 /* Fine detail needs long averages, but the level of a wide band can be followed
  * quickly. */
-#define BIN_SECONDS 0.46f
-#define BAND_SECONDS 0.44f
-#define REGION_SECONDS 0.168f
-#define START_FRAMES 2.37f
+#define BIN_SECONDS 0.443f
+#define BAND_SECONDS 0.435f
+#define REGION_SECONDS 0.138f
+#define START_FRAMES 1.57f
 
 /* A sudden rise makes every bin busy. The least recent power then lifts the
  * estimate, once the rise has lasted for all the blocks. */
 #define BLOCKS 6
 #define BLOCK_SECONDS 0.192f
-#define LIFT_SHARE 0.589f
-#define LIFT_SECONDS 0.107f
+#define LIFT_SHARE 0.456f
+#define LIFT_SECONDS 0.105f
 
 enum {
   SCRATCH_ROWS = 5,
