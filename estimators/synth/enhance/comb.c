@@ -4,23 +4,24 @@
 #include "pitch/pitch-kernels.h"
 
 #define STATES_PER_OCTAVE 48
-#define TOP_HZ 4000.0f /* a glide smears higher harmonics into each other */
+#define TOP_HZ 7000.0f /* a glide smears higher harmonics into each other */
 
 /* A tooth is a Gaussian, whose deviation grows with frequency as glides do. */
-#define TOOTH_BINS 0.813f
-#define TOOTH_GLIDE 0.00721f
-#define GAP_POWER 0.0979f /* between the teeth, relative to their peaks */
+#define TOOTH_BINS 0.794f
+#define TOOTH_GLIDE 0.00828f
+#define GAP_POWER 0.102f /* between the teeth, relative to their peaks */
 
 /* A state's salience is the correlation of its comb with the frame's levels. */
-#define SALIENCE_CORNER_HZ 1130.0f /* bins above count ever less */
-#define SALIENCE_KNEE 0.686f
-#define SALIENCE_WEIGHT 0.973f
-#define UNVOICED_SALIENCE 0.653f
-#define SURE_SALIENCE 3.29f /* above that of no voice */
+#define SALIENCE_TOP_HZ 4000.0f
+#define SALIENCE_CORNER_HZ 1160.0f /* bins above count ever less */
+#define SALIENCE_KNEE 0.875f
+#define SALIENCE_WEIGHT 0.824f
+#define UNVOICED_SALIENCE 0.613f
+#define SURE_SALIENCE 2.9f /* above that of no voice */
 #define CONFIDENCE_RATE 0.193f
 
 /* Probabilities for one frame. */
-#define GLIDE_DECAY 0.777f /* for each further state */
+#define GLIDE_DECAY 0.82f /* for each further state */
 #define JUMP 0.01f
 #define ONSET 0.058f
 #define OFFSET 0.031f
@@ -80,7 +81,7 @@ sm_comb_tracker_new (
     const SmGrid *grid, double min_frequency, double max_frequency, int delay)
 {
   SmCombTracker *self = g_new0 (SmCombTracker, 1);
-  double octaves = log2 (MIN (max_frequency, TOP_HZ) / min_frequency);
+  double octaves = log2 (MIN (max_frequency, SALIENCE_TOP_HZ) / min_frequency);
 
   self->grid = *grid;
   self->delay = delay;
@@ -149,13 +150,15 @@ measure_likelihoods (SmCombTracker *self, const float *power,
 {
   const SmPitchKernels *kernels = sm_pitch_kernels ();
   float *levels = self->levels, best = UNVOICED_SALIENCE;
-  int bins = self->bins, pitches = self->pitches;
+  int bins = sm_grid_count_bins (&self->grid, SALIENCE_TOP_HZ);
+  int pitches = self->pitches;
 
 #pragma omp simd
   for (int k = 0; k < bins; k++)
     levels[k] = sm_logf (1 + SALIENCE_KNEE * power[k] / noise[k]);
   for (int s = 0; s < pitches; s++) {
-    likelihoods[s] = kernels->dot (levels, self->weights + s * bins, bins);
+    likelihoods[s] =
+        kernels->dot (levels, self->weights + s * self->bins, bins);
     best = sm_maxf (best, likelihoods[s]);
   }
   likelihoods[pitches] = UNVOICED_SALIENCE;

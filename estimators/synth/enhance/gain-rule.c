@@ -1,53 +1,63 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/enhance/gain-rule.h"
 
-#define TIME_BLUR 0.176f
-#define BIN_BLUR 0.232f
-#define TREBLE_HZ 1670.0f /* above this, consonants are the rule */
+#define TIME_BLUR 0.0976f
+#define BIN_BLUR 0.169f
+#define TREBLE_HZ 1420.0f /* above this, consonants are the rule */
 #define RUMBLE_HZ 82.1f
-#define TOP_HZ 8000.0f /* of the sums over a frame, whatever the rate */
+/* Bounds of the sums over a frame, whatever the rate. */
+#define LOW_HZ 30.0f
+#define TOP_HZ 8000.0f
 
 /* The recording counts as clean when the voice's level is this far above the
  * noise's. What fills its valleys is then the voice, and not a gust. */
-#define CLEAN_LEVEL 3.03f
+#define CLEAN_LEVEL 3.53f
 #define CLEAN_STEEPNESS 1.79f
 #define VOICE_SECONDS 4.0f
 #define NOISE_SECONDS 0.8f
-#define SUSTAIN_SECONDS 0.643f
-#define PROFILE_SECONDS 1.57f
+#define SUSTAIN_SECONDS 0.481f
+/* Memories are bounded, as ratios, or a bang would stay in them for minutes. */
+#define MOST_VOICE 300.0f /* over the noise */
+#define MOST_NOISE 10.0f  /* over its present power */
+#define PROFILE_SECONDS 1.56f
 
 /* Valleys that stand above the tracked noise show a gust that it has missed. */
 #define VALLEY_KNEE 0.05f
-#define VALLEY_BIAS 1.5f
-#define VALLEY_MOST 2.62f
-#define VALLEY_SECONDS 0.197f
+#define VALLEY_BIAS 1.12f
+#define VALLEY_MOST 3.55f
+#define VALLEY_SECONDS 0.201f
 #define GUST_LOW_HZ 60.0f
 #define GUST_HIGH_HZ 4000.0f
-#define GUST_LASTING 0.753f
-#define GUST_BROAD 0.128f
-#define GUST_CONSONANT (-0.491f)
+#define GUST_LASTING 0.676f
+#define GUST_BROAD 0.418f
+#define GUST_CONSONANT (-0.526f)
 
 /* The weights of the evidence. Each SUSTAINED_ is added to its namesake as the
  * voice becomes a held one, which is nearly all harmonics. */
-#define BIAS (-2.35f)
-#define SUSTAINED_BIAS (-1.01f)
-#define CLEAN_BIAS 0.85f
-#define RUMBLE_BIAS (-0.703f)
-#define VOICING 0.808f
-#define BIN 0.694f
-#define BIN_KNEE 0.203f
-#define BAND 0.468f
-#define SUSTAINED_BAND (-0.185f)
-#define REGION 0.417f
-#define TREBLE_REGION 0.633f
+#define BIAS (-3.98f)
+#define SUSTAINED_BIAS (-1.27f)
+#define CLEAN_BIAS 2.0f
+#define RUMBLE_BIAS (-0.306f)
+#define VOICING 1.07f
+#define BIN 0.659f
+#define BIN_KNEE 0.184f
+#define BAND 0.555f
+#define REGION 0.846f
+#define TREBLE_REGION 1.03f
 #define BAND_KNEE 0.3f
-#define VALLEY 0.341f
-#define SUSTAINED_VALLEY (-0.318f)
-#define CONTRAST 1.31f
-#define TEETH 1.89f
-#define SUSTAINED_TEETH 1.05f
-#define PROFILE 0.408f
-#define PROFILE_KNEE 0.0819f
+#define VALLEY 0.328f
+#define SUSTAINED_VALLEY (-0.756f)
+#define CONTRAST 1.05f
+#define CLEAN_CONTRAST (-0.313f)
+#define TEETH 4.02f
+#define TREBLE_TEETH (-0.829f)
+#define SUSTAINED_TEETH 0.992f
+#define TEETH_BIN 0.224f
+#define OUTBURST (-1.2f)
+#define OUTBURST_LEVEL 2.0f
+#define SUSTAINED_OUTBURST (-0.59f)
+#define PROFILE 0.451f
+#define PROFILE_KNEE 0.0708f
 
 enum {
   /* Fixed: 0 to 1. */
@@ -220,18 +230,23 @@ weigh_evidence (SmGainRule *self, const SmComb *comb)
 
 #pragma omp simd
   for (int k = 0; k < bins; k++) {
+    float own = sm_logf (bin[k] + BIN_KNEE);
+    float near = sm_logf (band[k] + BAND_KNEE);
+    float far = sm_logf (region[k] + BAND_KNEE);
+    float usual = sm_logf (profile[k] / noise[k] + PROFILE_KNEE);
     float level =
         bias + RUMBLE_BIAS * noisy * rumble[k] + voicing * (1 - treble[k]);
 
-    level += BIN * sm_logf (bin[k] + BIN_KNEE);
-    level +=
-        (BAND + SUSTAINED_BAND * sustained) * sm_logf (band[k] + BAND_KNEE);
-    level +=
-        (REGION + TREBLE_REGION * treble[k]) * sm_logf (region[k] + BAND_KNEE);
+    level += (BIN + TEETH_BIN * teeth[k]) * own;
+    level += BAND * near;
+    level += (REGION + TREBLE_REGION * treble[k]) * far;
+    level += noisy * (OUTBURST + SUSTAINED_OUTBURST * sustained) *
+        sm_maxf (far - OUTBURST_LEVEL, 0);
     level += (VALLEY + SUSTAINED_VALLEY * sustained) * valley[k];
-    level += (TEETH + SUSTAINED_TEETH * sustained) * teeth[k];
-    level += CONTRAST * contrast[k];
-    level += PROFILE * sm_logf (profile[k] / noise[k] + PROFILE_KNEE);
+    level += (TEETH + SUSTAINED_TEETH * sustained + TREBLE_TEETH * treble[k]) *
+        teeth[k];
+    level += (CONTRAST + CLEAN_CONTRAST * self->clean) * contrast[k];
+    level += PROFILE * usual;
     gains[k] = sm_logistic (level);
   }
 }
@@ -241,6 +256,7 @@ remember_voice (SmGainRule *self, const float *power)
 {
   const float rate = sm_grid_get_rate (&self->grid, PROFILE_SECONDS);
   const float *gains = self->rows[ROW_GAINS], *smooth = self->rows[ROW_BAND];
+  const float *noise = self->rows[ROW_NOISE];
   float *voice = self->rows[ROW_WORK], *profile = self->rows[ROW_PROFILE];
   int bins = self->grid.bins;
 
@@ -250,7 +266,8 @@ remember_voice (SmGainRule *self, const float *power)
   smooth_row (self, ROW_WORK, ROW_BAND, 1, 8);
 #pragma omp simd
   for (int k = 0; k < bins; k++)
-    profile[k] += rate * (smooth[k] - profile[k]);
+    profile[k] = sm_minf (
+        profile[k] + rate * (smooth[k] - profile[k]), MOST_VOICE * noise[k]);
 }
 
 /* A plain mean until the memory is full. */
@@ -267,11 +284,15 @@ judge_scene (SmGainRule *self, const float *voice, const float *noise,
     const SmComb *comb)
 {
   const SmGrid *grid = &self->grid;
+  float noise_now = get_mean (grid, noise, LOW_HZ, TOP_HZ);
 
-  follow (self, &self->voice_power, get_mean (grid, voice, 30, TOP_HZ),
+  follow (self, &self->voice_power, get_mean (grid, voice, LOW_HZ, TOP_HZ),
       VOICE_SECONDS);
-  follow (self, &self->noise_power, get_mean (grid, noise, 30, TOP_HZ),
-      NOISE_SECONDS);
+  follow (self, &self->noise_power, noise_now, NOISE_SECONDS);
+  self->noise_power = sm_minf (self->noise_power, MOST_NOISE * noise_now);
+  self->voice_power =
+      sm_minf (self->voice_power, MOST_VOICE * self->noise_power);
+
   float level = sm_logf (self->voice_power / self->noise_power + 0.1f);
   self->clean = sm_logistic (CLEAN_STEEPNESS * (level - CLEAN_LEVEL));
   self->sustained += sm_grid_get_rate (grid, SUSTAIN_SECONDS) *

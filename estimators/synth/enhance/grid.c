@@ -19,6 +19,20 @@ sm_grid_get_rate (const SmGrid *grid, float seconds)
   return 1 - sm_expf (-grid->hop / seconds);
 }
 
+void
+sm_grid_add_power (const SmGrid *grid, const float complex *spectrum,
+    float share, float *power)
+{
+  const float *parts = (const float *) spectrum;
+  int bins = grid->bins;
+  float scale = share / (float) sm_square (bins - 1);
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    power[k] += scale *
+        (parts[2 * k] * parts[2 * k] + parts[2 * k + 1] * parts[2 * k + 1]);
+}
+
 SM_INLINE float
 combine (Operation operation, float side, float left, float middle, float right)
 {

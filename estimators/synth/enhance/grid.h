@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include <complex.h>
 #include <stdbool.h>
 
 #include "dsp/maths.h"
@@ -46,6 +47,11 @@ int sm_grid_count_bins (const SmGrid *grid, float hz);
 
 /* The share of the way that an average with this memory moves in a frame. */
 float sm_grid_get_rate (const SmGrid *grid, float seconds);
+
+/* Adds a share of the spectrum's power, scaled so that a sinusoid's does not
+ * depend on the size of the transform. */
+void sm_grid_add_power (const SmGrid *grid, const float complex *spectrum,
+    float share, float *power);
 
 /* In all of these the rows must differ, and their ends act as mirrors. */
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The default method: one gain for each bin, shared by all channels, from a
  * tracked noise spectrum and a harmonic comb. */
-#include "dsp/spectrum-kernels.h"
 #include "synth/enhance/gain-rule.h"
+#include "synth/enhance/noise-ceiling.h"
 #include "synth/enhance/noise-finder.h"
 #include "synth/enhance/noise-tracker.h"
 
@@ -10,6 +10,8 @@
  * does not. Under the Hann window it lies in the real parts of two bins. */
 #define OFFSET_BINS 2
 #define OFFSET_SECONDS 4.0f
+#define MOST_OFFSET \
+  4 /* times what is there now, so that none outlives a pause */
 
 /* From the frame before the one being filtered to the newest. */
 #define HISTORY (SM_COMB_MAX_DELAY + 2)
@@ -19,13 +21,13 @@ typedef struct {
   SmGrid grid;
   int channels;
   gint64 frames;
+  SmNoiseCeiling *noise_ceiling;
   SmNoiseTracker *noise_tracker;
   SmCombTracker *comb_tracker;
   SmGainRule *gain_rule;
   float *offsets;
   float complex *spectra[HISTORY]; /* of every channel */
   float *powers[HISTORY];          /* the mean of the channels */
-  float *scratch;
 } HarmonicFinder;
 
 /* The place in the history of the frame `age` before the newest. The first
@@ -44,12 +46,15 @@ remove_offsets (HarmonicFinder *self, float complex *spectra)
       sm_grid_get_rate (&self->grid, OFFSET_SECONDS), 1 / (whole_frames + 1));
 
   for (size_t c = 0; c < (size_t) self->channels; c++) {
+    float complex *bins = spectra + c * self->grid.bins;
+    float most = MOST_OFFSET * (cabsf (bins[0]) + cabsf (bins[1]));
+
     for (int k = 0; k < OFFSET_BINS; k++) {
-      float complex *bin = &spectra[c * self->grid.bins + k];
       float *offset = &self->offsets[c * OFFSET_BINS + k];
 
-      *offset = (1 - rate) * *offset + rate * crealf (*bin);
-      *bin -= *offset;
+      *offset = sm_clampf (
+          (1 - rate) * *offset + rate * crealf (bins[k]), -most, most);
+      bins[k] -= *offset;
     }
   }
 }
@@ -57,18 +62,13 @@ remove_offsets (HarmonicFinder *self, float complex *spectra)
 static void
 measure_power (HarmonicFinder *self, const float complex *spectra, float *power)
 {
-  int bins = self->grid.bins;
-  float scale = 1 / ((float) bins * (float) bins * (float) self->channels);
-  const float *one = self->scratch;
+  size_t bins = self->grid.bins;
 
-  for (int k = 0; k < bins; k++)
+  for (size_t k = 0; k < bins; k++)
     power[k] = SM_LEAST_POWER;
-  for (size_t c = 0; c < (size_t) self->channels; c++) {
-    sm_spectrum_kernels ()->power (self->scratch, spectra + c * bins, bins);
-#pragma omp simd
-    for (int k = 0; k < bins; k++)
-      power[k] += scale * one[k];
-  }
+  for (int c = 0; c < self->channels; c++)
+    sm_grid_add_power (
+        &self->grid, spectra + c * bins, 1 / (float) self->channels, power);
 }
 
 static void
@@ -79,12 +79,13 @@ find (SmNoiseFinder *finder, SmStft *stft, float complex *noise)
   int newest = get_slot (self, 0), delay = finder->delay;
   size_t bins = self->grid.bins;
 
+  const float *ceiling = sm_noise_ceiling_push (self->noise_ceiling, stft);
   sm_stft_next (stft, self->spectra[newest]);
   remove_offsets (self, self->spectra[newest]);
   measure_power (self, self->spectra[newest], self->powers[newest]);
 
-  const float *noise_power =
-      sm_noise_tracker_push (self->noise_tracker, self->powers[newest], comb);
+  const float *noise_power = sm_noise_tracker_push (
+      self->noise_tracker, self->powers[newest], ceiling, comb);
   sm_comb_tracker_push (self->comb_tracker, self->powers[newest], noise_power);
 
   const float *const around[3] = {
@@ -107,6 +108,7 @@ reset (SmNoiseFinder *finder)
 {
   HarmonicFinder *self = (HarmonicFinder *) finder;
 
+  sm_noise_ceiling_reset (self->noise_ceiling);
   sm_noise_tracker_reset (self->noise_tracker);
   sm_comb_tracker_reset (self->comb_tracker);
   sm_gain_rule_reset (self->gain_rule);
@@ -118,6 +120,7 @@ free_finder (SmNoiseFinder *finder)
 {
   HarmonicFinder *self = (HarmonicFinder *) finder;
 
+  sm_noise_ceiling_free (self->noise_ceiling);
   sm_noise_tracker_free (self->noise_tracker);
   sm_comb_tracker_free (self->comb_tracker);
   sm_gain_rule_free (self->gain_rule);
@@ -126,7 +129,6 @@ free_finder (SmNoiseFinder *finder)
     g_free (self->spectra[i]);
     g_free (self->powers[i]);
   }
-  g_free (self->scratch);
   g_free (self);
 }
 
@@ -148,6 +150,7 @@ sm_harmonic_noise_finder_new (
     .hop = (float) hop / (float) config->rate,
   };
   self->channels = config->channels;
+  self->noise_ceiling = sm_noise_ceiling_new (&self->grid, config->channels);
   self->noise_tracker = sm_noise_tracker_new (&self->grid);
   self->comb_tracker = sm_comb_tracker_new (
       &self->grid, config->min_frequency, config->max_frequency, delay);
@@ -157,6 +160,5 @@ sm_harmonic_noise_finder_new (
     self->spectra[i] = g_new (float complex, channels * self->grid.bins);
     self->powers[i] = g_new (float, self->grid.bins);
   }
-  self->scratch = g_new (float, self->grid.bins);
   return &self->finder;
 }

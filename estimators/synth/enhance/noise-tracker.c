@@ -1,38 +1,41 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/enhance/noise-tracker.h"
 
-#define BLUR 0.144f
-#define RECENT_RATE 0.331f /* for a frame */
+#define BLUR 0.101f
+#define RECENT_RATE 0.439f /* for a frame */
 
 /* A peak is a partial if its level above the valleys passes a threshold, which
  * is lower on the comb. */
-#define PARTIAL_LEVEL 3.18f
-#define PARTIAL_ON_COMB 2.43f
+#define PARTIAL_LEVEL 3.43f
+#define PARTIAL_ON_COMB 2.51f
 #define PARTIAL_AT_START 1.45f
 #define PARTIAL_STEEPNESS 3.68f
 
 /* A bin is busy, and teaches nothing, if it and its neighbours stand above the
  * noise. */
 #define BUSY_KNEE 0.3f
-#define BUSY_BLUR 0.3f
-#define BUSY_BIN 2.39f
-#define BUSY_BAND 3.09f
-#define BUSY_THRESHOLD 5.25f
+#define BUSY_BLUR 0.27f
+#define BUSY_BIN 2.57f
+#define BUSY_BAND 3.25f
+#define BUSY_THRESHOLD 5.49f
 #define BUSY_AT_START 3.68f
-#define MOST_RISE 2.46f /* that one frame can claim, as a ratio */
+#define MOST_RISE 2.51f /* that one frame can claim, as a ratio */
 
 /* Fine detail needs long averages, but the level of a wide band can be followed
  * quickly. */
-#define BIN_SECONDS 0.443f
-#define BAND_SECONDS 0.435f
-#define REGION_SECONDS 0.138f
-#define START_FRAMES 1.57f
+#define BIN_SECONDS 0.481f
+#define BAND_SECONDS 0.51f
+#define REGION_SECONDS 0.109f
+
+/* At first the noise may rise freely, since many recordings fade in. */
+#define FADE_IN_SECONDS 0.15f
+#define START_FRAMES 1.53f
 
 /* A sudden rise makes every bin busy. The least recent power then lifts the
  * estimate, once the rise has lasted for all the blocks. */
 #define BLOCKS 6
 #define BLOCK_SECONDS 0.192f
-#define LIFT_SHARE 0.456f
+#define LIFT_SHARE 0.638f
 #define LIFT_SECONDS 0.105f
 
 enum {
@@ -44,6 +47,7 @@ struct SmNoiseTracker {
   SmGrid grid;
   gint64 frames;
   int block_frames;
+
   float *rows;
   float *recent;     /* the power */
   float *background; /* the same without its partials */
@@ -174,10 +178,10 @@ lift_noise (SmNoiseTracker *self)
   float *noise = self->noise, *least = self->scratch[1];
   int bins = self->grid.bins;
   size_t size = bins * sizeof (float);
+  bool fading_in = (float) self->frames * self->grid.hop < FADE_IN_SECONDS;
 
-  /* The first block is forgotten as it goes: many recordings fade in. */
   for (int i = 0; i < BLOCKS; i++)
-    if (self->frames < self->block_frames ||
+    if (fading_in ||
         (self->minima[i] == newest && self->frames % self->block_frames == 0))
       memcpy (self->minima[i], background, size);
 #pragma omp simd
@@ -195,8 +199,8 @@ lift_noise (SmNoiseTracker *self)
 }
 
 const float *
-sm_noise_tracker_push (
-    SmNoiseTracker *self, const float *power, const SmComb *comb)
+sm_noise_tracker_push (SmNoiseTracker *self, const float *power,
+    const float *ceiling, const SmComb *comb)
 {
   float *cut = self->scratch[0], *errors = self->scratch[1];
 
@@ -207,6 +211,8 @@ sm_noise_tracker_push (
   measure_errors (self, cut, errors);
   correct_noise (self, errors);
   lift_noise (self);
+  for (int k = 0; k < self->grid.bins; k++)
+    self->noise[k] = sm_minf (self->noise[k], ceiling[k]);
   self->frames++;
   return self->noise;
 }

@@ -15,5 +15,5 @@ void sm_noise_tracker_free (SmNoiseTracker *self);
 void sm_noise_tracker_reset (SmNoiseTracker *self);
 
 /* Returns the noise's power in each bin, valid until the next push. */
-const float *sm_noise_tracker_push (
-    SmNoiseTracker *self, const float *power, const SmComb *comb);
+const float *sm_noise_tracker_push (SmNoiseTracker *self, const float *power,
+    const float *ceiling, const SmComb *comb);
