@@ -90,15 +90,15 @@ class Metas(Workspace):
         settings = "method=vocoder window-ms=94 hop-ms=47"
         buffers, _ = registry.observe("sinepartials", settings)
         frame = list(read_frames(buffers, "sinepartials"))[4]
-        partial = min(frame["records"], key=lambda p: abs(p["frequency"] - 890))
+        partial = min(frame["records"], key=lambda p: abs(p["frequency"] - 800))
         path = frame["points"][partial["first_point"] :][: partial["n_points"]]
         self.assertGreater(len(path), 1)
         for point in path:
-            turn = 2 * math.pi * 890 * point["offset"] + partial["phase"]
+            turn = 2 * math.pi * 800 * point["offset"] + partial["phase"]
             self.assertLessEqual(abs(point["offset"]), 0.0236)
-            self.assertAlmostEqual(point["frequency"], 890, delta=10)
+            self.assertAlmostEqual(point["frequency"], 800, delta=10)
             self.assertAlmostEqual(point["amplitude"], partial["amplitude"], delta=0.03)
-            self.assertGreater(math.cos(point["phase"] - turn), 0.95)
+            self.assertGreater(math.cos(point["phase"] - turn), 0.99)
 
     def test_every_accessor_is_named(self):
         header = (SOURCE / "gst/sinemodel/gstsinemeta.h").read_text()

@@ -54,7 +54,7 @@ def fields(structure):
 def observe(analyser, settings=""):
     """The buffers that it gives for a tone, and the structures that it posts."""
     pipeline = Gst.parse_launch(
-        "audiotestsrc wave=saw freq=445 num-buffers=3 ! audio/x-raw,rate=8000"
+        "audiotestsrc wave=saw freq=400 num-buffers=3 ! audio/x-raw,rate=8000"
         f" ! {analyser} interval=0 {settings} ! appsink name=sink sync=false"
     )
     sink, bus = pipeline.get_by_name("sink"), pipeline.get_bus()
