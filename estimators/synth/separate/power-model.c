@@ -1,0 +1,220 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The power spectrum is modelled as the harmonics' profiles on a smooth floor,
+ * and fitted by expectation maximisation. That keeps the ratio of harmonics
+ * that coincide as it finds it, so the envelopes set that ratio. */
+#include "synth/separate/power-model.h"
+
+#include "dsp/maths.h"
+#include "synth/separate/breath.h"
+#include "synth/separate/envelope.h"
+
+#define VOICES SM_SEPARATOR_MAX_VOICES
+#define LEAST_POWER 1e-20f
+
+/* The fit stops early on purpose: run to its end, the floor would take over
+ * whatever the profiles do not match exactly. */
+#define FIRST_FLOOR 0.1f /* of the smoothed spectrum */
+#define STEPS_BEFORE_CORRECTION 2
+#define STEPS_AFTER_CORRECTION 1
+
+/* Smoothing reaches this far to each side, plus a share of the frequency. */
+typedef struct {
+  float hz, share;
+} Reach;
+static const Reach floor_reach = { 240, 0.1f }, harmonics_reach = { 40, 0.15f };
+
+struct SmPowerModel {
+  int voices, n_bins;
+  float bin_hz, hop_seconds;
+  const SmBandKernels *kernels;
+  SmEnvelope envelopes[VOICES];
+  SmBreath *breath;
+
+  /* Over the bins, with margins. */
+  float *floor, *model;
+  float *inverse, *ratio; /* 1 and the power, over the model; margins are 0 */
+  float *harmonics[VOICES], *noises[VOICES + 1];
+  double *sums;
+};
+
+SmPowerModel *
+sm_power_model_new (int voices, int n_bins, float bin_hz, float hop_seconds)
+{
+  SmPowerModel *self = g_new0 (SmPowerModel, 1);
+
+  self->voices = voices;
+  self->n_bins = n_bins;
+  self->bin_hz = bin_hz;
+  self->hop_seconds = hop_seconds;
+  self->kernels = sm_band_kernels ();
+  self->breath = sm_breath_new (voices, n_bins, bin_hz, hop_seconds);
+  self->floor = SM_BINS_NEW (float, n_bins);
+  self->model = SM_BINS_NEW (float, n_bins);
+  self->inverse = SM_BINS_NEW (float, n_bins);
+  self->ratio = SM_BINS_NEW (float, n_bins);
+  self->sums = g_new0 (double, n_bins + 1);
+  for (int v = 0; v < voices; v++) {
+    self->envelopes[v].bin_hz = bin_hz;
+    self->harmonics[v] = SM_BINS_NEW (float, n_bins);
+  }
+  for (int v = 0; v <= voices; v++)
+    self->noises[v] = SM_BINS_NEW (float, n_bins);
+  return self;
+}
+
+void
+sm_power_model_free (SmPowerModel *self)
+{
+  sm_breath_free (self->breath);
+  SM_BINS_FREE (self->floor);
+  SM_BINS_FREE (self->model);
+  SM_BINS_FREE (self->inverse);
+  SM_BINS_FREE (self->ratio);
+  g_free (self->sums);
+  for (int v = 0; v < self->voices; v++)
+    SM_BINS_FREE (self->harmonics[v]);
+  for (int v = 0; v <= self->voices; v++)
+    SM_BINS_FREE (self->noises[v]);
+  g_free (self);
+}
+
+const float *
+sm_power_model_get_noise (const SmPowerModel *self, int voice)
+{
+  return self->noises[voice];
+}
+
+/* May work in place. */
+static void
+smooth (SmPowerModel *self, const float *in, float *out, Reach reach)
+{
+  const int n = self->n_bins;
+  const float least = reach.hz / self->bin_hz + 0.5f;
+  double *sums = self->sums, sum = 0;
+
+  for (int k = 0; k < n; k++) {
+    sum += in[k];
+    sums[k + 1] = sum;
+  }
+  for (int k = 0; k < n; k++) {
+    int bins = (int) (least + reach.share * (float) k);
+    int first = MAX (k - bins, 0), end = MIN (k + bins + 1, n);
+
+    out[k] = (float) (sums[end] - sums[first]) / (float) (end - first);
+  }
+}
+
+static void
+clear (const SmPowerModel *self, float *bins)
+{
+  memset (bins - SM_BIN_MARGIN, 0,
+      (self->n_bins + 2 * SM_BIN_MARGIN) * sizeof *bins);
+}
+
+static int
+get_first_bin (const SmHarmonic *harmonic)
+{
+  return harmonic->bin - SM_SKIRT_BINS / 2;
+}
+
+static void
+add_profiles (const SmPowerModel *self, const SmNote *note, float *bins)
+{
+  for (int h = 0; h < note->n_harmonics; h++) {
+    const SmHarmonic *harmonic = &note->harmonics[h];
+
+    self->kernels->add_profile (
+        bins + get_first_bin (harmonic), harmonic->profile, harmonic->power);
+  }
+}
+
+static void
+update_powers (const SmPowerModel *self, SmNote *note)
+{
+  for (int h = 0; h < note->n_harmonics; h++) {
+    SmHarmonic *harmonic = &note->harmonics[h];
+    const int first = get_first_bin (harmonic);
+    const SmProfileFit fit = self->kernels->fit_profile (
+        harmonic->profile, self->ratio + first, self->inverse + first);
+
+    harmonic->purity = sm_minf (harmonic->power * fit.share, 1);
+    harmonic->power = harmonic->power * fit.gain + LEAST_POWER;
+  }
+}
+
+static void
+take_steps (SmPowerModel *self, SmScene *scene, const float *power, int steps)
+{
+  const int n = self->n_bins;
+
+  while (steps-- > 0) {
+    clear (self, self->model);
+    for (int i = 0; i < scene->n_notes; i++)
+      add_profiles (self, &scene->notes[i], self->model);
+#pragma omp simd
+    for (int k = 0; k < n; k++) {
+      self->inverse[k] = 1 / (self->model[k] + self->floor[k]);
+      self->ratio[k] = power[k] * self->inverse[k];
+    }
+    for (int i = 0; i < scene->n_notes; i++)
+      update_powers (self, &scene->notes[i]);
+    smooth (self, self->ratio, self->ratio, floor_reach);
+#pragma omp simd
+    for (int k = 0; k < n; k++)
+      self->floor[k] = self->floor[k] * self->ratio[k] + LEAST_POWER;
+  }
+}
+
+/* Sets the voice's smoothed harmonics, and its noise to their skirts. Returns
+ * its main note, or NULL. */
+static const SmNote *
+gather_voice (SmPowerModel *self, const SmScene *scene, int voice)
+{
+  const SmNote *main_note = NULL;
+
+  clear (self, self->harmonics[voice]);
+  clear (self, self->noises[voice]);
+  for (int i = 0; i < scene->n_notes; i++) {
+    const SmNote *note = &scene->notes[i];
+
+    if (note->voice != voice)
+      continue;
+    if (!main_note || note->presence > main_note->presence)
+      main_note = note;
+    add_profiles (self, note, self->harmonics[voice]);
+    for (int h = 0; h < note->n_harmonics; h++)
+      self->kernels->add_profile (
+          self->noises[voice] + get_first_bin (&note->harmonics[h]),
+          note->harmonics[h].skirt, note->harmonics[h].power);
+  }
+  if (main_note)
+    smooth (
+        self, self->harmonics[voice], self->harmonics[voice], harmonics_reach);
+  return main_note;
+}
+
+void
+sm_power_model_fit (
+    SmPowerModel *self, SmScene *scene, const float *power, double level)
+{
+  SmNote *const end = scene->notes + scene->n_notes;
+
+  smooth (self, power, self->floor, floor_reach);
+  for (int k = 0; k < self->n_bins; k++)
+    self->floor[k] = FIRST_FLOOR * self->floor[k] + LEAST_POWER;
+  for (SmNote *note = scene->notes; note < end; note++)
+    sm_envelope_guess (&self->envelopes[note->voice], note,
+        (float) self->n_bins * note->presence / (float) scene->n_notes);
+
+  take_steps (self, scene, power, STEPS_BEFORE_CORRECTION);
+  for (SmNote *note = scene->notes; note < end; note++)
+    sm_envelope_correct (&self->envelopes[note->voice], note, level);
+  take_steps (self, scene, power, STEPS_AFTER_CORRECTION);
+
+  for (int v = 0; v < self->voices; v++)
+    sm_envelope_learn (&self->envelopes[v], gather_voice (self, scene, v),
+        level, self->hop_seconds);
+  clear (self, self->noises[self->voices]);
+  sm_breath_share (
+      self->breath, scene, level, self->harmonics, self->floor, self->noises);
+}

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What sounds in one frame of the spectrum: notes, and their harmonics. */
+#pragma once
+
+#include "synth/separate/band-kernels.h"
+#include "synth/separate/common.h"
+
+#define SM_MAX_HARMONICS 64
+#define SM_NOTES_PER_VOICE 3
+
+/* Arrays over bins can be indexed this far past both ends. */
+#define SM_BIN_MARGIN SM_SKIRT_BINS
+#define SM_BINS_NEW(type, n) \
+  (g_new0 (type, (n) + 2 * SM_BIN_MARGIN) + SM_BIN_MARGIN)
+#define SM_BINS_FREE(bins) g_free ((bins) -SM_BIN_MARGIN)
+
+typedef struct {
+  int bin;        /* the nearest; its lobes and profiles are centred here */
+  float coherent; /* the share of its power that the lobes describe */
+  float power;
+  float purity; /* how much of the power around it is its own, 0 to 1 */
+  SmLobe lobes[SM_LOBE_ORDERS]; /* of unit energy together */
+  float skirt[SM_SKIRT_BINS];   /* the spread of the other share */
+  float profile[SM_SKIRT_BINS]; /* the spread of both; sums to 1 */
+} SmHarmonic;
+
+/* One unbroken pitch contour of a voice, at instants spread evenly over the
+ * frame. */
+typedef struct {
+  int voice;
+  float frequency[SM_NOTE_POINTS]; /* bins */
+  float gain[SM_NOTE_POINTS];      /* 1 while it sounds */
+
+  float mean_frequency; /* bins */
+  float presence;       /* the share of the frame that it fills */
+  int n_harmonics;
+  int n_coherent; /* the first so many have lobes */
+  SmHarmonic harmonics[SM_MAX_HARMONICS];
+} SmNote;
+
+typedef struct {
+  int n_notes;
+  SmNote *notes;
+  /* Seconds from the frame to each voice's nearest note; may be infinite. */
+  float distance[SM_SEPARATOR_MAX_VOICES];
+} SmScene;
+
+/* Where a point lies in the frame, from -1/2 to 1/2. */
+static inline float
+sm_note_point_time (int point)
+{
+  return ((float) point + 0.5f) / SM_NOTE_POINTS - 0.5f;
+}

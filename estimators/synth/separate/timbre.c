@@ -1,0 +1,174 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "synth/separate/timbre.h"
+
+#include "dsp/fft.h"
+#include "dsp/maths.h"
+#include "dsp/window.h"
+
+#define WINDOW_SECONDS 0.038
+#define SIZE SM_TIMBRE_SIZE
+
+/* A timbre is the power of the harmonics in these bands, and then that of the
+ * first few harmonics, less part of the level. */
+static const float band_tops[] = { 300, 500, 750, 1050, 1400, 1800, 2300, 2900,
+  3600, 4500, 5600, 7000 };
+#define N_BANDS ((int) G_N_ELEMENTS (band_tops))
+#define LEVEL_SHARE 0.7f
+#define DEEPEST 1e-6f /* power, relative to the whole */
+
+/* Another pitch's harmonic hides one that lies this many bins from it, unless
+ * its number is this many times higher, and so likely to be weaker. A hidden
+ * harmonic keeps a share of its power. */
+#define HIDING_BINS 1.5f
+#define HIDING_ORDER 2.0f
+#define HIDDEN_SHARE 0.3f
+
+/* This far under the loudest pitch, a weight is halved. */
+#define FAINT_DB 15.0f
+
+struct SmTimbreMeter {
+  float bin_hz;
+  SmFft *fft;
+  float *window;
+};
+
+SmTimbreMeter *
+sm_timbre_meter_new (int rate)
+{
+  SmTimbreMeter *self = g_new0 (SmTimbreMeter, 1);
+  const int size = sm_fft_good_size ((int) (rate * WINDOW_SECONDS));
+
+  self->bin_hz = (float) rate / (float) size;
+  self->fft = sm_fft_new (size);
+  self->window = sm_window_new (&sm_window_hann, size);
+  return self;
+}
+
+void
+sm_timbre_meter_free (SmTimbreMeter *self)
+{
+  sm_fft_free (self->fft);
+  g_free (self->window);
+  g_free (self);
+}
+
+int
+sm_timbre_meter_get_reach (const SmTimbreMeter *self)
+{
+  return self->fft->size / 2;
+}
+
+static float
+to_db (float power)
+{
+  return (float) (SM_DB_PER_NEPER * G_LN2 / 2) * sm_log2f (power);
+}
+
+static float
+read_power (const SmTimbreMeter *self, float frequency)
+{
+  const int bin = (int) (frequency / self->bin_hz);
+  float power = 0;
+
+  for (int k = bin; k <= MIN (bin + 1, self->fft->size / 2); k++) {
+    float complex value = self->fft->spectrum[k];
+
+    power += crealf (value) * crealf (value) + cimagf (value) * cimagf (value);
+  }
+  return power;
+}
+
+static float
+get_clarity (const SmTimbreMeter *self, const SmSighting *sighting, float order,
+    const SmSighting *all, int n)
+{
+  const float frequency = order * sighting->frequency;
+  float clarity = 1;
+
+  for (const SmSighting *other = all; other < all + n; other++) {
+    if (other == sighting)
+      continue;
+
+    float nearest = sm_maxf (sm_roundf (frequency / other->frequency), 1);
+    float bins = (frequency - nearest * other->frequency) / self->bin_hz;
+    clarity *= 1 -
+        other->confidence * sm_fall_off (bins / HIDING_BINS) *
+            sm_fall_off (nearest / order / HIDING_ORDER);
+  }
+  return clarity;
+}
+
+static float
+get_kept_share (float clarity)
+{
+  return HIDDEN_SHARE + (1 - HIDDEN_SHARE) * clarity;
+}
+
+/* A harmonic's power is spread over the hertz that are nearest to it. */
+static void
+add_to_bands (float *bands, float from, float to, float power)
+{
+  float bottom = 0;
+
+  for (int b = 0; b < N_BANDS && bottom < to; bottom = band_tops[b++]) {
+    float overlap = sm_minf (to, band_tops[b]) - sm_maxf (from, bottom);
+
+    bands[b] += power * sm_maxf (overlap, 0) / (to - from);
+  }
+}
+
+static void
+measure (const SmTimbreMeter *self, SmSighting *sighting, const SmSighting *all,
+    int n)
+{
+  const float f0 = sighting->frequency;
+  float powers[SIZE] = { 0 }, total = 1e-24f, clear = 0;
+
+  for (int h = 1; h == 1 || (float) h * f0 < band_tops[N_BANDS - 1]; h++) {
+    float order = (float) h;
+    float clarity = get_clarity (self, sighting, order, all, n);
+    float power = read_power (self, order * f0) * get_kept_share (clarity);
+
+    add_to_bands (
+        powers, h == 1 ? 0 : (order - 0.5f) * f0, (order + 0.5f) * f0, power);
+    if (h <= SIZE - N_BANDS)
+      powers[N_BANDS + h - 1] = power;
+    total += power;
+    clear += power * clarity;
+  }
+  sighting->level = to_db (total);
+  sighting->clarity = clear / total;
+  for (int i = 0; i < SIZE; i++)
+    sighting->timbre[i] =
+        to_db (powers[i] + DEEPEST * total) - LEVEL_SHARE * sighting->level;
+}
+
+/* An echo of the last note is faint, and a false octave has no harmonics of its
+ * own. */
+static void
+weigh (SmSighting *sightings, int n)
+{
+  float loudest = -INFINITY;
+
+  for (int i = 0; i < n; i++)
+    loudest = sm_maxf (loudest, sightings[i].level);
+  for (int i = 0; i < n; i++) {
+    SmSighting *sighting = &sightings[i];
+
+    sighting->weight = sighting->confidence * sighting->confidence *
+        sm_fall_off ((loudest - sighting->level) / FAINT_DB) *
+        get_kept_share (sighting->clarity);
+  }
+}
+
+void
+sm_timbre_meter_run (
+    SmTimbreMeter *self, const float *centre, SmSighting *sightings, int n)
+{
+  if (n == 0)
+    return;
+  sm_fft_forward_centred (self->fft, centre, self->window, self->fft->size);
+  for (int i = 0; i < n; i++)
+    measure (self, &sightings[i], sightings, n);
+  weigh (sightings, n);
+}

@@ -1,0 +1,326 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/**
+ * SECTION:element-sineseparate
+ * @title: sineseparate
+ *
+ * Splits a mixture of talkers, singers or instruments into one stream a voice,
+ * by their pitches. Request `src_0`, `src_1` and so on; `residual` has what
+ * belongs to no voice. Each branch needs a queue.
+ *
+ * Voices that enter together take the pads from high to low. A pad's
+ * `min-frequency` and `max-frequency` pin a range of pitch to it.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 filesrc location=duet.wav ! decodebin ! audioconvert !
+ * sineseparate name=s voices=2 s.src_0 ! queue ! wavenc ! filesink
+ * location=a.wav s.src_1 ! queue ! wavenc ! filesink location=b.wav
+ * ]|
+ */
+#include "gstsineseparate.h"
+
+#include <sinemodel/pitch.h>
+
+#include "gstsineanalyser.h"
+
+enum {
+  PROP_METHOD = 1,
+  PROP_VOICES,
+  PROP_MIN_FREQUENCY,
+  PROP_MAX_FREQUENCY,
+  PROP_LOOKAHEAD_MS,
+};
+
+struct _GstSineSeparate {
+  GstSineSeparateBase parent;
+
+  SmSeparatorConfig config; /* with the object lock */
+
+  /* With the stream lock. */
+  SmSeparator *separator;
+  guint voices; /* the separator's */
+  gboolean warned_of_spare_pad;
+};
+
+G_DEFINE_TYPE (GstSineSeparate, gst_sine_separate, GST_TYPE_SINE_SEPARATE_BASE)
+GST_ELEMENT_REGISTER_DEFINE (
+    sineseparate, "sineseparate", GST_RANK_NONE, GST_TYPE_SINE_SEPARATE);
+
+#define PARENT_CLASS GST_SINE_ELEMENT_CLASS (gst_sine_separate_parent_class)
+
+static const GEnumValue methods[] = {
+  { SM_SEPARATOR_HARMONIC, "Joint fit of all voices, with their glides",
+      "harmonic" },
+  { SM_SEPARATOR_SIEVE, "Harmonics sieving (Ohnishi, Kazama and Tohyama)",
+      "sieve" },
+  { 0 },
+};
+
+static gboolean
+gst_sine_separate_setup (
+    GstSineElement *element, const GstAudioInfo *info, GError **error)
+{
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
+
+  GST_OBJECT_LOCK (self);
+  SmSeparatorConfig config = self->config;
+  GST_OBJECT_UNLOCK (self);
+
+  config.rate = info->rate;
+  config.channels = info->channels;
+  for (gint voice = 0; voice < config.voices; voice++) {
+    g_autoptr (GstSineSeparatePad) pad =
+        gst_sine_separate_base_get_pad (&self->parent, voice);
+
+    if (pad)
+      config.pins[voice] = gst_sine_separate_pad_get_pin (pad);
+  }
+
+  g_clear_pointer (&self->separator, sm_separator_free);
+  self->separator = sm_separator_new (&config, error);
+  self->voices = config.voices;
+  if (self->separator)
+    gst_sine_element_set_latency (
+        element, sm_separator_get_latency (self->separator));
+  return self->separator != NULL;
+}
+
+static void
+gst_sine_separate_reset (GstSineElement *element)
+{
+  sm_separator_reset (GST_SINE_SEPARATE (element)->separator);
+}
+
+static GstFlowReturn
+gst_sine_separate_feed (GstSineElement *element, GstBuffer *buffer,
+    const float *samples, gsize n_samples)
+{
+  sm_separator_push (
+      GST_SINE_SEPARATE (element)->separator, samples, n_samples);
+  return GST_FLOW_OK;
+}
+
+static void
+gst_sine_separate_drain (GstSineElement *element)
+{
+  sm_separator_drain (GST_SINE_SEPARATE (element)->separator);
+}
+
+static void
+gst_sine_separate_warn_of_spare_pad (
+    GstSineSeparate *self, GstSineSeparatePad *pad)
+{
+  if (self->warned_of_spare_pad)
+    return;
+  self->warned_of_spare_pad = TRUE;
+  GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS,
+      ("Pad %s is silent, because voices=%u. Set voices=%u.",
+          GST_PAD_NAME (pad), self->voices, pad->voice + 1),
+      (NULL));
+}
+
+/* Integer formats round and clip, so the samples become what is really sent,
+ * and the residual makes up the difference. */
+static GstBuffer *
+make_voice (const GstAudioInfo *info, GstBuffer *input, float *samples)
+{
+  GstBuffer *voice = gst_sine_audio_mix (info, input, 0, samples);
+  GstMapInfo map;
+
+  if (samples && GST_AUDIO_INFO_IS_INTEGER (info) &&
+      gst_buffer_map (voice, &map, GST_MAP_READ)) {
+    gst_sine_audio_to_floats (info, map.data, map.size / info->bpf, samples);
+    gst_buffer_unmap (voice, &map);
+  }
+  return voice;
+}
+
+static gboolean
+is_failure (GstFlowReturn flow)
+{
+  return flow == GST_FLOW_FLUSHING || flow <= GST_FLOW_NOT_NEGOTIATED;
+}
+
+static GstFlowReturn
+gst_sine_separate_emit (GstSineElement *element, GstBuffer *buffer,
+    guint64 position, gsize n_samples)
+{
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
+  const GstAudioInfo *info = gst_sine_element_get_info (element);
+  const gsize n_values = n_samples * info->channels;
+  float *scratch =
+      gst_sine_element_get_scratch (element, n_samples * self->voices);
+  float *voices[SM_SEPARATOR_MAX_VOICES] = { NULL };
+  g_autoptr (GstBuffer) input = buffer;
+
+  for (guint v = 0; v < self->voices; v++)
+    voices[v] = scratch + v * n_values;
+  sm_separator_pull (self->separator, voices, n_samples);
+
+  for (guint v = 0; v < SM_SEPARATOR_MAX_VOICES; v++) {
+    g_autoptr (GstSineSeparatePad) pad =
+        gst_sine_separate_base_get_pad (&self->parent, v);
+
+    if (!pad)
+      continue;
+    if (!voices[v])
+      gst_sine_separate_warn_of_spare_pad (self, pad);
+
+    GstFlowReturn flow = gst_sine_separate_base_push (
+        &self->parent, pad, make_voice (info, input, voices[v]));
+    if (is_failure (flow))
+      return flow;
+  }
+
+  for (gsize i = 0; i < n_values; i++) {
+    float sum = 0;
+
+    for (guint v = 0; v < self->voices; v++)
+      sum += scratch[v * n_values + i];
+    scratch[i] = -sum;
+  }
+  return gst_sine_separate_base_push (
+      &self->parent, NULL, gst_sine_audio_mix (info, input, 1, scratch));
+}
+
+/* A new stream has new voices. */
+static gboolean
+gst_sine_separate_push_event (GstSineElement *element, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START &&
+      GST_SINE_SEPARATE (element)->separator)
+    gst_sine_element_reconfigure (element);
+  return PARENT_CLASS->push_event (element, event);
+}
+
+static void
+gst_sine_separate_stop (GstSineElement *element)
+{
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
+
+  g_clear_pointer (&self->separator, sm_separator_free);
+  self->warned_of_spare_pad = FALSE;
+  PARENT_CLASS->stop (element);
+}
+
+static void
+gst_sine_separate_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  SmSeparatorConfig *config = &GST_SINE_SEPARATE (object)->config;
+
+  GST_OBJECT_LOCK (object);
+  switch (id) {
+    case PROP_METHOD:
+      config->method = g_value_get_enum (value);
+      break;
+    case PROP_VOICES:
+      config->voices = (int) g_value_get_uint (value);
+      break;
+    case PROP_MIN_FREQUENCY:
+      config->min_frequency = g_value_get_double (value);
+      break;
+    case PROP_MAX_FREQUENCY:
+      config->max_frequency = g_value_get_double (value);
+      break;
+    case PROP_LOOKAHEAD_MS:
+      config->lookahead_ms = g_value_get_double (value);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+      break;
+  }
+  GST_OBJECT_UNLOCK (object);
+  gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
+}
+
+static void
+gst_sine_separate_get_property (
+    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  const SmSeparatorConfig *config = &GST_SINE_SEPARATE (object)->config;
+
+  GST_OBJECT_LOCK (object);
+  switch (id) {
+    case PROP_METHOD:
+      g_value_set_enum (value, config->method);
+      break;
+    case PROP_VOICES:
+      g_value_set_uint (value, config->voices);
+      break;
+    case PROP_MIN_FREQUENCY:
+      g_value_set_double (value, config->min_frequency);
+      break;
+    case PROP_MAX_FREQUENCY:
+      g_value_set_double (value, config->max_frequency);
+      break;
+    case PROP_LOOKAHEAD_MS:
+      g_value_set_double (value, config->lookahead_ms);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+      break;
+  }
+  GST_OBJECT_UNLOCK (object);
+}
+
+static void
+install_properties (GObjectClass *object_class)
+{
+  SmSeparatorConfig defaults;
+
+  sm_separator_config_init (&defaults);
+  g_object_class_install_property (object_class, PROP_METHOD,
+      g_param_spec_enum ("method", "Method", "How to separate",
+          g_enum_register_static ("GstSineSeparateMethod", methods),
+          defaults.method, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_VOICES,
+      g_param_spec_uint ("voices", "Voices",
+          "The most voices that sound at once", 1, SM_SEPARATOR_MAX_VOICES,
+          defaults.voices, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_MIN_FREQUENCY,
+      g_param_spec_double ("min-frequency", "Minimum frequency",
+          "Lowest fundamental, in Hz", SM_MIN_PITCH_FREQUENCY,
+          SM_MAX_RATE / 2.0, defaults.min_frequency, GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_MAX_FREQUENCY,
+      g_param_spec_double ("max-frequency", "Maximum frequency",
+          "Highest fundamental, in Hz; its harmonics may lie above",
+          SM_MIN_PITCH_FREQUENCY, SM_MAX_RATE / 2.0, defaults.max_frequency,
+          GST_SINE_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_LOOKAHEAD_MS,
+      g_param_spec_double ("lookahead-ms", "Look-ahead",
+          "How long a decision may wait for later frames, in ms (0 = for live "
+          "use, -1 = the method chooses)",
+          -1, SM_MAX_LOOKAHEAD_MS, defaults.lookahead_ms,
+          GST_SINE_PARAM_FLAGS));
+}
+
+static void
+gst_sine_separate_class_init (GstSineSeparateClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstSineElementClass *element_class = GST_SINE_ELEMENT_CLASS (klass);
+
+  object_class->set_property = gst_sine_separate_set_property;
+  object_class->get_property = gst_sine_separate_get_property;
+  install_properties (object_class);
+
+  element_class->setup = gst_sine_separate_setup;
+  element_class->reset = gst_sine_separate_reset;
+  element_class->feed = gst_sine_separate_feed;
+  element_class->drain = gst_sine_separate_drain;
+  element_class->emit = gst_sine_separate_emit;
+  element_class->push_event = gst_sine_separate_push_event;
+  element_class->stop = gst_sine_separate_stop;
+
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
+      "Voice separator", "Filter/Effect/Audio",
+      "Splits a mixture of pitched voices into one stream a voice",
+      "The gst-sinemodel developers");
+}
+
+static void
+gst_sine_separate_init (GstSineSeparate *self)
+{
+  sm_separator_config_init (&self->config);
+}
