@@ -304,12 +304,12 @@ gst_buffer_trim_sine_metas (
         records[iter.n_frames - 1].timestamp < to)
       continue;
 
-    g_autoptr (GstSineMetaBuilder) builder =
-        gst_sine_meta_builder_new (kind, &iter.info);
+    GstSineMetaBuilder *builder = gst_sine_meta_builder_new (kind, &iter.info);
     while (gst_sine_meta_iter_next (&iter, &frame)) {
       if (frame.timestamp >= from && frame.timestamp < to)
         gst_sine_meta_builder_add (builder, &frame);
     }
     gst_sine_meta_builder_attach (builder, buffer);
+    gst_sine_meta_builder_free (builder);
   }
 }

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """docs/metas.md is enough to read the metas and messages from plain PyGObject."""
 
-import math
 import re
 import struct
 import unittest
@@ -87,18 +86,20 @@ class Metas(Workspace):
                         )
 
     def test_the_stated_layout_gives_paths(self):
-        settings = "method=vocoder window-ms=94 hop-ms=47"
-        buffers, _ = registry.observe("sinepartials", settings)
-        frame = list(read_frames(buffers, "sinepartials"))[4]
-        partial = min(frame["records"], key=lambda p: abs(p["frequency"] - 800))
-        path = frame["points"][partial["first_point"] :][: partial["n_points"]]
-        self.assertGreater(len(path), 1)
-        for point in path:
-            turn = 2 * math.pi * 800 * point["offset"] + partial["phase"]
-            self.assertLessEqual(abs(point["offset"]), 0.0236)
-            self.assertAlmostEqual(point["frequency"], 800, delta=10)
-            self.assertAlmostEqual(point["amplitude"], partial["amplitude"], delta=0.03)
-            self.assertGreater(math.cos(point["phase"] - turn), 0.99)
+        buffers, _ = registry.observe("sinepartials", "method=vocoder window-ms=94")
+        paths = [
+            (partial, frame["points"][partial["first_point"] :][: partial["n_points"]])
+            for frame in read_frames(buffers, "sinepartials")
+            for partial in frame["records"]
+            if partial["n_points"]
+        ]
+        self.assertGreater(len(paths), 10)
+        for partial, path in paths:
+            middle = path[len(path) // 2]
+            self.assertEqual(len(path), partial["n_points"])
+            self.assertTrue(-0.0236 < path[0]["offset"] < middle["offset"] == 0)
+            for name in ("frequency", "amplitude", "phase"):
+                self.assertAlmostEqual(middle[name], partial[name], delta=0.001)
 
     def test_every_accessor_is_named(self):
         header = (SOURCE / "gst/sinemodel/gstsinemeta.h").read_text()

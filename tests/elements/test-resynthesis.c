@@ -3,7 +3,7 @@
 #include "support/subjects.h"
 
 #define RATE SUBJECT_RATE
-#define N (RATE / 2)
+#define N 4000
 #define PARTIALS "sinepartials max-partials=12 "
 
 static Rig *
@@ -48,7 +48,7 @@ GST_START_TEST (test_a_frame_describes_its_centre)
   const Chirp chirp = { 1000, 0.5, 1, 400, -12 };
   float samples[N] = { 0 };
 
-  add_chirp (samples, N, RATE, N / 2.0, chirp);
+  add_chirp (samples, N, RATE, N * 0.5, chirp);
   g_autoptr (Rig) rig = run (PARTIALS, samples, 1);
   const SmFrame *frame = rig->frames[SM_FRAME_PARTIALS]->pdata[50];
   const SmPartial *partial = nearest_partial (frame, chirp.frequency);

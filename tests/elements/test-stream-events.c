@@ -323,16 +323,16 @@ events_suite (void)
   TCase *tc;
   Suite *suite = make_suite ("stream-events", &tc);
 
-  tcase_add_loop_test (tc, test_events_drain, 0, N_SUBJECTS);
+  tcase_add_loop_test (tc, test_events_drain, 0, N_PLAIN_SUBJECTS);
   tcase_add_loop_test (tc, test_new_caps_drain, 0, N_SUBJECTS);
-  tcase_add_loop_test (tc, test_a_discontinuity_drains, 0, N_SUBJECTS);
+  tcase_add_loop_test (tc, test_a_discontinuity_drains, 0, N_PLAIN_SUBJECTS);
   tcase_add_loop_test (tc, test_jitter_is_no_discontinuity, 0, N_SUBJECTS);
   tcase_add_loop_test (tc, test_a_flush_discards, 0, N_SUBJECTS);
   tcase_add_loop_test (tc, test_events_keep_their_place, 0, N_SUBJECTS);
   tcase_add_loop_test (tc, test_audio_is_clipped_to_the_segment, 0, N_SUBJECTS);
   tcase_add_loop_test (tc, test_reuse_after_ready, 0, N_SUBJECTS);
   tcase_add_loop_test (
-      tc, test_downstream_is_heard_and_may_recover, 0, N_SUBJECTS);
+      tc, test_downstream_is_heard_and_may_recover, 0, N_PLAIN_SUBJECTS);
   return suite;
 }
 

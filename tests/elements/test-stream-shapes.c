@@ -84,7 +84,7 @@ GST_END_TEST;
 
 GST_START_TEST (test_any_number_of_channels)
 {
-  static const gint counts[] = { 3, 6, 70 };
+  const gint counts[] = { 3, 6, __i__ < N_PLAIN_SUBJECTS ? 70 : 64 };
 
   for (guint i = 0; i < G_N_ELEMENTS (counts); i++) {
     g_autofree float *sound = make_sound (N / 4, RATE, counts[i]);

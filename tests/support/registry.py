@@ -8,6 +8,7 @@ from gi.repository import GObject, Gst
 
 Gst.init(None)
 
+RECORDING = "/usr/share/sounds/sound-icons/trumpet-12.wav"
 METAS = {"sinepartials": "GstSinePartialsMeta", "sinepitch": "GstSinePitchMeta"}
 
 
@@ -52,10 +53,10 @@ def fields(structure):
 
 
 def observe(analyser, settings=""):
-    """The buffers that it gives for a tone, and the structures that it posts."""
+    """The buffers that it gives for a note, and the structures that it posts."""
     pipeline = Gst.parse_launch(
-        "audiotestsrc wave=saw freq=400 num-buffers=3 ! audio/x-raw,rate=8000"
-        f" ! {analyser} interval=0 {settings} ! appsink name=sink sync=false"
+        f"filesrc location={RECORDING} ! wavparse"
+        f" ! {analyser} interval=0 hop-ms=47 {settings} ! appsink name=sink sync=false"
     )
     sink, bus = pipeline.get_by_name("sink"), pipeline.get_bus()
     buffers, posted = [], []

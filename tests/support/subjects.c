@@ -6,6 +6,8 @@ const Subject subjects[N_SUBJECTS] = {
   { "sinepitch", TRUE, SM_FRAME_PITCH, 10 },
   { "sinepartials max-partials=12 ! sinesynth" },
   { "sineenhance" },
+  { "sineseparate name=s s.residual ! fakesink async=false s.src_0 ! "
+    "identity" },
 };
 
 Rig *

@@ -14,9 +14,11 @@ typedef struct {
   gdouble hop_ms;
 } Subject;
 
-/* The analysers come first. */
+/* The analysers come first. sineseparate comes last: it has several source
+ * pads, and remembers its voices from one run to the next. */
 #define N_ANALYSERS 2
-#define N_SUBJECTS 4
+#define N_PLAIN_SUBJECTS 4
+#define N_SUBJECTS 5
 extern const Subject subjects[N_SUBJECTS];
 
 /* For mono F32 at SUBJECT_RATE. */
