@@ -1,25 +1,27 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/enhance/gain-rule.h"
 
-#define TIME_BLUR 0.0976f
-#define BIN_BLUR 0.169f
-#define TREBLE_HZ 1420.0f /* above this, consonants are the rule */
+#define TIME_BLUR 0.105f
+#define BIN_BLUR 0.18f
+
+/* Where the rules for consonants and for rumble are half in force. */
+#define TREBLE_HZ 1420.0f
 #define RUMBLE_HZ 82.1f
-/* Bounds of the sums over a frame, whatever the rate. */
-#define LOW_HZ 30.0f
-#define TOP_HZ 8000.0f
 
 /* The recording counts as clean when the voice's level is this far above the
  * noise's. What fills its valleys is then the voice, and not a gust. */
 #define CLEAN_LEVEL 3.53f
 #define CLEAN_STEEPNESS 1.79f
+#define SCENE_LOW_HZ 30.0f
+#define SCENE_HIGH_HZ 8000.0f
 #define VOICE_SECONDS 4.0f
 #define NOISE_SECONDS 0.8f
 #define SUSTAIN_SECONDS 0.481f
+#define PROFILE_SECONDS 1.56f
+
 /* Memories are bounded, as ratios, or a bang would stay in them for minutes. */
 #define MOST_VOICE 300.0f /* over the noise */
 #define MOST_NOISE 10.0f  /* over its present power */
-#define PROFILE_SECONDS 1.56f
 
 /* Valleys that stand above the tracked noise show a gust that it has missed. */
 #define VALLEY_KNEE 0.05f
@@ -28,13 +30,15 @@
 #define VALLEY_SECONDS 0.201f
 #define GUST_LOW_HZ 60.0f
 #define GUST_HIGH_HZ 4000.0f
+#define GUST_USUAL 0.4f
 #define GUST_LASTING 0.676f
 #define GUST_BROAD 0.418f
 #define GUST_CONSONANT (-0.526f)
 
-/* The weights of the evidence. Each SUSTAINED_ is added to its namesake as the
- * voice becomes a held one, which is nearly all harmonics. */
-#define BIAS (-3.98f)
+/* The weights of the evidence. Each SUSTAINED_ one is added to its namesake as
+ * the voice becomes a held one, and likewise for TREBLE_ and CLEAN_. A knee is
+ * added to a ratio before its logarithm is taken. */
+#define BIAS (-3.38f)
 #define SUSTAINED_BIAS (-1.27f)
 #define CLEAN_BIAS 2.0f
 #define RUMBLE_BIAS (-0.306f)
@@ -42,29 +46,38 @@
 #define BIN 0.659f
 #define BIN_KNEE 0.184f
 #define BAND 0.555f
+#define BAND_KNEE 0.3f
 #define REGION 0.846f
 #define TREBLE_REGION 1.03f
-#define BAND_KNEE 0.3f
 #define VALLEY 0.328f
 #define SUSTAINED_VALLEY (-0.756f)
 #define CONTRAST 1.05f
 #define CLEAN_CONTRAST (-0.313f)
 #define TEETH 4.02f
-#define TREBLE_TEETH (-0.829f)
 #define SUSTAINED_TEETH 0.992f
+#define TREBLE_TEETH (-0.829f)
 #define TEETH_BIN 0.224f
-#define OUTBURST (-1.2f)
-#define OUTBURST_LEVEL 2.0f
-#define SUSTAINED_OUTBURST (-0.59f)
 #define PROFILE 0.451f
 #define PROFILE_KNEE 0.0708f
+
+/* In a noisy recording, a whole region far above the noise is often a clatter.
+ */
+#define OUTBURST_LEVEL 2.0f
+#define OUTBURST (-1.2f)
+#define SUSTAINED_OUTBURST (-0.59f)
+
+/* Against musical noise: the expectation of a loud voice counts only in regions
+ * where something is present, and small gains are pressed towards 0. */
+#define PRESENCE_LEVEL 1.2f
+#define PRESENCE_STEEPNESS 5.0f
+#define ABSENT_PROFILE (-1.5f)
+#define SQUELCH_KNEE 0.6f
 
 enum {
   /* Fixed: 0 to 1. */
   ROW_TREBLE,
   ROW_RUMBLE,
   /* Carried from frame to frame. */
-  ROW_GAINS,
   ROW_PROFILE,        /* the voice's mean power */
   ROW_LASTING_VALLEY, /* the mean of ROW_WIDE_VALLEY */
   /* Of this frame. */
@@ -75,6 +88,8 @@ enum {
   ROW_BIN,   /* power over noise, at three widths */
   ROW_BAND,
   ROW_REGION,
+  ROW_VOICE, /* its estimated power */
+  ROW_GAINS,
   ROW_WORK,
   ROW_SCRATCH,
   ROWS
@@ -116,7 +131,7 @@ sm_gain_rule_free (SmGainRule *self)
 void
 sm_gain_rule_reset (SmGainRule *self)
 {
-  for (int i = ROW_GAINS; i <= ROW_LASTING_VALLEY; i++)
+  for (int i = ROW_PROFILE; i <= ROW_LASTING_VALLEY; i++)
     memset (self->rows[i], 0, self->grid.bins * sizeof (float));
   self->frames = 0;
   self->voice_power = self->noise_power = self->clean = self->sustained = 0;
@@ -193,7 +208,8 @@ add_gusts (SmGainRule *self, const float *tracked)
     lasting[k] += rate * (sm_minf (wide[k], VALLEY_MOST) - lasting[k]);
     float gust = broad + GUST_LASTING * lasting[k] +
         GUST_CONSONANT * treble[k] * sm_maxf (wide[k], 0);
-    noise[k] = tracked[k] * sm_expf (noisy * gust) + SM_LEAST_POWER;
+    noise[k] = tracked[k] * sm_expf (GUST_USUAL + noisy * (gust - GUST_USUAL)) +
+        SM_LEAST_POWER;
   }
 }
 
@@ -221,33 +237,37 @@ weigh_evidence (SmGainRule *self, const SmComb *comb)
   const float *valley = rows[ROW_VALLEY], *profile = rows[ROW_PROFILE],
               *noise = rows[ROW_NOISE];
   const float *teeth = comb->teeth, *contrast = comb->contrast;
-  const float sustained = self->sustained, noisy = 1 - self->clean;
-  const float bias =
-      BIAS + CLEAN_BIAS * self->clean + SUSTAINED_BIAS * sustained * noisy;
+  const float sustained = self->sustained, clean = self->clean,
+              noisy = 1 - clean;
+  const float bias = BIAS + SUSTAINED_BIAS * sustained * noisy;
   const float voicing = VOICING * comb->voicing;
+  const float outburst = noisy * (OUTBURST + SUSTAINED_OUTBURST * sustained);
   float *gains = rows[ROW_GAINS];
   int bins = self->grid.bins;
 
 #pragma omp simd
   for (int k = 0; k < bins; k++) {
     float own = sm_logf (bin[k] + BIN_KNEE);
-    float near = sm_logf (band[k] + BAND_KNEE);
-    float far = sm_logf (region[k] + BAND_KNEE);
+    float wide = sm_logf (region[k] + BAND_KNEE);
     float usual = sm_logf (profile[k] / noise[k] + PROFILE_KNEE);
-    float level =
-        bias + RUMBLE_BIAS * noisy * rumble[k] + voicing * (1 - treble[k]);
+    float absence = sm_logistic (PRESENCE_STEEPNESS * (PRESENCE_LEVEL - wide));
 
-    level += (BIN + TEETH_BIN * teeth[k]) * own;
-    level += BAND * near;
-    level += (REGION + TREBLE_REGION * treble[k]) * far;
-    level += noisy * (OUTBURST + SUSTAINED_OUTBURST * sustained) *
-        sm_maxf (far - OUTBURST_LEVEL, 0);
-    level += (VALLEY + SUSTAINED_VALLEY * sustained) * valley[k];
-    level += (TEETH + SUSTAINED_TEETH * sustained + TREBLE_TEETH * treble[k]) *
-        teeth[k];
-    level += (CONTRAST + CLEAN_CONTRAST * self->clean) * contrast[k];
-    level += PROFILE * usual;
-    gains[k] = sm_logistic (level);
+    float heard = BIN * own + BAND * sm_logf (band[k] + BAND_KNEE) +
+        (REGION + TREBLE_REGION * treble[k]) * wide +
+        outburst * sm_maxf (wide - OUTBURST_LEVEL, 0) +
+        (VALLEY + SUSTAINED_VALLEY * sustained) * valley[k];
+    float harmonic = voicing * (1 - treble[k]) +
+        (CONTRAST + CLEAN_CONTRAST * clean) * contrast[k] +
+        teeth[k] *
+            (TEETH + SUSTAINED_TEETH * sustained + TREBLE_TEETH * treble[k] +
+                TEETH_BIN * own);
+    float expected = bias + RUMBLE_BIAS * noisy * rumble[k] +
+        CLEAN_BIAS * clean * (1 - absence) +
+        PROFILE * (usual - absence * sm_maxf (usual - ABSENT_PROFILE, 0));
+
+    float gain =
+        sm_logistic (heard + (1 - clean * absence) * harmonic + expected);
+    gains[k] = gain * gain * (1 + SQUELCH_KNEE) / (gain + SQUELCH_KNEE);
   }
 }
 
@@ -255,15 +275,15 @@ static void
 remember_voice (SmGainRule *self, const float *power)
 {
   const float rate = sm_grid_get_rate (&self->grid, PROFILE_SECONDS);
-  const float *gains = self->rows[ROW_GAINS], *smooth = self->rows[ROW_BAND];
+  const float *gains = self->rows[ROW_GAINS], *smooth = self->rows[ROW_WORK];
   const float *noise = self->rows[ROW_NOISE];
-  float *voice = self->rows[ROW_WORK], *profile = self->rows[ROW_PROFILE];
+  float *voice = self->rows[ROW_VOICE], *profile = self->rows[ROW_PROFILE];
   int bins = self->grid.bins;
 
 #pragma omp simd
   for (int k = 0; k < bins; k++)
     voice[k] = gains[k] * gains[k] * power[k];
-  smooth_row (self, ROW_WORK, ROW_BAND, 1, 8);
+  smooth_row (self, ROW_VOICE, ROW_WORK, 1, 8);
 #pragma omp simd
   for (int k = 0; k < bins; k++)
     profile[k] = sm_minf (
@@ -284,10 +304,10 @@ judge_scene (SmGainRule *self, const float *voice, const float *noise,
     const SmComb *comb)
 {
   const SmGrid *grid = &self->grid;
-  float noise_now = get_mean (grid, noise, LOW_HZ, TOP_HZ);
+  float noise_now = get_mean (grid, noise, SCENE_LOW_HZ, SCENE_HIGH_HZ);
 
-  follow (self, &self->voice_power, get_mean (grid, voice, LOW_HZ, TOP_HZ),
-      VOICE_SECONDS);
+  follow (self, &self->voice_power,
+      get_mean (grid, voice, SCENE_LOW_HZ, SCENE_HIGH_HZ), VOICE_SECONDS);
   follow (self, &self->noise_power, noise_now, NOISE_SECONDS);
   self->noise_power = sm_minf (self->noise_power, MOST_NOISE * noise_now);
   self->voice_power =
@@ -309,7 +329,7 @@ sm_gain_rule_push (SmGainRule *self, const float *const powers[3],
   measure_ratios (self);
   weigh_evidence (self, comb);
   remember_voice (self, powers[1]);
-  judge_scene (self, self->rows[ROW_WORK], noise, comb);
+  judge_scene (self, self->rows[ROW_VOICE], noise, comb);
   self->frames++;
   return self->rows[ROW_GAINS];
 }
