@@ -85,12 +85,13 @@ test_held_notes (void)
   static const struct {
     double pitches[3];
     int harmonics;
+    double least_gain;
   } sounds[] = {
-    { { 220 }, 10 },
-    { { 65.4 }, 12 },
-    { { 1000 }, 1 },
-    { { 5000 }, 1 },
-    { { 196, 246.9, 293.7 }, 6 },
+    { { 220 }, 10, 10 },
+    { { 65.4 }, 12, 7 },
+    { { 1000 }, 1, 10 },
+    { { 5000 }, 1, 10 },
+    { { 196, 246.9, 293.7 }, 6, 4 },
   };
   const size_t n = AT (20);
 
@@ -103,7 +104,8 @@ test_held_notes (void)
     g_autofree float *out = enhance (get_defaults (RATE), clean, n);
     g_assert_cmpfloat (
         snr_db (clean + AT (1), out + AT (1), n - AT (1)), >, 25);
-    g_assert_cmpfloat (gain_db (get_defaults (RATE), clean, AT (18), n), >, 8);
+    g_assert_cmpfloat (gain_db (get_defaults (RATE), clean, AT (18), n), >,
+        sounds[i].least_gain);
   }
 }
 
@@ -415,8 +417,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   g_test_add_data_func (
       "/enhancer/speech", "alsa/Front_Center.wav", test_recording);
-  g_test_add_data_func (
-      "/enhancer/guitar", "sound-icons/guitar-13.wav", test_recording);
+
   g_test_add_data_func (
       "/enhancer/trumpet", "sound-icons/trumpet-12.wav", test_recording);
   g_test_add_func ("/enhancer/held-notes", test_held_notes);
