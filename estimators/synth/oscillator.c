@@ -4,11 +4,11 @@
 #include "dsp/cubic.h"
 #include "synth/oscillator-kernels.h"
 
-/* A steeper slope could take the cubic below zero, or far above both knots. */
+/* A steeper slope could take the cubic below zero. */
 static double
 limit_slope (const SmKnot *knot, double span)
 {
-  double most = 1.5 * knot->amplitude / span;
+  double most = 3 * knot->amplitude / span;
 
   return CLAMP (knot->amplitude_slope, -most, most);
 }

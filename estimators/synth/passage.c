@@ -7,6 +7,7 @@
 
 /* Knots nearer than this, in samples, count as one. */
 #define LEAST_SPAN 1e-3
+#define MAX_SWERVE_HZ 20
 
 /* Draws one track's oscillators, knot by knot. */
 typedef struct {
@@ -163,6 +164,18 @@ draw_birth (
   draw_to (pen, &centre);
 }
 
+/* To meet a phase that its frequencies do not lead to, a cubic has to swerve in
+ * frequency. Past an audible swerve a crossfade is truer to the audio. */
+static bool
+swerves (const SmPartial *from, const SmPartial *to, double seconds)
+{
+  double slip = (to->phase - from->phase) * (1 / SM_TWO_PI) -
+      seconds * (from->frequency + to->frequency) / 2;
+
+  return from->n_points == 0 &&
+      1.5 * fabs (slip - sm_round (slip)) > MAX_SWERVE_HZ * seconds;
+}
+
 void
 sm_passage_join (const SmSynthFrame *from, const SmSynthFrame *to, int rate,
     GArray *oscillators)
@@ -176,6 +189,9 @@ sm_passage_join (const SmSynthFrame *from, const SmSynthFrame *to, int rate,
     if (k == n_news || (i < n_olds && olds[i].track < news[k].track)) {
       draw_death (&pen, from, &olds[i++], to->time, 0);
     } else if (i == n_olds || news[k].track < olds[i].track) {
+      draw_birth (&pen, to, &news[k++], from->time);
+    } else if (swerves (&olds[i], &news[k], (to->time - from->time) / rate)) {
+      draw_death (&pen, from, &olds[i++], to->time, 0);
       draw_birth (&pen, to, &news[k++], from->time);
     } else {
       SmKnot last = centre_knot (to, &news[k], rate);
