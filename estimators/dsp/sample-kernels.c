@@ -18,6 +18,22 @@ any_broken (const float *samples, size_t n)
   return broken;
 }
 
+static float
+find_peak (const float *samples, size_t n)
+{
+  /* The bits of positive floats rise with them, and integers vectorise. */
+  gint32 largest = 0;
+  float peak;
+
+  for (size_t i = 0; i < n; i++) {
+    gint32 bits;
+    memcpy (&bits, samples + i, sizeof bits);
+    largest = MAX (largest, bits & G_MAXINT32);
+  }
+  memcpy (&peak, &largest, sizeof peak);
+  return peak;
+}
+
 SM_INLINE float
 mend (float sample)
 {
@@ -38,4 +54,5 @@ mix (float *restrict out, const float *restrict in, size_t n, size_t stride,
   }
 }
 
-SM_KERNELS_DEFINE (SmSampleKernels, sm_sample_kernels) = { any_broken, mix };
+SM_KERNELS_DEFINE (
+    SmSampleKernels, sm_sample_kernels) = { any_broken, find_peak, mix };

@@ -10,6 +10,8 @@
 #include <glib.h>
 #include <math.h>
 
+#include "dsp/solver-kernels.h"
+
 /* Debian's OpenBLAS has no LAPACKE, so this is the Fortran entry point. */
 extern void dpotf2_ (const char *triangle, const int *n, double *a,
     const int *stride, int *info);
@@ -74,6 +76,9 @@ factor_banded (double *band, int n, int width)
 bool
 sm_solve_banded (double *band, int n, int width, double *b)
 {
+  if (width < SM_NARROW_BAND && width % 4 == 3)
+    return sm_solver_kernels ()->solve_narrow (band, n, width, b);
+
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = lock_if_serial ();
 
   if (!factor_banded (band, n, width))

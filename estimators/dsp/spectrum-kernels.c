@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/spectrum-kernels.h"
 
-#include <string.h>
+#include "dsp/maths.h"
 
 static void
 power (float *restrict out, const float complex *restrict spectrum, int n)
@@ -10,6 +10,14 @@ power (float *restrict out, const float complex *restrict spectrum, int n)
 
   for (size_t i = 0; i < (size_t) n; i++)
     out[i] = parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+}
+
+static void
+logarithm (
+    float *restrict out, const float *restrict values, float least, int n)
+{
+  for (int i = 0; i < n; i++)
+    out[i] = sm_log2f (values[i] + least);
 }
 
 static int
@@ -62,6 +70,7 @@ find_cut (const float *values, int n, int count)
 
 SM_KERNELS_DEFINE (SmSpectrumKernels, sm_spectrum_kernels) = {
   power,
+  logarithm,
   find_maxima,
   find_cut,
 };

@@ -9,6 +9,9 @@
 typedef struct {
   void (*power) (float *power, const float complex *spectrum, int n);
 
+  /* out[i] = log2 (values[i] + least) */
+  void (*log2) (float *out, const float *values, float least, int n);
+
   /* Lists the i in [from, to) whose power[i] is a local maximum above `least`,
    * and their heights. Reads one value beyond each end, and needs room for
    * to - from results. Returns their number. */

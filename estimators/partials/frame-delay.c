@@ -78,9 +78,23 @@ insert (Held *held, const SmPartial *partial)
   held->partials[i] = *partial;
 }
 
+/* A neighbour of some strength has taken in the missing partial's sound. */
+static bool
+is_covered (
+    const Held *held, double frequency, double amplitude, double resolution)
+{
+  for (guint i = 0; i < held->n_partials; i++) {
+    const SmPartial *other = &held->partials[i];
+    if (fabs (other->frequency - frequency) < 4 * resolution &&
+        other->amplitude > 0.25 * amplitude)
+      return true;
+  }
+  return false;
+}
+
 void
 sm_frame_delay_fill_gap (SmFrameDelay *self, const SmPartial *from,
-    const SmPartial *to, int missed, double hop)
+    const SmPartial *to, int missed, double hop, double resolution)
 {
   if (missed >= self->count)
     return;
@@ -95,7 +109,9 @@ sm_frame_delay_fill_gap (SmFrameDelay *self, const SmPartial *from,
     Held *held = get_held (self, self->count - 2 - missed + k);
     double time = k * hop, amplitude = from->amplitude + swell * time;
 
-    if (held->n_partials == self->max_partials)
+    if (held->n_partials == self->max_partials ||
+        is_covered (
+            held, from->frequency + glide * time, amplitude, resolution))
       continue;
     sm_cubic_shift (here, turns, time);
     insert (held,

@@ -15,8 +15,9 @@ void sm_frame_delay_reset (SmFrameDelay *self);
 SmPartial *sm_frame_delay_push (SmFrameDelay *self, const SmPeaks *peaks);
 
 /* Interpolates a track through the `missed` frames before the newest, where
- * they are all still held and have room. `hop` is in seconds. */
+ * they are all still held, have room, and have no other partial in its place.
+ * `hop` is in seconds and `resolution` in hertz. */
 void sm_frame_delay_fill_gap (SmFrameDelay *self, const SmPartial *from,
-    const SmPartial *to, int missed, double hop);
+    const SmPartial *to, int missed, double hop, double resolution);
 
 bool sm_frame_delay_pull (SmFrameDelay *self, bool draining, SmFrame *frame);

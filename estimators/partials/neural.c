@@ -4,7 +4,6 @@
  *
  * It picks no peaks and knows nothing beforehand: a network is trained on each
  * frame's spectrum, and its outputs are the partials. */
-#include "dsp/ceiling.h"
 #include "dsp/config.h"
 #include "dsp/fft.h"
 #include "partials/estimator.h"
@@ -55,12 +54,12 @@ train (Neural *self)
 }
 
 static SmPeak
-describe (const Neural *self, const SmNeuralSine *sine, double ceiling)
+describe (const Neural *self, const SmNeuralSine *sine)
 {
   return (SmPeak){
     .partial = {
       .frequency = sine->bin * self->bin_hz,
-      .amplitude = MIN (sqrtf (sm_norm (sine->amplitude)), ceiling),
+      .amplitude = sqrtf (sm_norm (sine->amplitude)),
       .phase = sm_atan2f (sine->amplitude.im, sine->amplitude.re),
       .amplitude_slope = sine->swell * self->bin_hz * SM_DB_PER_NEPER,
     },
@@ -80,13 +79,12 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
   else
     self->n_sines = 0;
 
-  double ceiling = sm_find_ceiling (centre - self->length / 2, self->length);
   for (int i = 0; i < self->n_sines; i++) {
     SmNeuralSine *sine = &self->sines[i];
     double turns = sine->bin * self->hop / self->length;
 
     if (sine->bin > LOWEST_BIN)
-      list->peaks[list->n_peaks++] = describe (self, sine, ceiling);
+      list->peaks[list->n_peaks++] = describe (self, sine);
     sine->amplitude =
         sm_mul (sine->amplitude, sm_turn ((float) (turns - sm_round (turns))));
   }

@@ -3,22 +3,19 @@
 #include "partials/tracker.h"
 
 static SmEstimatorNew *const methods[] = {
-  [SM_PARTIALS_JOINT] = sm_reassign_new,
+  [SM_PARTIALS_JOINT] = sm_joint_new,
   [SM_PARTIALS_REASSIGN] = sm_reassign_new,
   [SM_PARTIALS_PEAK] = sm_peak_new,
-#if __has_include("partials/neural.c")
+  [SM_PARTIALS_STFT_FIT] = sm_stft_fit_new,
   [SM_PARTIALS_NEURAL] = sm_neural_new,
-#endif
-#if __has_include("partials/vocoder.c")
   [SM_PARTIALS_VOCODER] = sm_vocoder_new,
-#endif
 };
 
 void
 sm_partials_config_init (SmPartialsConfig *config)
 {
   *config = (SmPartialsConfig){
-    .method = SM_PARTIALS_REASSIGN,
+    .method = SM_PARTIALS_JOINT,
     .max_partials = 100,
     .threshold = -90,
   };

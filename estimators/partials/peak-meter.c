@@ -2,6 +2,7 @@
 #include "partials/peak-meter.h"
 
 #include "dsp/maths.h"
+#include "dsp/sample-kernels.h"
 #include "dsp/spectrum-kernels.h"
 
 typedef struct {
@@ -54,6 +55,24 @@ copy_paths (const SmPeakList *list, SmPeaks *out)
   }
 }
 
+/* The loudest sinusoid that the frame can hold is the fundamental of a square
+ * wave of its peak. */
+static void
+limit_amplitudes (SmPeakList *list, const float *centre, int reach)
+{
+  double ceiling = 4 / G_PI *
+      sm_sample_kernels ()->find_peak (centre - reach, 2 * reach + 1);
+
+  for (guint i = 0; i < list->n_peaks; i++) {
+    if (list->peaks[i].partial.amplitude > ceiling)
+      list->peaks[i].partial.amplitude = ceiling;
+  }
+  for (guint i = 0; i < list->n_points; i++) {
+    if (list->points[i].amplitude > ceiling)
+      list->points[i].amplitude = ceiling;
+  }
+}
+
 static void
 measure (SmMeter *meter, const float *centre, void *measurement)
 {
@@ -63,6 +82,7 @@ measure (SmMeter *meter, const float *centre, void *measurement)
 
   list->n_peaks = list->n_points = out->n_peaks = out->n_points = 0;
   self->estimator->estimate (self->estimator, centre, list);
+  limit_amplitudes (list, centre, meter->reach);
 
   for (guint i = 0; i < list->n_peaks; i++) {
     const SmPartial *partial = &list->peaks[i].partial;

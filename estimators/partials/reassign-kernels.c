@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/reassign-kernels.h"
 
-#include "dsp/pair.h"
+#include "partials/reassign-operators.h"
 
 #define BATCH SM_REASSIGN_BATCH
 #define MIDDLE SM_REASSIGN_REACH
@@ -11,7 +11,7 @@
  * amplitude as if it were would only magnify noise. */
 #define MAX_SLOPE 24.f
 #define MAX_GROWTH 8.f
-#define MAX_OFFSET 2.f
+#define MAX_OFFSET 1.5f
 
 typedef float Taps[SM_REASSIGN_TAPS][2][BATCH];
 
@@ -75,23 +75,13 @@ apply_operators (
   for (int i = 0; i < BATCH; i++) {
     Windowed x = apply_windows (b->plain, i, window->c);
     Windowed tx = apply_windows (b->ramped, i, window->c);
-    SmPair inverse = sm_invert (x.h);
-    SmPair t = sm_mul (tx.h, inverse), td = sm_mul (tx.d, inverse);
-    SmPair d = sm_mul (x.d, inverse), dd = sm_mul (x.dd, inverse);
+    SmReassigned found =
+        sm_reassign_peak (x.h, tx.h, x.d, tx.d, x.dd, MAX_SLOPE, MAX_OFFSET);
 
-    /* Eqs. 6 and 7. Eq. 4's time is the real part of t, not as printed. */
-    float time_rate = sm_sub (sm_mul (d, t), td).re;
-    float slope = sm_sub (dd, sm_mul (d, d)).im / (TWO_PI * time_rate);
-    float reassigned = -d.im / TWO_PI;
-    int glides =
-        (fabsf (slope) <= MAX_SLOPE) & (fabsf (slope * t.re) <= MAX_OFFSET);
-
-    slope = glides ? slope : 0;
-    b->reassigned[i] = reassigned;
-    b->offset[i] = reassigned - slope * t.re;
-    b->slope[i] = slope;
-    b->growth[i] =
-        sm_clampf (TWO_PI * slope * t.im - d.re, -MAX_GROWTH, MAX_GROWTH);
+    b->reassigned[i] = found.reassigned;
+    b->offset[i] = found.offset;
+    b->slope[i] = found.slope;
+    b->growth[i] = sm_clampf (found.growth, -MAX_GROWTH, MAX_GROWTH);
     b->amplitude[i] = x.h.re;
     b->phase[i] = x.h.im;
   }

@@ -10,7 +10,7 @@
 #include "partials/estimator.h"
 #include "partials/reassign-kernels.h"
 
-#define DEFAULT_WINDOW_MS 23.2
+#define DEFAULT_WINDOW_MS 29
 #define MARGIN SM_REASSIGN_REACH
 
 typedef struct {

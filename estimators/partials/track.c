@@ -4,7 +4,8 @@
 #include "dsp/maths.h"
 
 /* The gain of a perfect link. Each mismatch takes its square off it. */
-#define FULL_GAIN 9.f
+#define FULL_GAIN 13.f
+#define LINEAGE_GAIN 3
 #define REACH_SIGMAS 3
 
 SmTrackEnd
@@ -46,6 +47,10 @@ sm_track_get_range (const SmTrack *self, double span, double *low, double *high)
 
   *low = MIN (end->frequency, ahead) - reach;
   *high = MAX (end->frequency, ahead) + reach;
+  if (self->course.crossing) {
+    *low = self->course.frequency - REACH_SIGMAS * end->resolution;
+    *high = self->course.frequency + REACH_SIGMAS * end->resolution;
+  }
 }
 
 /* Like x^2 for a small mismatch, but never over `most`: one wild measurement
@@ -56,8 +61,8 @@ soft_cost (float x, float most)
   return most * x * x / (most + x * x);
 }
 
-float
-sm_track_rate_link (const SmTrack *self, const SmTrackEnd *to, double span)
+static float
+cost_of_step (const SmTrack *self, const SmTrackEnd *to, double span)
 {
   const SmTrackEnd *from = &self->end;
   double between = span + to->offset - from->offset;
@@ -83,5 +88,28 @@ sm_track_rate_link (const SmTrack *self, const SmTrackEnd *to, double span)
   cost += soft_cost ((float) (slip - sm_round (slip)) * 10, 2.5f);
 
   cost += self->missed ? 2 : 0;
-  return FULL_GAIN - cost;
+  if (from->lineage && from->lineage == to->lineage)
+    cost -= LINEAGE_GAIN;
+  return cost;
+}
+
+float
+sm_track_rate_link (const SmTrack *self, const SmTrackEnd *peak, double span)
+{
+  float cost;
+
+  if (self->course.crossing &&
+      !(peak->lineage && peak->lineage == self->end.lineage)) {
+    float miss = ((float) peak->frequency - self->course.frequency) /
+        (0.25f * peak->resolution);
+    cost = miss * miss - LINEAGE_GAIN;
+  } else {
+    cost = cost_of_step (self, peak, span);
+  }
+
+  /* Where tracks compete, the link that carries more sound counts for more, and
+   * so does an old track. */
+  float weight = sm_exp2f (sm_minf (self->end.level, peak->level) / 12) *
+      (1 + 2 * (float) self->age / SM_TRACK_MAX_AGE);
+  return (FULL_GAIN - cost) * weight;
 }

@@ -2,6 +2,7 @@
 /* One track: what it remembers, and how well a peak would continue it. */
 #pragma once
 
+#include "partials/course.h"
 #include "partials/estimator.h"
 
 /* Where a peak stands at one end of its path, or at its centre if it has
@@ -17,9 +18,12 @@ typedef struct {
   guint32 lineage;
 } SmTrackEnd;
 
+#define SM_TRACK_MAX_AGE 32
+
 typedef struct {
   SmPartial last;
   SmTrackEnd end;
+  SmCourse course;
   int age;    /* frames in which it was seen, up to a limit */
   int missed; /* frames since */
 } SmTrack;

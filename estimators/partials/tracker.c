@@ -12,7 +12,7 @@
  * it has been seen in LEAST_AGE frames. */
 #define GAP_MS 25
 #define LEAST_AGE 4
-#define MAX_AGE 1000
+#define CROSSING_GAP_SECONDS 1.0
 #define LINKS_PER_TRACK 8
 
 typedef struct {
@@ -25,6 +25,7 @@ typedef struct {
   int n_tracks, max_tracks;
   SmTrackEnd *ends; /* the early ends of the new peaks */
   int *track_of;    /* each new peak */
+  SmCourse **firm_courses;
   SmAssignment *assignment;
   SmFrameDelay *frames;
 } Tracker;
@@ -65,12 +66,36 @@ continue_track (Tracker *self, const SmTrack *old, SmPartial *partial)
   partial->track = old ? old->last.track : (*self->next_id)++;
   track.last = *partial;
   if (old) {
-    track.age = MIN (old->age + 1, MAX_AGE);
+    track.age = MIN (old->age + 1, SM_TRACK_MAX_AGE);
+    track.course = old->course;
     if (old->missed > 0)
-      sm_frame_delay_fill_gap (
-          self->frames, &old->last, partial, old->missed, self->hop);
+      sm_frame_delay_fill_gap (self->frames, &old->last, partial, old->missed,
+          self->hop, old->end.resolution);
   }
   return track;
+}
+
+static void
+advance_courses (Tracker *self)
+{
+  int n_firm = 0;
+
+  for (int row = 0; row < self->n_tracks; row++) {
+    SmCourse *course = &self->tracks[row].course;
+
+    sm_course_advance (course, (float) self->hop);
+    self->firm_courses[n_firm] = course;
+    n_firm += sm_course_is_firm (course);
+  }
+  sm_courses_find_crossings (self->firm_courses, n_firm);
+}
+
+static bool
+survives_gap (const Tracker *self, const SmTrack *track)
+{
+  if (track->course.crossing)
+    return track->missed * self->hop < CROSSING_GAP_SECONDS;
+  return track->age >= LEAST_AGE && track->missed < self->max_gap;
 }
 
 static void
@@ -87,6 +112,7 @@ push (SmFollower *follower, const void *measurement)
     self->ends[i] = sm_track_end_of (&peaks->peaks[i], points, false);
     self->track_of[i] = -1;
   }
+  advance_courses (self);
   for (int row = 0; row < self->n_tracks; row++)
     offer_links (self, row, peaks);
   const int *peak_of =
@@ -97,8 +123,7 @@ push (SmFollower *follower, const void *measurement)
     const SmTrack *track = &self->tracks[row];
     if (peak_of[row] >= 0) {
       self->track_of[peak_of[row]] = row;
-    } else if (track->age >= LEAST_AGE && track->missed < self->max_gap &&
-        n_next < self->max_tracks) {
+    } else if (survives_gap (self, track) && n_next < self->max_tracks) {
       next[n_next] = *track;
       next[n_next++].missed++;
     }
@@ -110,6 +135,8 @@ push (SmFollower *follower, const void *measurement)
     next[i].end = partials[i].n_points
         ? sm_track_end_of (&peaks->peaks[i], points, true)
         : self->ends[i];
+    sm_course_follow (&next[i].course, (float) partials[i].frequency,
+        self->ends[i].slope, self->ends[i].resolution, (float) self->hop);
   }
 
   self->next_tracks = self->tracks;
@@ -141,6 +168,7 @@ free_tracker (SmFollower *follower)
   g_free (self->next_tracks);
   g_free (self->ends);
   g_free (self->track_of);
+  g_free (self->firm_courses);
   sm_assignment_free (self->assignment);
   sm_frame_delay_free (self->frames);
   g_free (self);
@@ -167,6 +195,7 @@ sm_tracker_new (
   self->next_tracks = g_new (SmTrack, self->max_tracks);
   self->ends = g_new (SmTrackEnd, config->max_partials);
   self->track_of = g_new (int, config->max_partials);
+  self->firm_courses = g_new (SmCourse *, self->max_tracks);
   self->assignment = sm_assignment_new (self->max_tracks, config->max_partials,
       LINKS_PER_TRACK * self->max_tracks);
   self->frames = sm_frame_delay_new (delay, config->max_partials, max_path);

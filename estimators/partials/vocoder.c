@@ -4,7 +4,6 @@
  *
  * A peak as wide as a steady sinusoid's is interpolated. A wider one gets a
  * vocoder channel of its own, which gives its path inside the frame. */
-#include "dsp/ceiling.h"
 #include "dsp/config.h"
 #include "dsp/fft.h"
 #include "dsp/pair.h"
@@ -99,8 +98,7 @@ adopt_path (const Vocoder *self, float width, SmPeakList *list)
 }
 
 static void
-list_band (const Vocoder *self, int index, float noise, double ceiling,
-    SmPeakList *list)
+list_band (const Vocoder *self, int index, float noise, SmPeakList *list)
 {
   const SmVocoderBand *band = &self->bands[index];
   const float width = self->widths[index], top = self->magnitudes[band->top];
@@ -109,7 +107,7 @@ list_band (const Vocoder *self, int index, float noise, double ceiling,
 
   sm_vocoder_channel_follow (&self->channel, self->fft->spectrum, band, path);
   for (int i = 0; i < self->channel.n_points; i++) {
-    path[i].amplitude = CLAMP (path[i].amplitude, 1e-20, ceiling);
+    path[i].amplitude = MAX (path[i].amplitude, 1e-20);
     most = MAX (most, path[i].amplitude);
   }
   if (most < LEAST_PRESENCE * top)
@@ -118,7 +116,6 @@ list_band (const Vocoder *self, int index, float noise, double ceiling,
   SmPeak peak = width > SM_VOCODER_MOVING_ABOVE && top > noise
       ? adopt_path (self, width, list)
       : interpolate (self, band->top);
-  peak.partial.amplitude = MIN (peak.partial.amplitude, ceiling);
   list->peaks[list->n_peaks++] = peak;
 }
 
@@ -165,11 +162,10 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
   int n = find_bands (self);
   float cut = kernels->find_cut (self->energies, n, (int) estimator->max_peaks);
   float quartile = kernels->find_cut (self->magnitudes, n_bins, 3 * n_bins / 4);
-  double ceiling = sm_find_ceiling (centre - self->length / 2, self->length);
 
   for (int i = 0; i < n; i++) {
     if (self->energies[i] > cut)
-      list_band (self, i, ABOVE_NOISE * quartile, ceiling, list);
+      list_band (self, i, ABOVE_NOISE * quartile, list);
   }
 }
 

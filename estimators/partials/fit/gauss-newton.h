@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* One least-squares step on neighbouring sinusoids together. With only
+ * amplitudes or only frequencies free it is Depalle and Hélie's eq. 11 or 15.
+ */
+#pragma once
+
+#include "partials/fit/sinusoid.h"
+
+typedef struct SmGaussNewton SmGaussNewton;
+
+typedef struct {
+  int length;         /* of the frame, in samples */
+  float range;        /* bins, under 16, within which sinusoids are coupled */
+  int max_neighbours; /* that one is coupled to, on each side */
+  float max_step;     /* bins that a frequency may move */
+  bool dense;         /* solve full matrices rather than banded ones */
+  /* The amplitudes may be far out, so the other changes are taken relative to
+   * the new ones. That misleads where it is the frequencies that are far out.
+   */
+  bool stale_amplitudes;
+} SmGaussNewtonConfig;
+
+SmGaussNewton *sm_gauss_newton_new (
+    const SmGaussNewtonConfig *config, int max_terms);
+void sm_gauss_newton_free (SmGaussNewton *self);
+
+/* Moves the sinusoids of terms that are in rising frequency and have their
+ * moments. Coupled terms must share a weighting. A group whose equations are
+ * singular stays as it is. */
+void sm_gauss_newton_step (SmGaussNewton *self, SmTerm *const *terms, int n);
+
+/* What a change of 1 in a parameter costs in error, at a magnitude of 1, under
+ * the Hann weighting: the measure of SmTerm's stiffness. */
+extern const float sm_parameter_cost[SM_N_PARAMETERS];

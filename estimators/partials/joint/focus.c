@@ -1,0 +1,126 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "partials/joint/focus.h"
+
+/* The bins from 7 below a partial's nearest to 8 above. */
+#define SPAN 16
+#define BELOW 7
+#define MAX_WIDTH 5.f
+/* The misfit that chance can give, over the noise floor. */
+#define CHANCE 2.5f
+
+/* The claim of nobody, so that a partial lost in the misfit gets none of it. */
+#define UNCLAIMED 0.1f
+
+struct SmFocus {
+  int n_bins;
+  float width;   /* bins at which a partial's claim ends */
+  float *claims; /* on each bin, from -BELOW */
+};
+
+SmFocus *
+sm_focus_new (int length, int hop)
+{
+  SmFocus *self = g_new0 (SmFocus, 1);
+
+  self->n_bins = length / 2 + 1;
+  /* Frames cannot carry a wobble much faster than they come. */
+  self->width = sm_clampf ((float) length / (float) hop, 1, MAX_WIDTH);
+  self->claims = g_new (float, self->n_bins + SPAN);
+  return self;
+}
+
+void
+sm_focus_free (SmFocus *self)
+{
+  g_free (self->claims);
+  g_free (self);
+}
+
+static float
+get_strength (const SmSinusoid *s)
+{
+  return sqrtf (sm_sinusoid_get_power (s));
+}
+
+/* A smooth hump, so that the share is a short filter in time. */
+SM_INLINE float
+claim (float bins, float per_width)
+{
+  float hump = sm_maxf (1 - bins * bins * per_width * per_width, 0);
+
+  hump *= hump;
+  return hump * hump;
+}
+
+static void
+add_claims (SmFocus *self, const SmSinusoid *s)
+{
+  const int base = (int) sm_round (s->frequency);
+  const float first = (float) (base - BELOW - s->frequency);
+  const float per_width = 1 / self->width, strength = get_strength (s);
+  float *claims = self->claims + base;
+
+#pragma omp simd
+  for (int i = 0; i < SPAN; i++)
+    claims[i] += strength * claim (first + (float) i, per_width);
+}
+
+static void
+give_share (const SmFocus *self, const float complex *spectrum, float misfit,
+    float gain, SmSinusoid *s)
+{
+  const int base = (int) sm_round (s->frequency);
+  const float first = (float) (base - BELOW - s->frequency);
+  const float per_width = 1 / self->width, strength = gain * get_strength (s);
+  const float unclaimed = UNCLAIMED * sqrtf (misfit);
+  const float *claims = self->claims + base;
+  const float *parts = (const float *) (spectrum + base - BELOW);
+  float re = 0, im = 0, turning_re = 0, turning_im = 0;
+
+  /* A sum over bins is the value at the centre, where the window is 1. */
+#pragma omp simd reduction(+ : re, im, turning_re, turning_im)
+  for (size_t i = 0; i < SPAN; i++) {
+    float bins = first + (float) (int) i;
+    float share = strength * claim (bins, per_width) / (claims[i] + unclaimed);
+    re += share * parts[2 * i];
+    im += share * parts[2 * i + 1];
+    turning_re += bins * share * parts[2 * i];
+    turning_im += bins * share * parts[2 * i + 1];
+  }
+
+  /* The rate of change of the amplitude, as a share of it, gives the growth and
+   * the frequency. It means little where the amplitude has all but gone. */
+  SmPair amplitude = sm_add (s->amplitude, (SmPair){ re, im });
+  SmPair change =
+      sm_sub (sm_scale (sm_times_j ((SmPair){ turning_re, turning_im }),
+                  (float) SM_TWO_PI),
+          sm_scale ((SmPair){ re, im }, s->growth));
+  SmPair rate = sm_scale (sm_mul (change, sm_conj (amplitude)),
+      1 / (sm_norm (amplitude) + 4 * misfit));
+
+  s->amplitude = amplitude;
+  s->growth += rate.re;
+  s->frequency += rate.im / SM_TWO_PI;
+}
+
+void
+sm_focus_apply (SmFocus *self, SmFitResidual *residual,
+    const SmNoiseFloor *floor, SmFitted *partials, int n)
+{
+  const float complex *spectrum = sm_fit_residual_get_spectrum (residual);
+  const float *power = sm_fit_residual_measure_power (residual);
+
+  memset (self->claims, 0, (self->n_bins + SPAN) * sizeof (float));
+  for (int i = 0; i < n; i++)
+    add_claims (self, &partials[i].sinusoid);
+
+  for (int i = 0; i < n; i++) {
+    SmSinusoid *s = &partials[i].sinusoid;
+    int bin = (int) sm_round (s->frequency);
+    float misfit = sm_mean_power_around (power, bin);
+    float chance = CHANCE * sm_noise_floor_at (floor, bin);
+
+    if (misfit > chance)
+      give_share (self, spectrum, misfit, 1 - chance / misfit, s);
+  }
+}

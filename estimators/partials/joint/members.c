@@ -1,0 +1,345 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "partials/joint/members.h"
+
+#include "dsp/spectrum-kernels.h"
+#include "partials/joint/scale.h"
+
+/* Over the noise floor, in dB. */
+#define ADMIT_DB 10
+#define KEEP_DB 5
+#define ADMIT_NEAR_DB 25
+#define REPLACE_DB 3 /* over the weakest member, when there is no room */
+
+/* Bins. Noise or a wobble beside a partial looks like a second one, so within
+ * APART_BINS the weaker must stand DB_PER_BIN higher over the misfit for each
+ * bin that it is nearer. */
+#define NEAR_BINS 2.f
+#define APART_BINS 2.2f
+#define MERGE_BINS 0.6f
+#define EDGE_BINS 0.4f   /* from 0 and from half the rate */
+#define OFFSET_BINS 1.5f /* that the offset needs to itself */
+#define TAIL_BINS 100
+#define DB_PER_BIN 20.f
+#define CROSSING_DB 20.f
+
+static float
+from_db (float db)
+{
+  return sm_exp2f (db * (float) (G_LN10 / G_LN2 / 10));
+}
+
+void
+sm_members_init (SmMembers *self, const SmPartialsConfig *config, int length)
+{
+  self->length = length;
+  self->capacity = MAX (config->max_partials, SM_JOINT_LEAST_PARTIALS);
+  self->room = self->capacity + self->capacity / 8;
+  self->search = sm_estimator_search (config, length, length);
+  /* 3 dB of slack, so that a partial at the threshold does not flicker. */
+  self->least_power = from_db ((float) config->threshold - 3) / 4;
+  self->store = g_new0 (SmMember, self->room);
+  self->members = g_new (SmMember *, self->room);
+  for (int i = 0; i < self->room; i++)
+    self->members[i] = &self->store[i];
+  self->bins = g_new (int, length + 2);
+  self->heights = g_new (float, MAX (length + 2, self->room));
+}
+
+void
+sm_members_clear (SmMembers *self)
+{
+  g_clear_pointer (&self->store, g_free);
+  g_clear_pointer (&self->members, g_free);
+  g_clear_pointer (&self->bins, g_free);
+  g_clear_pointer (&self->heights, g_free);
+}
+
+void
+sm_members_sort (SmMembers *self)
+{
+  SmMember **list = self->members;
+  const int n = self->n = sm_terms_sort ((SmTerm **) list, self->n);
+
+  for (int i = 0; i < n; i++) {
+    double f = sm_member_get_frequency (list[i]);
+    double below = i > 0 ? sm_member_get_frequency (list[i - 1]) : -f;
+    double above =
+        i + 1 < n ? sm_member_get_frequency (list[i + 1]) : self->length - f;
+    list[i]->spacing = list[i]->is_offset ? (float) (above - f)
+                                          : (float) MIN (f - below, above - f);
+  }
+}
+
+/* Bins from `bin` to the nearest of the first n members, whose glides widen
+ * them. *next walks along with a rising bin. */
+static float
+find_clearance (const SmMembers *self, int n, int bin, int *next)
+{
+  float clearance = INFINITY;
+
+  while (*next < n && sm_member_get_frequency (self->members[*next]) < bin)
+    ++*next;
+  for (int i = MAX (*next - 1, 0); i <= *next && i < n; i++) {
+    const SmSinusoid *s = &self->members[i]->term.sinusoid;
+    clearance = sm_minf (
+        clearance, (float) fabs (s->frequency - bin) - 0.2f * fabsf (s->slope));
+  }
+  return clearance;
+}
+
+/* What a lone member still has to move by would pass for a second partial. */
+static bool
+is_beside_unsettled (const SmMembers *self, int bin, int next)
+{
+  for (int i = MAX (next - 1, 0); i <= next && i < self->n; i++) {
+    if (self->members[i]->unsettled &&
+        self->members[i]->spacing > SM_JOINT_RANGE &&
+        fabs (sm_member_get_frequency (self->members[i]) - bin) < NEAR_BINS)
+      return true;
+  }
+  return false;
+}
+
+/* Whether a higher peak nearby may be the cause of peak i: as a sidelobe, which
+ * falls as the cube of the distance, or as the other half of a member's error.
+ */
+static bool
+is_overshadowed (const SmMembers *self, int i, int n, bool near)
+{
+  for (int k = MAX (i - 2, 0); k <= i + 2 && k < n; k++) {
+    float bins = (float) abs (self->bins[k] - self->bins[i]);
+    float cube = bins * bins * bins;
+
+    if (self->heights[k] > self->heights[i] &&
+        (self->heights[k] > self->heights[i] * cube * cube ||
+            (near && bins < 5)))
+      return true;
+  }
+  return false;
+}
+
+/* The model ends with a member's channel, so the member's tails beyond that,
+ * from -80 dB down, stay in the residual. `next` is the first member above. */
+static bool
+is_tail (const SmMembers *self, int bin, float height, int next)
+{
+  for (int side = -1; side <= 1; side += 2) {
+    for (int i = side < 0 ? next - 1 : next; i >= 0 && i < self->n; i += side) {
+      const SmSinusoid *s = &self->members[i]->term.sinusoid;
+      float bins = (float) fabs (s->frequency - bin);
+      if (bins > TAIL_BINS)
+        break;
+
+      bins = sm_maxf (bins, SM_CHANNEL / 2.f) - fabsf (s->slope) / 2;
+      float tail = (1 + fabsf (s->growth) / 2) / (bins * bins * bins);
+      if (height < sm_sinusoid_get_power (s) * tail * tail)
+        return true;
+    }
+  }
+  return false;
+}
+
+static float
+find_least_height (const SmMembers *self)
+{
+  float weakest = INFINITY;
+
+  if (self->n < self->capacity)
+    return self->least_power;
+  for (int i = 0; i < self->n; i++)
+    weakest = sm_minf (weakest, sm_member_get_power (self->members[i]));
+  return weakest * from_db (REPLACE_DB);
+}
+
+/* Leaves them after the maxima in `bins` and `heights`. */
+static int
+find_candidates (SmMembers *self, int n_maxima, const SmNoiseFloor *floor)
+{
+  const float far_ratio = from_db (ADMIT_DB),
+              near_ratio = from_db (ADMIT_NEAR_DB);
+  int n = 0, next = 0;
+
+  for (int i = 0; i < n_maxima; i++) {
+    float height = self->heights[i];
+    float noise = sm_noise_floor_at (floor, self->bins[i]);
+    if (height < far_ratio * noise)
+      continue;
+
+    float clearance = find_clearance (self, self->n, self->bins[i], &next);
+    bool near = clearance < NEAR_BINS;
+    if ((near &&
+            (clearance < MERGE_BINS || height < near_ratio * noise ||
+                is_beside_unsettled (self, self->bins[i], next))) ||
+        is_overshadowed (self, i, n_maxima, near) ||
+        is_tail (self, self->bins[i], height, next))
+      continue;
+    self->bins[n_maxima + n] = self->bins[i];
+    self->heights[n_maxima + n++] = height;
+  }
+  return n;
+}
+
+/* Beside a member the peak is too bent for reassignment. The offset is exact
+ * for a lone, steady sinusoid under a Hann window. */
+static SmSinusoid
+read_peak (const SmFitResidual *residual, const float *power, int bin)
+{
+  float complex value = 2 * sm_fit_residual_get_spectrum (residual)[bin];
+  float below = sqrtf (power[bin - 1]), above = sqrtf (power[bin + 1]);
+  float offset = 2 * (above - below) / (below + 2 * sqrtf (power[bin]) + above);
+
+  return (SmSinusoid){ bin + (double) sm_clampf (offset, -0.5f, 0.5f),
+    { crealf (value), cimagf (value) } };
+}
+
+static void
+enrol (SmMembers *self, const SmSinusoid *sinusoid, float height, float noise)
+{
+  SmMember *member = self->members[self->n++];
+
+  /* Odd, so never 0, and different for each length. */
+  sm_member_start (
+      member, sinusoid, (self->n_born++ + 7919u * self->length) * 2 + 1);
+  member->misfit = 0.1f * height; /* a guess, until it is measured */
+  member->floor = noise;
+}
+
+static void
+admit_offset (SmMembers *self, const SmFitResidual *residual,
+    const float *power, float noise)
+{
+  int next = 0;
+
+  if (self->n < self->room && power[0] > 2 * power[1] &&
+      power[0] >
+          sm_maxf (4 * self->least_power, from_db (ADMIT_NEAR_DB) * noise) &&
+      find_clearance (self, self->n, 0, &next) > OFFSET_BINS) {
+    float mean = crealf (sm_fit_residual_get_spectrum (residual)[0]);
+    enrol (self, &(SmSinusoid){ 0, { mean, 0 } }, power[0], noise);
+  }
+}
+
+bool
+sm_members_admit (SmMembers *self, SmFitResidual *residual, const float *power,
+    const SmNoiseFloor *floor)
+{
+  const SmSpectrumKernels *kernels = sm_spectrum_kernels ();
+  const int n_old = self->n;
+  int n_maxima = kernels->find_maxima (power, self->search.from,
+      self->search.to, find_least_height (self), self->bins, self->heights);
+  int n = find_candidates (self, n_maxima, floor);
+  bool any_near = false;
+
+  admit_offset (self, residual, power, sm_noise_floor_at (floor, 0));
+  float cut =
+      kernels->find_cut (self->heights + n_maxima, n, self->room - self->n);
+  for (int i = n_maxima, next = 0; i < n_maxima + n; i++) {
+    int bin = self->bins[i];
+    if (!(self->heights[i] > cut))
+      continue;
+
+    float clearance = find_clearance (self, n_old, bin, &next);
+    SmSinusoid sinusoid;
+    if (clearance < NEAR_BINS + 1 ||
+        !sm_fit_residual_reassign (residual, bin, &sinusoid))
+      sinusoid = read_peak (residual, power, bin);
+    if (sinusoid.frequency < EDGE_BINS ||
+        sinusoid.frequency > self->length / 2.0 - EDGE_BINS)
+      continue;
+    enrol (self, &sinusoid, self->heights[i], sm_noise_floor_at (floor, bin));
+    any_near |= clearance < NEAR_BINS;
+  }
+
+  for (int i = n_old; i < self->n; i++)
+    sm_fit_residual_take (residual, &self->members[i]->term);
+  sm_members_sort (self);
+  return any_near;
+}
+
+static bool
+is_explained (const SmMember *weak, const SmMember *strong, bool settled)
+{
+  float bins = (float) fabs (
+      sm_member_get_frequency (weak) - sm_member_get_frequency (strong));
+  float needed_db = DB_PER_BIN * (APART_BINS - bins);
+
+  if (needed_db <= 0)
+    return false;
+  if (sm_member_is_steady (weak) && sm_member_is_steady (strong))
+    needed_db = sm_minf (needed_db, CROSSING_DB);
+  else if (bins < MERGE_BINS)
+    return true;
+  else if (!settled)
+    return false;
+  return sm_member_get_power (weak) < from_db (needed_db) * weak->misfit;
+}
+
+/* Returns the one that is left. */
+static SmMember *
+merge (SmMember *weak, SmMember *strong, SmFitResidual *residual)
+{
+  SmSinusoid *kept = &strong->term.sinusoid;
+
+  /* The line that a listener follows goes on. */
+  if (weak->age > strong->age &&
+      5 * sm_member_get_power (weak) > sm_member_get_power (strong)) {
+    strong->lineage = weak->lineage;
+    strong->age = weak->age;
+  }
+  if (!strong->is_offset &&
+      fabs (sm_member_get_frequency (weak) - kept->frequency) < 1) {
+    kept->amplitude = sm_add (kept->amplitude, weak->term.sinusoid.amplitude);
+    sm_fit_residual_retake (residual, &strong->term);
+  }
+  weak->term.dropped = strong->unsettled = true;
+  return strong;
+}
+
+static void
+drop_weakest (SmMembers *self)
+{
+  for (int i = 0; i < self->n; i++) {
+    const SmMember *member = self->members[i];
+    self->heights[i] = member->term.dropped ? 0 : sm_member_get_power (member);
+  }
+  float cut =
+      sm_spectrum_kernels ()->find_cut (self->heights, self->n, self->capacity);
+  for (int i = 0; i < self->n; i++)
+    self->members[i]->term.dropped |= !(self->heights[i] > cut);
+}
+
+bool
+sm_members_prune (SmMembers *self, SmFitResidual *residual, bool settled)
+{
+  const float keep_ratio = from_db (KEEP_DB);
+  const int n_old = self->n;
+  SmMember *last = NULL;
+
+  for (int i = 0; i < n_old; i++) {
+    SmMember *member = self->members[i];
+    double f = sm_member_get_frequency (member);
+    float power = sm_member_get_power (member);
+
+    member->term.dropped |=
+        !(power > sm_maxf (self->least_power, keep_ratio * member->floor)) ||
+        (!member->is_offset && MIN (f, self->length / 2.0 - f) < EDGE_BINS);
+    if (member->term.dropped)
+      continue;
+    if (last) {
+      SmMember *weak = power < sm_member_get_power (last) ? member : last;
+      SmMember *strong = weak == last ? member : last;
+      if (is_explained (weak, strong, settled))
+        member = merge (weak, strong, residual);
+    }
+    last = member;
+  }
+  if (settled)
+    drop_weakest (self);
+
+  for (int i = 0; i < n_old; i++) {
+    if (self->members[i]->term.dropped)
+      sm_fit_residual_return (residual, &self->members[i]->term);
+  }
+  sm_members_sort (self);
+  return self->n < n_old;
+}

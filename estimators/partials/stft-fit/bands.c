@@ -1,0 +1,259 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "partials/stft-fit/bands.h"
+
+#include "partials/fit/gauss-newton.h"
+#include "partials/stft-fit/windows.h"
+
+#define BAND_PARTIALS 12
+#define WIDE_GAP 4       /* bins */
+#define COUPLING_BINS 15 /* the window's transform falls slowly */
+#define MAX_STEP 0.5f    /* bins */
+#define ITERATIONS 8
+/* A band has converged when no step changes this share of the strongest
+ * partial's power, or more than the residual could tell. */
+#define CONVERGED 1e-6f
+/* These two keep a crowd of partials, which the equations cannot tell apart,
+ * from growing huge and opposite. The second is of the residual around one. */
+#define DAMPING 5e-3f
+#define MAX_CHANGE 200
+/* A partial this far under its neighbour, in power, is spurious. */
+#define SPURIOUS 1e-5f
+
+typedef struct {
+  SmTerm term; /* first, so that a list of these is one of terms */
+  bool moving;
+} Partial;
+
+struct SmBands {
+  int length, capacity;
+  SmFitResidual *residual;
+  SmGaussNewton *solver;
+  SmWeighting weighting;
+  Partial *store;
+  /* The first is a constant. A frame of sinusoids has a mean of its own, so
+   * subtracting the mean, as the paper does, would bend them. */
+  Partial **partials;
+  int n;
+  float strongest; /* power */
+};
+
+SmBands *
+sm_bands_new (int length, int capacity)
+{
+  SmBands *self = g_new0 (SmBands, 1);
+  const SmGaussNewtonConfig solver = { length, COUPLING_BINS, BAND_PARTIALS,
+    MAX_STEP, .dense = true };
+
+  self->length = length;
+  self->capacity = capacity + 1;
+  self->residual = sm_fit_residual_new (length);
+  self->solver = sm_gauss_newton_new (&solver, BAND_PARTIALS);
+  sm_weighting_init (&self->weighting, sm_stft_fit_weight);
+  self->store = g_new0 (Partial, self->capacity);
+  self->partials = g_new (Partial *, self->capacity);
+  for (int i = 0; i < self->capacity; i++) {
+    self->partials[i] = &self->store[i];
+    self->store[i].term.weighting = &self->weighting;
+    for (int p = 0; p < SM_N_PARAMETERS; p++)
+      self->store[i].term.stiffness[p] = DAMPING;
+  }
+  return self;
+}
+
+void
+sm_bands_free (SmBands *self)
+{
+  sm_fit_residual_free (self->residual);
+  sm_gauss_newton_free (self->solver);
+  g_free (self->store);
+  g_free (self->partials);
+  g_free (self);
+}
+
+void
+sm_bands_load (SmBands *self, const float *centre)
+{
+  sm_fit_residual_load (self->residual, centre);
+  self->n = 0;
+  sm_bands_add (self, 0);
+}
+
+void
+sm_bands_add (SmBands *self, double frequency)
+{
+  if (self->n == self->capacity)
+    return;
+
+  Partial *partial = self->partials[self->n++];
+  partial->term.sinusoid = (SmSinusoid){ .frequency = frequency };
+  partial->moving = true;
+  partial->term.dropped = false;
+  sm_fit_residual_take (self->residual, &partial->term);
+}
+
+static double
+get_frequency (const Partial *partial)
+{
+  return partial->term.sinusoid.frequency;
+}
+
+static float
+get_power (const Partial *partial)
+{
+  return sm_sinusoid_get_power (&partial->term.sinusoid);
+}
+
+static void
+sort (SmBands *self)
+{
+  self->n = 1 + sm_terms_sort ((SmTerm **) self->partials + 1, self->n - 1);
+}
+
+/* A band ends at the first wide gap, or else at the widest that leaves it at
+ * least half full. */
+static int
+find_band_end (const SmBands *self, int from)
+{
+  int end = self->n;
+  double widest = 0;
+
+  for (int i = from + 1; i <= from + BAND_PARTIALS; i++) {
+    if (i == self->n)
+      return i;
+
+    double gap = get_frequency (self->partials[i]) -
+        get_frequency (self->partials[i - 1]);
+    if (gap > WIDE_GAP)
+      return i;
+    if (i >= from + BAND_PARTIALS / 2 && gap >= widest) {
+      widest = gap;
+      end = i;
+    }
+  }
+  return end;
+}
+
+static float
+measure_misfit (const SmBands *self, const SmTerm *term)
+{
+  const float *near =
+      (const float *) (sm_fit_residual_get_spectrum (self->residual) +
+          term->base - 3);
+  float misfit = 0;
+
+  for (int i = 0; i < 2 * 7; i++)
+    misfit += near[i] * near[i];
+  return misfit;
+}
+
+static void
+step_band (SmBands *self, int from, int to, unsigned free)
+{
+  Partial **band = self->partials + from;
+  const int n = to - from;
+
+  for (int i = 0; i < n; i++) {
+    SmTerm *term = &band[i]->term;
+
+    term->free = from + i == 0 ? SM_FREE (SM_MAGNITUDE) : free;
+    term->max_change = MAX_CHANGE * measure_misfit (self, term) +
+        1e-3f * get_power (band[i]) + 1e-30f;
+    sm_fit_residual_project (self->residual, term);
+  }
+  sm_gauss_newton_step (self->solver, (SmTerm *const *) band, n);
+  for (int i = 0; i < n; i++)
+    sm_fit_residual_retake (self->residual, &band[i]->term);
+
+  for (int i = 0; i < n && free != SM_FREE_AMPLITUDE; i++)
+    band[i]->moving = band[i]->term.change >
+        CONVERGED * self->strongest + measure_misfit (self, &band[i]->term);
+}
+
+/* One step in each band that is still moving. Returns whether any was. */
+static bool
+sweep (SmBands *self, unsigned free)
+{
+  bool any = false;
+
+  for (int from = 0, to; from < self->n; from = to) {
+    bool moving = false;
+
+    to = find_band_end (self, from);
+    for (int i = from; i < to; i++)
+      moving |= self->partials[i]->moving;
+    if (moving)
+      step_band (self, from, to, free);
+    any |= moving;
+  }
+  return any;
+}
+
+/* The peak fusion of section 4. */
+static void
+fuse (SmBands *self, float least)
+{
+  const int n = self->n;
+  Partial *last = NULL;
+
+  sort (self);
+  for (int i = 1; i < n; i++) {
+    Partial *partial = self->partials[i];
+    double frequency = get_frequency (partial);
+
+    partial->term.dropped = !(4 * get_power (partial) > least * least) ||
+        MIN (frequency, self->length / 2.0 - frequency) < SM_FUSION_BINS;
+    if (!partial->term.dropped && last) {
+      Partial *weak = get_power (partial) < get_power (last) ? partial : last;
+      Partial *strong = weak == last ? partial : last;
+      double bins = frequency - get_frequency (last);
+
+      weak->term.dropped = bins < SM_FUSION_BINS ||
+          (bins < COUPLING_BINS &&
+              get_power (weak) < SPURIOUS * get_power (strong));
+      strong->moving |= weak->term.dropped;
+    }
+    if (!partial->term.dropped)
+      last = partial;
+  }
+  for (int i = 1; i < n; i++) {
+    if (self->partials[i]->term.dropped)
+      sm_fit_residual_return (self->residual, &self->partials[i]->term);
+  }
+  sort (self);
+}
+
+void
+sm_bands_fit (SmBands *self, float least)
+{
+  sort (self);
+  sweep (self, SM_FREE_AMPLITUDE);
+  self->strongest = 0;
+  for (int i = 1; i < self->n; i++)
+    self->strongest = sm_maxf (self->strongest, get_power (self->partials[i]));
+
+  /* The paper solves for the frequencies alone. With the amplitudes beside them
+   * it converges in half the steps, and at two periods. */
+  for (int i = 0; i < ITERATIONS &&
+       sweep (self, SM_FREE_AMPLITUDE | SM_FREE (SM_FREQUENCY));
+       i++)
+    fuse (self, least);
+  sweep (self, SM_FREE_AMPLITUDE);
+}
+
+int
+sm_bands_get_count (const SmBands *self)
+{
+  return self->n - 1;
+}
+
+const SmSinusoid *
+sm_bands_get_partial (const SmBands *self, int i)
+{
+  return &self->partials[i + 1]->term.sinusoid;
+}
+
+SmFitResidual *
+sm_bands_get_residual (SmBands *self)
+{
+  return self->residual;
+}
