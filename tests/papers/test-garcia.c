@@ -191,38 +191,12 @@ test_warm_start (void)
   assert_within (measure (&config, &harmonics, 11), 0.004, 0.05, 0.004);
 }
 
-/* The share of a voice's harmonics that a method finds in 2.5 periods, where
- * reassignment over twice as long says that the pitch is near `f0`. */
-static double
-find_harmonics (SmPartialsMethod method, double f0)
-{
-  size_t n;
-  int rate, wanted = 0, found = 0;
-  g_autofree float *speech = read_recording ("alsa/Rear_Right.wav", &n, &rate);
-  SmPartialsConfig slow =
-      partials_config (SM_PARTIALS_REASSIGN, rate, 5000 / f0, 5);
-  SmPartialsConfig quick = partials_config (method, rate, 2500 / f0, 5);
-  g_autoptr (GPtrArray) references = hear_partials (&slow, speech, n);
-  g_autoptr (GPtrArray) frames = hear_partials (&quick, speech, n);
-
-  for (guint i = 0; i < frames->len; i++) {
-    const SmPartial *first = nearest_partial (references->pdata[i], f0);
-    if (first && fabs (first->frequency / f0 - 1) < 0.1 &&
-        first->amplitude > 0.03)
-      count_shared_partials (
-          references->pdata[i], frames->pdata[i], 25, f0 / 10, &wanted, &found);
-  }
-  g_test_message ("%d of %d harmonics", found, wanted);
-  g_assert_cmpint (wanted, >, 200);
-  return (double) found / wanted;
-}
-
 /* Figure 9. */
 static void
 test_speech (void)
 {
-  g_assert_cmpfloat (find_harmonics (SM_PARTIALS_NEURAL, 175), >, 0.85);
-  g_assert_cmpfloat (find_harmonics (SM_PARTIALS_PEAK, 175), <, 0.6);
+  g_assert_cmpfloat (find_harmonics (SM_PARTIALS_NEURAL), >, 0.85);
+  g_assert_cmpfloat (find_harmonics (SM_PARTIALS_PEAK), <, 0.6);
 }
 
 int

@@ -60,3 +60,28 @@ count_shared_partials (const SmFrame *reference, const SmFrame *frame,
         fabs (20 * log10 (heard->amplitude / truth->amplitude)) < 3;
   }
 }
+
+double
+find_harmonics (SmPartialsMethod method)
+{
+  const double f0 = 175;
+  size_t n;
+  int rate, wanted = 0, found = 0;
+  g_autofree float *speech = read_recording ("alsa/Rear_Right.wav", &n, &rate);
+  SmPartialsConfig slow =
+      partials_config (SM_PARTIALS_REASSIGN, rate, 5000 / f0, 5);
+  SmPartialsConfig quick = partials_config (method, rate, 2500 / f0, 5);
+  g_autoptr (GPtrArray) references = hear_partials (&slow, speech, n);
+  g_autoptr (GPtrArray) frames = hear_partials (&quick, speech, n);
+
+  for (guint i = 0; i < frames->len; i++) {
+    const SmPartial *first = nearest_partial (references->pdata[i], f0);
+    if (first && fabs (first->frequency / f0 - 1) < 0.1 &&
+        first->amplitude > 0.03)
+      count_shared_partials (
+          references->pdata[i], frames->pdata[i], 25, f0 / 10, &wanted, &found);
+  }
+  g_test_message ("%d of %d harmonics", found, wanted);
+  g_assert_cmpint (wanted, >, 200);
+  return (double) found / wanted;
+}

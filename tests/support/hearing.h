@@ -21,3 +21,7 @@ float *play_partials (const GPtrArray *frames, int rate, size_t n);
  * *wanted, and those that `frame` has within `hz` and 3 dB into *found. */
 void count_shared_partials (const SmFrame *reference, const SmFrame *frame,
     double depth_db, double hz, int *wanted, int *found);
+
+/* The share of a recorded voice's harmonics that a method finds in 2.5 periods,
+ * of those that reassignment finds in five. */
+double find_harmonics (SmPartialsMethod method);

@@ -1,0 +1,185 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Every level of the kernels for partials and synthesis, against plain C. */
+#include "dsp/sample-kernels.h"
+#include "dsp/solver-kernels.h"
+#include "dsp/spectrum-kernels.h"
+#include "partials/fit/channel-kernels.h"
+#include "partials/reassign-kernels.h"
+#include "support/signals.h"
+#include "synth/oscillator-kernels.h"
+
+#define N 203 /* no multiple of a vector */
+#define ROOM 2048
+
+/* Runs the kernels of one level on seeded input, and writes all they give. */
+typedef void (*Exercise) (SmCpuLevel level, const float *in, float *out);
+
+static void
+exercise_samples (SmCpuLevel level, const float *in, float *out)
+{
+  const SmSampleKernels *kernels = sm_sample_kernels_at (level);
+  float broken[N];
+
+  memcpy (broken, in, sizeof broken);
+  broken[7] = NAN;
+  broken[N - 1] = -INFINITY;
+  kernels->mix (out, broken, N, 1, 0.5f);
+  kernels->mix (out + N, broken, N / 2, 2, 1);
+  out[2 * N] = kernels->find_peak (in, N);
+  g_assert_true (kernels->any_broken (broken + 8, N - 8));
+  g_assert_false (kernels->any_broken (in, N));
+}
+
+static void
+exercise_spectrum (SmCpuLevel level, const float *in, float *out)
+{
+  const SmSpectrumKernels *kernels = sm_spectrum_kernels_at (level);
+  int indices[N];
+
+  kernels->power (out, (const float complex *) in, N);
+  kernels->log2 (out + N, out, 1e-6f, N);
+
+  int n = kernels->find_maxima (out, 1, N - 1, 0.1f, indices, out + 2 * N);
+  float cut = kernels->find_cut (out + 2 * N, n, 10);
+  int above = 0;
+  for (int i = 0; i < n; i++) {
+    out[3 * N + i] = (float) indices[i];
+    above += out[2 * N + i] > cut;
+  }
+  g_assert_cmpint (above, ==, 10);
+}
+
+static void
+exercise_solver (SmCpuLevel level, const float *in, float *out)
+{
+  enum {
+    ROWS = 30,
+    WIDTH = 7
+  };
+  double band[ROWS * (WIDTH + 1)], side[ROWS];
+
+  for (int i = 0; i < ROWS * (WIDTH + 1); i++)
+    band[i] = i % (WIDTH + 1) ? in[i] : 30;
+  for (int i = 0; i < ROWS; i++)
+    side[i] = 30 * in[i];
+  g_assert_true (
+      sm_solver_kernels_at (level)->solve_narrow (band, ROWS, WIDTH, side));
+  for (int i = 0; i < ROWS; i++)
+    out[i] = (float) side[i];
+}
+
+static void
+exercise_reassign (SmCpuLevel level, const float *in, float *out)
+{
+  const SmReassignKernels *kernels = sm_reassign_kernels_at (level);
+  SmReassignWindow window = { { 0.375f, 0.5f, 0.125f } };
+  g_autofree SmReassignBatch *batch = g_new0 (SmReassignBatch, 1);
+
+  for (int k = 0; k < SM_REASSIGN_POINTS; k++)
+    window.points[k] =
+        (float) sm_window_at (&sm_window_han2, k / 32.0 - 0.5, 0) / 12;
+  /* Noise under a strong peak, since the operators divide by the peak. */
+  for (size_t i = 0; i < sizeof batch->plain / sizeof (float); i++) {
+    ((float *) batch->plain)[i] = in[i] / 10;
+    ((float *) batch->ramped)[i] = in[i + 500] / 100;
+  }
+  for (int i = 0; i < SM_REASSIGN_BATCH; i++) {
+    batch->plain[SM_REASSIGN_REACH][0][i] += 3;
+    batch->ramped[SM_REASSIGN_REACH - 1][1][i] += 0.5f;
+    batch->ramped[SM_REASSIGN_REACH + 1][1][i] -= 0.5f;
+  }
+  kernels->reassign (batch, &window);
+  memcpy (out, batch->reassigned,
+      sizeof *batch - offsetof (SmReassignBatch, reassigned));
+  kernels->power (out + 2 * N, in + 8, N, &window);
+}
+
+static void
+exercise_channel (SmCpuLevel level, const float *in, float *out)
+{
+  const SmChannelKernels *kernels = sm_channel_kernels_at (level);
+  const SmExponent exponent = { { 0.1f, 0.3f, 2, -1 }, 0.5f };
+  const float (*weights)[SM_POWERS] = (const float (*)[SM_POWERS]) in;
+  float complex *points = (float complex *) out;
+  SmMoments *moments = (SmMoments *) (points + 3 * SM_CHANNEL);
+  float time[SM_CHANNEL];
+  SmChannel carrier;
+
+  for (int n = 0; n < SM_CHANNEL; n++)
+    time[n] = sm_channel_time (n);
+  kernels->draw (&carrier, points, &exponent, time, in, 2);
+  kernels->add_tables (points, (const float (*)[SM_CHANNEL]) in,
+      (SmPair){ 1, 2 }, (SmPair){ -1, 3 });
+  kernels->exchange (points + SM_CHANNEL, points + 2 * SM_CHANNEL, points);
+  kernels->project (&moments[0], &carrier, points, weights);
+  kernels->overlap (
+      &moments[1], &carrier, (const SmChannel *) in, &carrier, false, weights);
+  kernels->overlap (
+      &moments[2], &carrier, (const SmChannel *) in, &carrier, true, weights);
+}
+
+static void
+exercise_oscillator (SmCpuLevel level, const float *in, float *out)
+{
+  const SmTone tone = { { 0.2f, 0.01f, 1e-5f, -1e-8f },
+    { 1, -1e-3f, 1e-6f, 0 } };
+
+  memcpy (out, in, N * sizeof (float));
+  sm_oscillator_kernels_at (level)->add_tone (out, N, &tone);
+}
+
+static void
+compare_levels (gconstpointer data)
+{
+  const Exercise *exercise = data;
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  g_autofree float *in = g_new0 (float, ROOM);
+  g_autofree float *plain = g_new0 (float, ROOM);
+
+  add_noise (in, ROOM, 1, random);
+  (*exercise) (SM_CPU_PLAIN, in, plain);
+  g_assert_cmpfloat (rms (plain, ROOM), >, 0.01);
+  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_level ();
+       level++) {
+    g_autofree float *out = g_new0 (float, ROOM);
+
+    (*exercise) (level, in, out);
+    for (int i = 0; i < ROOM; i++)
+      assert_near (out[i], plain[i], 1e-4 * (1 + fabsf (plain[i])));
+  }
+}
+
+static void
+test_approximations (void)
+{
+  for (int i = -2000; i <= 2000; i++) {
+    float x = (float) i / 613;
+
+    assert_near (sm_cos_turns (x), cos (SM_TWO_PI * x), 1e-6);
+    assert_near (sm_exp2f (10 * x) / exp2 (10 * x), 1, 1e-6);
+    assert_near (sm_log2f (exp2f (x)), x, 1e-6);
+    assert_near (sm_wrap_phase (sm_atan2f (sinf (x), cosf (x)) - x), 0, 1e-6);
+  }
+}
+
+int
+main (int argc, char **argv)
+{
+  static const struct {
+    const char *path;
+    Exercise exercise;
+  } cases[] = {
+    { "/kernels/samples", exercise_samples },
+    { "/kernels/spectrum", exercise_spectrum },
+    { "/kernels/solver", exercise_solver },
+    { "/kernels/reassign", exercise_reassign },
+    { "/kernels/channel", exercise_channel },
+    { "/kernels/oscillator", exercise_oscillator },
+  };
+
+  g_test_init (&argc, &argv, NULL);
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++)
+    g_test_add_data_func (cases[i].path, &cases[i].exercise, compare_levels);
+  g_test_add_func ("/kernels/approximations", test_approximations);
+  return g_test_run ();
+}
