@@ -85,10 +85,12 @@ enum {
   ROW_VALLEY, /* level above the tracked noise */
   ROW_WIDE_VALLEY,
   ROW_NOISE, /* with gusts */
-  ROW_BIN,   /* power over noise, at three widths */
+  ROW_BIN,   /* level above that, at three widths */
   ROW_BAND,
   ROW_REGION,
-  ROW_VOICE, /* its estimated power */
+  ROW_USUAL,   /* the same for the profile */
+  ROW_ABSENCE, /* 0 to 1 */
+  ROW_VOICE,   /* its estimated power */
   ROW_GAINS,
   ROW_WORK,
   ROW_SCRATCH,
@@ -177,13 +179,12 @@ measure_valleys (SmGainRule *self, const float *noise)
   float *ratio = self->rows[ROW_BIN], *lows = self->rows[ROW_WORK];
   int bins = self->grid.bins;
 
-#pragma omp simd
-  for (int k = 0; k < bins; k++)
-    ratio[k] = power[k] / noise[k];
+  sm_grid_divide (&self->grid, power, noise, ratio);
   sm_grid_erode (&self->grid, ratio, lows, self->rows[ROW_SCRATCH]);
+  sm_grid_log (&self->grid, lows, VALLEY_KNEE);
 #pragma omp simd
   for (int k = 0; k < bins; k++)
-    lows[k] = sm_logf (lows[k] + VALLEY_KNEE) + VALLEY_BIAS;
+    lows[k] += VALLEY_BIAS;
   smooth_row (self, ROW_WORK, ROW_VALLEY, 1, 16);
   smooth_row (self, ROW_VALLEY, ROW_WIDE_VALLEY, 16, 64);
 }
@@ -208,23 +209,34 @@ add_gusts (SmGainRule *self, const float *tracked)
     lasting[k] += rate * (sm_minf (wide[k], VALLEY_MOST) - lasting[k]);
     float gust = broad + GUST_LASTING * lasting[k] +
         GUST_CONSONANT * treble[k] * sm_maxf (wide[k], 0);
-    noise[k] = tracked[k] * sm_expf (GUST_USUAL + noisy * (gust - GUST_USUAL)) +
-        SM_LEAST_POWER;
+    noise[k] = GUST_USUAL + noisy * (gust - GUST_USUAL);
   }
+  sm_grid_exp (&self->grid, noise);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    noise[k] = noise[k] * tracked[k] + SM_LEAST_POWER;
 }
 
 static void
-measure_ratios (SmGainRule *self)
+measure_levels (SmGainRule *self)
 {
-  const float *power = self->rows[ROW_POWER], *noise = self->rows[ROW_NOISE];
-  float *ratio = self->rows[ROW_BIN];
-  int bins = self->grid.bins;
+  const SmGrid *grid = &self->grid;
+  float *const *rows = self->rows;
+  float *region = rows[ROW_REGION], *absence = rows[ROW_ABSENCE];
+  int bins = grid->bins;
 
-#pragma omp simd
-  for (int k = 0; k < bins; k++)
-    ratio[k] = power[k] / noise[k];
+  sm_grid_divide (grid, rows[ROW_POWER], rows[ROW_NOISE], rows[ROW_BIN]);
+  sm_grid_divide (grid, rows[ROW_PROFILE], rows[ROW_NOISE], rows[ROW_USUAL]);
   smooth_row (self, ROW_BIN, ROW_BAND, 1, 8);
   smooth_row (self, ROW_BAND, ROW_REGION, 8, 32);
+  sm_grid_log (grid, rows[ROW_BIN], BIN_KNEE);
+  sm_grid_log (grid, rows[ROW_BAND], BAND_KNEE);
+  sm_grid_log (grid, region, BAND_KNEE);
+  sm_grid_log (grid, rows[ROW_USUAL], PROFILE_KNEE);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    absence[k] = PRESENCE_STEEPNESS * (PRESENCE_LEVEL - region[k]);
+  sm_grid_logistic (grid, absence);
 }
 
 static void
@@ -234,8 +246,8 @@ weigh_evidence (SmGainRule *self, const SmComb *comb)
   const float *treble = rows[ROW_TREBLE], *rumble = rows[ROW_RUMBLE];
   const float *bin = rows[ROW_BIN], *band = rows[ROW_BAND],
               *region = rows[ROW_REGION];
-  const float *valley = rows[ROW_VALLEY], *profile = rows[ROW_PROFILE],
-              *noise = rows[ROW_NOISE];
+  const float *valley = rows[ROW_VALLEY], *usual = rows[ROW_USUAL],
+              *absence = rows[ROW_ABSENCE];
   const float *teeth = comb->teeth, *contrast = comb->contrast;
   const float sustained = self->sustained, clean = self->clean,
               noisy = 1 - clean;
@@ -247,28 +259,25 @@ weigh_evidence (SmGainRule *self, const SmComb *comb)
 
 #pragma omp simd
   for (int k = 0; k < bins; k++) {
-    float own = sm_logf (bin[k] + BIN_KNEE);
-    float wide = sm_logf (region[k] + BAND_KNEE);
-    float usual = sm_logf (profile[k] / noise[k] + PROFILE_KNEE);
-    float absence = sm_logistic (PRESENCE_STEEPNESS * (PRESENCE_LEVEL - wide));
-
-    float heard = BIN * own + BAND * sm_logf (band[k] + BAND_KNEE) +
-        (REGION + TREBLE_REGION * treble[k]) * wide +
-        outburst * sm_maxf (wide - OUTBURST_LEVEL, 0) +
+    float heard = BIN * bin[k] + BAND * band[k] +
+        (REGION + TREBLE_REGION * treble[k]) * region[k] +
+        outburst * sm_maxf (region[k] - OUTBURST_LEVEL, 0) +
         (VALLEY + SUSTAINED_VALLEY * sustained) * valley[k];
-    float harmonic = voicing * (1 - treble[k]) +
-        (CONTRAST + CLEAN_CONTRAST * clean) * contrast[k] +
-        teeth[k] *
-            (TEETH + SUSTAINED_TEETH * sustained + TREBLE_TEETH * treble[k] +
-                TEETH_BIN * own);
+    float tooth = TEETH + SUSTAINED_TEETH * sustained +
+        TREBLE_TEETH * treble[k] + TEETH_BIN * bin[k];
+    float harmonic = voicing * (1 - treble[k]) + tooth * teeth[k] +
+        (CONTRAST + CLEAN_CONTRAST * clean) * contrast[k];
     float expected = bias + RUMBLE_BIAS * noisy * rumble[k] +
-        CLEAN_BIAS * clean * (1 - absence) +
-        PROFILE * (usual - absence * sm_maxf (usual - ABSENT_PROFILE, 0));
+        CLEAN_BIAS * clean * (1 - absence[k]) +
+        PROFILE *
+            (usual[k] - absence[k] * sm_maxf (usual[k] - ABSENT_PROFILE, 0));
 
-    float gain =
-        sm_logistic (heard + (1 - clean * absence) * harmonic + expected);
-    gains[k] = gain * gain * (1 + SQUELCH_KNEE) / (gain + SQUELCH_KNEE);
+    gains[k] = heard + (1 - clean * absence[k]) * harmonic + expected;
   }
+  sm_grid_logistic (&self->grid, gains);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    gains[k] *= gains[k] * (1 + SQUELCH_KNEE) / (gains[k] + SQUELCH_KNEE);
 }
 
 static void
@@ -314,7 +323,7 @@ judge_scene (SmGainRule *self, const float *voice, const float *noise,
       sm_minf (self->voice_power, MOST_VOICE * self->noise_power);
 
   float level = sm_logf (self->voice_power / self->noise_power + 0.1f);
-  self->clean = sm_logistic (CLEAN_STEEPNESS * (level - CLEAN_LEVEL));
+  self->clean = 1 / (1 + sm_expf (CLEAN_STEEPNESS * (CLEAN_LEVEL - level)));
   self->sustained += sm_grid_get_rate (grid, SUSTAIN_SECONDS) *
       (comb->voicing * comb->confidence - self->sustained);
 }
@@ -326,7 +335,7 @@ sm_gain_rule_push (SmGainRule *self, const float *const powers[3],
   blur_power (self, powers);
   measure_valleys (self, noise);
   add_gusts (self, noise);
-  measure_ratios (self);
+  measure_levels (self);
   weigh_evidence (self, comb);
   remember_voice (self, powers[1]);
   judge_scene (self, self->rows[ROW_VOICE], noise, comb);

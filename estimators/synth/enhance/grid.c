@@ -1,11 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/enhance/grid.h"
 
-typedef enum {
-  AVERAGE,
-  LEAST,
-  GREATEST
-} Operation;
+#include "synth/enhance/grid-kernels.h"
 
 int
 sm_grid_count_bins (const SmGrid *grid, float hz)
@@ -33,41 +29,43 @@ sm_grid_add_power (const SmGrid *grid, const float complex *spectrum,
         (parts[2 * k] * parts[2 * k] + parts[2 * k + 1] * parts[2 * k + 1]);
 }
 
-SM_INLINE float
-combine (Operation operation, float side, float left, float middle, float right)
+void
+sm_grid_divide (
+    const SmGrid *grid, const float *above, const float *below, float *out)
 {
-  if (operation == LEAST)
-    return sm_minf (middle, sm_minf (left, right));
-  if (operation == GREATEST)
-    return sm_maxf (middle, sm_maxf (left, right));
-  return (1 - 2 * side) * middle + side * (left + right);
+  int bins = grid->bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    out[k] = above[k] / below[k];
 }
 
-/* Combines each bin with the two that are `step` away. Wide filters are chains
- * of these: a running sum would lose quiet bins to the rounding of loud ones.
- */
-SM_INLINE void
-pass (const SmGrid *grid, Operation operation, float side, const float *in,
-    float *out, int step)
+void
+sm_grid_log (const SmGrid *grid, float *row, float knee)
 {
-  int last = grid->bins - 1;
+  sm_grid_kernels ()->log (row, grid->bins, knee);
+}
 
-  for (int k = 0; k < step; k++) {
-    out[k] = combine (operation, side, in[step - k], in[k], in[k + step]);
-    out[last - k] = combine (operation, side, in[last - k - step], in[last - k],
-        in[last + k - step]);
-  }
-#pragma omp simd
-  for (int k = step; k <= last - step; k++)
-    out[k] = combine (operation, side, in[k - step], in[k], in[k + step]);
+void
+sm_grid_exp (const SmGrid *grid, float *row)
+{
+  sm_grid_kernels ()->exp (row, grid->bins);
+}
+
+void
+sm_grid_logistic (const SmGrid *grid, float *row)
+{
+  sm_grid_kernels ()->logistic (row, grid->bins);
 }
 
 void
 sm_grid_blur (const SmGrid *grid, const float *in, float *out, float side)
 {
-  pass (grid, AVERAGE, side, in, out, 1);
+  sm_grid_kernels ()->average (in, out, grid->bins, 1, side);
 }
 
+/* A chain of passes: a running sum would lose quiet bins to the rounding of
+ * loud ones. */
 void
 sm_grid_smooth (const SmGrid *grid, const float *in, float *out, float *scratch,
     int from, int to)
@@ -76,29 +74,29 @@ sm_grid_smooth (const SmGrid *grid, const float *in, float *out, float *scratch,
   float *target = odd_count ? out : scratch;
 
   for (int step = from; step < to; step *= 2) {
-    pass (grid, AVERAGE, 0.25f, in, target, step);
+    sm_grid_kernels ()->average (in, target, grid->bins, step, 0.25f);
     in = target;
     target = target == out ? scratch : out;
   }
 }
 
-SM_INLINE void
-find_extreme (const SmGrid *grid, Operation operation, const float *in,
-    float *out, float *scratch)
+static void
+find_extreme (const SmGrid *grid, SmGridPass *pass, const float *in, float *out,
+    float *scratch)
 {
-  pass (grid, operation, 0, in, out, 1);
-  pass (grid, operation, 0, out, scratch, 3);
-  pass (grid, operation, 0, scratch, out, 1);
+  pass (in, out, grid->bins, 1);
+  pass (out, scratch, grid->bins, 3);
+  pass (scratch, out, grid->bins, 1);
 }
 
 void
 sm_grid_erode (const SmGrid *grid, const float *in, float *out, float *scratch)
 {
-  find_extreme (grid, LEAST, in, out, scratch);
+  find_extreme (grid, sm_grid_kernels ()->least, in, out, scratch);
 }
 
 void
 sm_grid_dilate (const SmGrid *grid, const float *in, float *out, float *scratch)
 {
-  find_extreme (grid, GREATEST, in, out, scratch);
+  find_extreme (grid, sm_grid_kernels ()->greatest, in, out, scratch);
 }

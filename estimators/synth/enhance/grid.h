@@ -36,12 +36,6 @@ sm_expf (float x)
   return sm_exp2f ((float) (1 / G_LN2) * x);
 }
 
-SM_INLINE float
-sm_logistic (float x)
-{
-  return 1 / (1 + sm_expf (-x));
-}
-
 /* The number of bins below a frequency. */
 int sm_grid_count_bins (const SmGrid *grid, float hz);
 
@@ -53,7 +47,15 @@ float sm_grid_get_rate (const SmGrid *grid, float seconds);
 void sm_grid_add_power (const SmGrid *grid, const float complex *spectrum,
     float share, float *power);
 
-/* In all of these the rows must differ, and their ends act as mirrors. */
+void sm_grid_divide (
+    const SmGrid *grid, const float *above, const float *below, float *out);
+
+/* In place: ln (x + knee), e^x and 1 / (1 + e^-x). */
+void sm_grid_log (const SmGrid *grid, float *row, float knee);
+void sm_grid_exp (const SmGrid *grid, float *row);
+void sm_grid_logistic (const SmGrid *grid, float *row);
+
+/* In the filters below the rows must differ, and their ends act as mirrors. */
 
 /* Each neighbour gets the weight `side`. */
 void sm_grid_blur (const SmGrid *grid, const float *in, float *out, float side);

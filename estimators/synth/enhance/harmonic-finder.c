@@ -97,9 +97,11 @@ find (SmNoiseFinder *finder, SmStft *stft, float complex *noise)
       sm_gain_rule_push (self->gain_rule, around, noise_power, comb);
   const float complex *spectra = self->spectra[get_slot (self, delay)];
 
-  for (size_t c = 0; c < (size_t) self->channels; c++)
+  for (size_t c = 0; c < (size_t) self->channels; c++) {
+#pragma omp simd
     for (size_t k = 0; k < bins; k++)
       noise[c * bins + k] = (1 - gains[k]) * spectra[c * bins + k];
+  }
   self->frames++;
 }
 

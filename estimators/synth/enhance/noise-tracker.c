@@ -99,26 +99,35 @@ get_haste (const SmNoiseTracker *self)
 static void
 cut_partials (SmNoiseTracker *self, float *power, const SmComb *comb)
 {
+  const SmGrid *grid = &self->grid;
   const float haste = get_haste (self), rate = sm_maxf (RECENT_RATE, haste);
   const float threshold = PARTIAL_LEVEL - PARTIAL_AT_START * haste;
   const float on_comb = PARTIAL_ON_COMB * comb->confidence,
               *teeth = comb->teeth;
   float *recent = self->recent, *background = self->background;
-  float *lows = self->scratch[1], *valleys = self->scratch[2];
-  int bins = self->grid.bins;
+  float *heights = self->scratch[1], *cuts = self->scratch[2];
+  int bins = grid->bins;
 
 #pragma omp simd
   for (int k = 0; k < bins; k++)
     recent[k] = (1 - rate) * recent[k] + rate * power[k];
-  sm_grid_erode (&self->grid, recent, lows, self->scratch[3]);
-  sm_grid_dilate (&self->grid, lows, valleys, self->scratch[3]);
+
+  sm_grid_erode (grid, recent, cuts, self->scratch[3]);
+  sm_grid_dilate (grid, cuts, heights, self->scratch[3]);
+  sm_grid_divide (grid, recent, heights, heights);
+  sm_grid_log (grid, heights, 0);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    cuts[k] = PARTIAL_STEEPNESS * (heights[k] + on_comb * teeth[k] - threshold);
+  sm_grid_logistic (grid, cuts);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    cuts[k] *= -heights[k];
+  sm_grid_exp (grid, cuts);
+
 #pragma omp simd
   for (int k = 0; k < bins; k++) {
-    float height = sm_logf (recent[k] / valleys[k]);
-    float partial = sm_logistic (
-        PARTIAL_STEEPNESS * (height + on_comb * teeth[k] - threshold));
-
-    power[k] = power[k] * sm_expf (-partial * height) + SM_LEAST_POWER;
+    power[k] = power[k] * cuts[k] + SM_LEAST_POWER;
     background[k] = (1 - rate) * background[k] + rate * power[k];
   }
 }
@@ -134,16 +143,17 @@ measure_errors (SmNoiseTracker *self, const float *power, float *errors)
   float *bin = self->scratch[2], *band = self->scratch[3];
   int bins = self->grid.bins;
 
-#pragma omp simd
-  for (int k = 0; k < bins; k++)
-    errors[k] = sm_logf (power[k] / noise[k] + BUSY_KNEE);
+  sm_grid_divide (&self->grid, power, noise, errors);
+  sm_grid_log (&self->grid, errors, BUSY_KNEE);
   sm_grid_blur (&self->grid, errors, bin, BUSY_BLUR);
   sm_grid_smooth (&self->grid, errors, band, self->scratch[4], 1, 8);
 #pragma omp simd
   for (int k = 0; k < bins; k++)
-    errors[k] =
-        sm_logistic (threshold - BUSY_BIN * bin[k] - BUSY_BAND * band[k]) *
-        (sm_minf (power[k] / noise[k], most) - 1);
+    errors[k] = threshold - BUSY_BIN * bin[k] - BUSY_BAND * band[k];
+  sm_grid_logistic (&self->grid, errors);
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    errors[k] *= sm_minf (power[k] / noise[k], most) - 1;
 }
 
 static void
@@ -169,7 +179,7 @@ correct_noise (SmNoiseTracker *self, const float *errors)
 }
 
 static void
-lift_noise (SmNoiseTracker *self)
+lift_noise (SmNoiseTracker *self, const float *ceiling)
 {
   const float rate =
       sm_maxf (sm_grid_get_rate (&self->grid, LIFT_SECONDS), get_haste (self));
@@ -195,7 +205,8 @@ lift_noise (SmNoiseTracker *self)
   }
 #pragma omp simd
   for (int k = 0; k < bins; k++)
-    noise[k] += rate * sm_maxf (LIFT_SHARE * least[k] - noise[k], 0);
+    noise[k] = sm_minf (ceiling[k],
+        noise[k] + rate * sm_maxf (LIFT_SHARE * least[k] - noise[k], 0));
 }
 
 const float *
@@ -210,9 +221,7 @@ sm_noise_tracker_push (SmNoiseTracker *self, const float *power,
     memcpy (self->noise, cut, self->grid.bins * sizeof (float));
   measure_errors (self, cut, errors);
   correct_noise (self, errors);
-  lift_noise (self);
-  for (int k = 0; k < self->grid.bins; k++)
-    self->noise[k] = sm_minf (self->noise[k], ceiling[k]);
+  lift_noise (self, ceiling);
   self->frames++;
   return self->noise;
 }
