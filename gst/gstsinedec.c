@@ -24,6 +24,7 @@
 #include "gstsineseeking.h"
 
 #define DEFAULT_RATE 44100
+#define PATIENCE_MS 2000
 
 static GstStaticPadTemplate src_template =
     GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS,
@@ -136,18 +137,25 @@ play_buffer (GstSineDec *self, GError **error)
 }
 
 /* An error stops most pipelines on the spot, so all that was played must reach
- * the sinks first. */
+ * the sinks first. A tee drains only one branch, but the event is let go of
+ * once it has passed through them all. Encoders keep it, hence the patience. */
 static void
 report_cut (GstSineDec *self)
 {
   g_autoptr (GstQuery) drain = gst_query_new_drain ();
-
-  gst_pad_push_event (self->srcpad,
+  g_autoptr (GstEvent) last_call =
       gst_event_new_custom (GST_EVENT_CUSTOM_DOWNSTREAM,
-          gst_structure_new_empty (GST_SINE_LAST_CALL_EVENT)));
+          gst_structure_new_empty (GST_SINE_LAST_CALL_EVENT));
+
+  gst_pad_push_event (self->srcpad, gst_event_ref (last_call));
   gst_pad_peer_query (self->srcpad, drain);
-  if (!GST_PAD_IS_FLUSHING (self->srcpad))
-    GST_ELEMENT_ERROR (self, STREAM, DECODE, ("%s", self->file->cut), (NULL));
+  for (int ms = 0; !GST_PAD_IS_FLUSHING (self->srcpad); ms++) {
+    if (gst_event_is_writable (last_call) || ms == PATIENCE_MS) {
+      GST_ELEMENT_ERROR (self, STREAM, DECODE, ("%s", self->file->cut), (NULL));
+      return;
+    }
+    g_usleep (1000);
+  }
 }
 
 static void

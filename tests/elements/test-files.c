@@ -336,9 +336,10 @@ GST_START_TEST (test_cut_file)
 
   /* Neither a queue nor a format that is written at the end loses anything. */
   run ("cut off at byte 8000",
-      "filesrc location=cut ! decodebin ! tee name=t ! queue ! identity "
-      "sleep-time=1000 ! filesink location=sound "
-      "t. ! queue ! sineenc ! filesink location=out.PitchTier");
+      "filesrc location=cut ! decodebin ! tee name=t ! queue ! fakesink "
+      "t. ! queue ! identity sleep-time=1000 ! filesink location=sound "
+      "t. ! queue ! identity sleep-time=2000 ! sineenc ! filesink "
+      "location=out.PitchTier");
   g_autoptr (File) tier = load_analysis ("out.PitchTier");
   g_assert_cmpuint (cut->frames[SM_FRAME_PITCH]->len, >, 40);
   fail_unless_equals_int (

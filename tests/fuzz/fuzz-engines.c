@@ -5,6 +5,7 @@
 #include <sinemodel/enhancer.h>
 #include <sinemodel/partials.h>
 #include <sinemodel/pitch.h>
+#include <sinemodel/separator.h>
 #include <sinemodel/synth.h>
 #include <string.h>
 
@@ -130,10 +131,34 @@ run_enhancer (const Choices *choices, float *samples)
   check_samples (change, N_SAMPLES);
 }
 
+static void
+run_separator (const Choices *choices, float *samples)
+{
+  SmSeparatorConfig config;
+  float low[N_SAMPLES], high[N_SAMPLES];
+  float *const voices[] = { low, high };
+
+  sm_separator_config_init (&config);
+  config.rate = SM_MIN_RATE;
+  config.min_frequency = 150;
+  config.max_frequency = 400;
+  config.voices = G_N_ELEMENTS (voices);
+  config.method = choices->method % (SM_SEPARATOR_SIEVE + 1);
+
+  g_autoptr (SmSeparator) separator = sm_separator_new (&config, NULL);
+  sm_separator_push (separator, samples, N_SAMPLES);
+  sm_separator_drain (separator);
+  g_assert_cmpuint (
+      sm_separator_pull (separator, voices, N_SAMPLES), ==, N_SAMPLES);
+  check_samples (low, N_SAMPLES);
+  check_samples (high, N_SAMPLES);
+}
+
 static void (*const engines[]) (const Choices *choices, float *samples) = {
   run_partials,
   run_pitch,
   run_enhancer,
+  run_separator,
 };
 
 int
