@@ -37,6 +37,9 @@ ci     clang-tidy                        clang-tidy --version
 ci     shellcheck                        shellcheck --version
 ci     python3-venv                      has_python_module ensurepip
 ci     dpkg-dev                          dpkg-shlibdeps --version
+ci     libopenblas0-pthread              find_openblas pthread
+ci     libopenblas0-openmp               find_openblas openmp
+ci     libopenblas0-serial               find_openblas serial
 ci     xz-utils                          xz --version
 TABLE
 }
@@ -56,6 +59,10 @@ has_typelib() {
 
 has_gnu_parallel() {
   [[ $(parallel --version) == "GNU parallel"* ]]
+}
+
+find_openblas() {
+  ls "/usr/lib/$(cc -print-multiarch)/openblas-$1/libopenblas.so.0"
 }
 
 die() {
