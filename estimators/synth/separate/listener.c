@@ -17,6 +17,10 @@
  * loses a voice. */
 #define MIN_CONFIDENCE 0.3
 
+/* The paper's frames, unless the lowest pitch needs more for two periods. The
+ * sieve's work grows with the square of this. */
+#define SIEVE_WINDOW_MS 32.0
+
 struct SmListener {
   int channels, step, delay;
   SmAnalyser *analyser;
@@ -43,6 +47,10 @@ new_analyser (const SmSeparatorConfig *config, SmPitchMethod method,
   pitch.analysis.min_frequency = config->min_frequency;
   pitch.analysis.max_frequency = config->max_frequency;
   pitch.analysis.lookahead_ms = lookahead_ms;
+  if (method == SM_PITCH_SIEVE) {
+    pitch.analysis.hop_ms = SIEVE_WINDOW_MS / 2;
+    pitch.analysis.window_ms = MAX (SIEVE_WINDOW_MS, 2000 / config->min_frequency);
+  }
   return sm_pitch_analyser_new (&pitch, error);
 }
 
