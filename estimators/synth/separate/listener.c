@@ -49,7 +49,8 @@ new_analyser (const SmSeparatorConfig *config, SmPitchMethod method,
   pitch.analysis.lookahead_ms = lookahead_ms;
   if (method == SM_PITCH_SIEVE) {
     pitch.analysis.hop_ms = SIEVE_WINDOW_MS / 2;
-    pitch.analysis.window_ms = MAX (SIEVE_WINDOW_MS, 2000 / config->min_frequency);
+    pitch.analysis.window_ms =
+        MAX (SIEVE_WINDOW_MS, 2000 / config->min_frequency);
   }
   return sm_pitch_analyser_new (&pitch, error);
 }

@@ -7,7 +7,7 @@
  * much the same, so these are far below the frame rate. */
 #define REGISTER_WEIGHT 8.0f
 #define RECENT_WEIGHT 1.0f
-#define TIMBRE_WEIGHT 13.0f
+#define TIMBRE_WEIGHT 11.0f
 #define NEWCOMER_SURPRISE 2.5f
 
 /* Costs for starting a stroke. */

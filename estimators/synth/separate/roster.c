@@ -6,11 +6,15 @@
 #define VOICES SM_SEPARATOR_MAX_VOICES
 #define NONE (-1)
 
-/* Proof is so many seconds of sure company for each voice after the first,
- * since more roles have more chances of false company. It leaks away, so that
- * the brief overlaps of a melody's notes never add up to it. */
-#define PROOF_SECONDS 0.006f
-#define LEAK_SECONDS 3.0f
+/* Proof is so many seconds of sure company: the first figure where two voices
+ * are allowed, rising to the second, since more roles have more chances of
+ * false company. It leaks away, so that the brief overlaps of a melody's notes
+ * never add up to it, and unless it was once firm it lapses at a share of
+ * itself. */
+#define PROOF_SECONDS 0.003f
+#define FIRM_PROOF_SECONDS 0.05f
+#define LAPSE 0.3f
+#define LEAK_SECONDS 1.5f
 #define LESSER_PROOF 0.3f /* of that: for a third voice, and for each role */
 
 /* With less activity than this, pitches are the accidents of noise. */
@@ -39,7 +43,9 @@ sm_roster_init (SmRoster *self, int n_voices, guint pinned, float step)
 static float
 get_proof (const SmRoster *self, bool lesser)
 {
-  return PROOF_SECONDS * (float) (self->n_voices - 1) *
+  const double seconds = PROOF_SECONDS * pow (self->n_voices - 1, 3);
+
+  return sm_minf ((float) seconds, FIRM_PROOF_SECONDS) *
       (lesser ? LESSER_PROOF : 1);
 }
 
@@ -59,6 +65,19 @@ weigh_company (const SmLineup *lineup, const SmPortrait *roles, int a, int b)
   return weight *
       (SAME_REGISTER_WORTH + 1 - sm_fall_off (apart / SAME_REGISTER)) *
       (1 - (1 - HARMONIC_WORTH) * harmonic);
+}
+
+/* Takes the soloist's voice from all but the first of the unpinned roles. */
+static void
+dismiss (SmRoster *self)
+{
+  const int first = g_bit_nth_lsf (~self->pinned, -1);
+
+  self->n_proven = 1;
+  for (int role = 0; role < self->n_voices; role++) {
+    if (!(self->pinned >> role & 1) && self->voice_of_role[role] != first)
+      self->voice_of_role[role] = NONE;
+  }
 }
 
 void
@@ -89,6 +108,10 @@ sm_roster_observe (
     if (self->crowds[rank] > get_proof (self, rank > 1))
       self->n_proven = MAX (self->n_proven, rank + 1);
   }
+  self->is_ensemble |= self->crowds[1] > FIRM_PROOF_SECONDS;
+  if (!self->is_ensemble && self->n_proven > 1 &&
+      self->crowds[1] < get_proof (self, false) * LAPSE)
+    dismiss (self);
 }
 
 static bool
