@@ -144,7 +144,7 @@ GST_START_TEST (test_plays_again_after_ready)
   g_autoptr (GChecksum) checksum = g_checksum_new (G_CHECKSUM_MD5);
   g_autofree gchar *of_nothing =
       g_compute_checksum_for_string (G_CHECKSUM_MD5, "", 0);
-  g_auto (GStrv) sums = g_new0 (gchar *, 3);
+  gchar sums[2][64];
 
   g_signal_connect (sink, "handoff", G_CALLBACK (add_to_checksum), checksum);
   for (gint run = 0; run < 2; run++) {
@@ -152,7 +152,7 @@ GST_START_TEST (test_plays_again_after_ready)
     gst_element_set_state (pipeline, GST_STATE_PLAYING);
     assert_ends_well (pipeline);
     gst_element_set_state (pipeline, GST_STATE_READY);
-    sums[run] = g_strdup (g_checksum_get_string (checksum));
+    g_strlcpy (sums[run], g_checksum_get_string (checksum), sizeof sums[run]);
   }
   fail_if (g_str_equal (sums[0], of_nothing));
   fail_unless_equals_string (sums[0], sums[1]);

@@ -2,6 +2,7 @@
 #include "support/mixtures.h"
 
 #define FADE_SECONDS 0.01
+#define MAX_HARMONICS 64
 
 void
 add_tone (float *samples, float *f0, int rate, Tone tone)
@@ -11,9 +12,10 @@ add_tone (float *samples, float *f0, int rate, Tone tone)
   const int count = tone.harmonics > 0
       ? tone.harmonics
       : (int) (3900 / (tone.f0 * MAX (rise, 1)));
-  g_autofree double *amplitudes = g_new (double, count + 1);
+  double amplitudes[MAX_HARMONICS + 1];
   double phase = 0;
 
+  g_assert_cmpint (count, <=, MAX_HARMONICS);
   for (int k = 1; k <= count; k++)
     amplitudes[k] = tone.amplitude * pow (k, -rolloff);
   for (long i = lround (tone.start * rate); i < lround (tone.end * rate); i++) {
@@ -23,7 +25,7 @@ add_tone (float *samples, float *f0, int rate, Tone tone)
         pow (rise, (t - tone.start) / (tone.end - tone.start)) *
         (1 + tone.vibrato * sin (2 * G_PI * tone.vibrato_hz * t));
 
-    for (int k = 1; k <= count; k += tone.odd_only ? 2 : 1)
+    for (int k = 1; k <= count; k++)
       samples[i] += (float) (fade * amplitudes[k] * cos (k * phase + k * k));
     if (f0)
       f0[i] = (float) hz;

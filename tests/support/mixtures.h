@@ -14,7 +14,6 @@ typedef struct {
   double amplitude, rolloff;
   double vibrato, vibrato_hz; /* its depth as a share of f0, and its rate */
   int harmonics;
-  bool odd_only;
 } Tone;
 
 /* `f0`, which may be NULL, gets the pitch of each of its samples. */

@@ -22,6 +22,8 @@
 #define LARGEST_FREEDOM 0.02f
 #define LOCKED_DOUBT 0.9f
 
+#define LEAST_CONFIDENCE 0.15f /* after both doubts */
+
 struct SmStrokes {
   float step;
   SmAssignment *assignment;
@@ -159,5 +161,11 @@ sm_strokes_run (SmStrokes *self, const SmFrame *frame, SmSighting *sightings)
   doubt_twins (sightings, n);
   join (self, sightings, n);
   doubt_harmonics (sightings, n);
-  return n;
+
+  int kept = 0;
+  for (int i = 0; i < n; i++) {
+    if (sightings[i].confidence >= LEAST_CONFIDENCE)
+      sightings[kept++] = sightings[i];
+  }
+  return kept;
 }

@@ -13,7 +13,7 @@ SmStrokes *sm_strokes_new (double step);
 void sm_strokes_free (SmStrokes *self);
 void sm_strokes_reset (SmStrokes *self);
 
-/* Writes a sighting for each voiced pitch, highest first and with no timbre
+/* Writes a sighting for each credible pitch, highest first and with no timbre
  * yet, and returns their number. */
 int sm_strokes_run (
     SmStrokes *self, const SmFrame *frame, SmSighting *sightings);
