@@ -45,6 +45,8 @@ foreach path : element_tests
   )
 endforeach
 
+executable('bench-live', 'bench/live.c', link_with: support, dependencies: [gst_sinemodel_dep, test_deps])
+
 python = find_program('/usr/bin/python3', 'python3')
 foreach path : script_tests
   test(path.replace('/test_', '-').replace('.py', ''), python,

@@ -17,8 +17,8 @@ struct SmMeter {
 
   int reach;               /* samples */
   size_t measurement_size; /* bytes */
-  /* The meter is told to forget every `run` frames, whatever the number of
-   * threads, so that runs can go to different threads with the same results.
+  /* The meter is told to forget every `run` frames or 3 s, whatever the number
+   * of threads, so that runs can go to different threads with the same results.
    * 1 suits a meter without memory; 0 never forgets, and never uses threads. */
   int run;
 };

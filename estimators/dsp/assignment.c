@@ -116,6 +116,31 @@ augment (SmAssignment *self, int end)
   }
 }
 
+/* Most rows simply get their best column, and then no price changes. */
+static bool
+take_if_free (SmAssignment *self, int row)
+{
+  double least = 0;
+  int best = -1;
+
+  for (int l = self->first_link[row]; l < self->first_link[row + 1]; l++) {
+    double cost =
+        self->links[l].cost + self->columns[self->links[l].column].price;
+    best = cost < least ? l : best;
+    least = MIN (cost, least);
+  }
+  if (best < 0)
+    return true;
+
+  Column *column = &self->columns[self->links[best].column];
+  if (column->row >= 0)
+    return false;
+  column->row = row;
+  column->link = best;
+  self->column_of[row] = self->links[best].column;
+  return true;
+}
+
 static void
 place_row (SmAssignment *self, int row)
 {
@@ -164,7 +189,8 @@ sm_assignment_solve (SmAssignment *self, int n_rows, int n_columns)
 
   for (int row = 0; row < n_rows; row++) {
     self->column_of[row] = -1;
-    place_row (self, row);
+    if (!take_if_free (self, row))
+      place_row (self, row);
   }
   self->n_links = 0;
   return self->column_of;

@@ -62,17 +62,30 @@ sm_wrap_phase (double radians)
   return radians - SM_TWO_PI * sm_round (radians * (1 / SM_TWO_PI));
 }
 
-/* cos (2 pi turns), as an odd polynomial for the sine on a quarter turn. */
+/* The x in [-1/4, 1/4] for which sin (2 pi x) is cos (2 pi turns). */
 SM_INLINE float
-sm_cos_turns (float turns)
+sm_fold_turns (float turns)
 {
-  float x = 0.25f - fabsf (turns - sm_roundf (turns));
+  return 0.25f - fabsf (turns - sm_roundf (turns));
+}
+
+/* sin (2 pi x) for such an x. */
+SM_INLINE float
+sm_sin_quarter (float x)
+{
   float xx = x * x;
   return x *
       (6.28318516f +
           xx *
               (-41.3416550f +
                   xx * (81.6010041f + xx * (-76.5497823f + xx * 39.5367061f))));
+}
+
+/* cos (2 pi turns) */
+SM_INLINE float
+sm_cos_turns (float turns)
+{
+  return sm_sin_quarter (sm_fold_turns (turns));
 }
 
 SM_INLINE float

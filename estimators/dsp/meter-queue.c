@@ -6,8 +6,12 @@
 #include "dsp/config.h"
 #include "dsp/cpu.h"
 
-/* Frames a block should have, so that handing it to a thread costs little. */
-#define LEAST_BLOCK 32
+/* A block is this long, or this many frames if that is less, so that handing it
+ * to a thread costs little. */
+#define LEAST_BLOCK_MS 160
+#define MOST_BLOCK 512
+/* Each thread holds a run back, so runs are cut to this. */
+#define LONGEST_RUN_MS 3000
 
 typedef struct {
   SmMeter *meter;
@@ -19,7 +23,7 @@ typedef struct {
 } Block;
 
 struct SmMeterQueue {
-  int channels, channel, hop;
+  int channels, channel, hop, run;
   SmFramer *framer;
   size_t stride; /* of the measurements */
   gint64 next_frame;
@@ -43,7 +47,7 @@ measure_block (const SmMeterQueue *self, Block *block, const float *centre)
 
   for (int i = 0; i < block->n_frames; i++, centre += self->hop) {
     gint64 frame = block->first_frame + i;
-    if (meter->forget && (meter->run ? frame % meter->run : frame) == 0)
+    if (meter->forget && (self->run ? frame % self->run : frame) == 0)
       meter->forget (meter);
     meter->measure (meter, centre, block->measurements + i * self->stride);
   }
@@ -91,6 +95,12 @@ count_threads (const SmAnalysisConfig *config, const SmMeter *meter)
   return config->n_threads;
 }
 
+static int
+count_frames (const SmMeterQueue *self, double ms, int rate)
+{
+  return MAX (1, sm_ms_to_samples (ms, rate) / self->hop);
+}
+
 SmMeterQueue *
 sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
     int channel, GError **error)
@@ -105,15 +115,20 @@ sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
   self->channels = config->channels;
   self->channel = channel;
   self->hop = sm_ms_to_samples (config->hop_ms, config->rate);
+  self->run =
+      MIN (meter->run, count_frames (self, LONGEST_RUN_MS, config->rate));
   self->framer = sm_framer_new (meter->reach, meter->reach);
   self->stride = (meter->measurement_size + 63) / 64 * 64;
   self->n_blocks = self->block_frames = 1;
   g_mutex_init (&self->lock);
   g_cond_init (&self->block_done);
   if (n_threads > 1) {
+    int least =
+        MIN (count_frames (self, LEAST_BLOCK_MS, config->rate), MOST_BLOCK);
+
     /* One block is being read while the threads measure the others. */
     self->n_blocks = n_threads + 1;
-    self->block_frames = (1 + (LEAST_BLOCK - 1) / meter->run) * meter->run;
+    self->block_frames = (1 + (least - 1) / self->run) * self->run;
     self->pool = g_thread_pool_new (work, self, n_threads, FALSE, NULL);
   }
 

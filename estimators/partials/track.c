@@ -7,9 +7,11 @@
 #define FULL_GAIN 13.f
 #define LINEAGE_GAIN 3
 #define REACH_SIGMAS 3
+#define WANDER_BINS 1.0f
 
-SmTrackEnd
-sm_track_end_of (const SmPeak *peak, const SmPathPoint *points, bool late)
+void
+sm_track_end_init (
+    SmTrackEnd *self, const SmPeak *peak, const SmPathPoint *points, bool late)
 {
   const SmPartial *p = &peak->partial;
   SmPathPoint point = { 0, p->frequency, p->amplitude, p->phase };
@@ -17,24 +19,29 @@ sm_track_end_of (const SmPeak *peak, const SmPathPoint *points, bool late)
   /* Paths are compared where they meet (Master, section 2.5). */
   if (p->n_points > 0)
     point = points[p->first_point + (late ? p->n_points - 1 : 0)];
-  return (SmTrackEnd){
+  *self = (SmTrackEnd){
     .frequency = point.frequency,
     .turns = point.phase * (1 / SM_TWO_PI),
     .offset = (float) point.offset,
     .slope = (float) p->frequency_slope,
     .level = 6.0206f * sm_log2f (sm_maxf ((float) point.amplitude, 1e-20f)),
     .level_slope = (float) p->amplitude_slope,
+    .weight = sqrtf ((float) point.amplitude),
     .resolution = peak->resolution,
     .lineage = peak->lineage,
   };
 }
 
 /* Hz. A measurement errs by a share of a bin, and a voice may wander by half
- * its frequency in a second. */
+ * its frequency in a second, though its slopes tell of all but a bin or so in
+ * each window. */
 static float
 frequency_sigma (const SmTrackEnd *end, float resolution, float span)
 {
-  return 0.4f * resolution + 0.5f * (float) end->frequency * span;
+  return 0.4f * resolution +
+      span *
+      sm_minf (
+          0.5f * (float) end->frequency, WANDER_BINS * resolution * resolution);
 }
 
 void
@@ -109,7 +116,7 @@ sm_track_rate_link (const SmTrack *self, const SmTrackEnd *peak, double span)
 
   /* Where tracks compete, the link that carries more sound counts for more, and
    * so does an old track. */
-  float weight = sm_exp2f (sm_minf (self->end.level, peak->level) / 12) *
+  float weight = sm_minf (self->end.weight, peak->weight) *
       (1 + 2 * (float) self->age / SM_TRACK_MAX_AGE);
   return (FULL_GAIN - cost) * weight;
 }

@@ -14,6 +14,7 @@ typedef struct {
   float slope;      /* Hz/s */
   float level;      /* dB */
   float level_slope;
+  float weight; /* the square root of the amplitude */
   float resolution;
   guint32 lineage;
 } SmTrackEnd;
@@ -29,8 +30,8 @@ typedef struct {
 } SmTrack;
 
 /* The early or the late end of a peak whose path is in `points`. */
-SmTrackEnd sm_track_end_of (
-    const SmPeak *peak, const SmPathPoint *points, bool late);
+void sm_track_end_init (
+    SmTrackEnd *self, const SmPeak *peak, const SmPathPoint *points, bool late);
 
 /* The frequencies in which a peak `span` seconds later could continue it. */
 void sm_track_get_range (

@@ -36,8 +36,9 @@ find_first_above (const SmPeaks *peaks, double frequency)
   guint first = 0;
 
   for (guint n = peaks->n_peaks; n > 0; n /= 2) {
-    if (peaks->peaks[first + (n - 1) / 2].partial.frequency < frequency)
-      first += (n + 1) / 2;
+    bool below =
+        peaks->peaks[first + (n - 1) / 2].partial.frequency < frequency;
+    first += below * ((n + 1) / 2);
   }
   return first;
 }
@@ -58,21 +59,22 @@ offer_links (Tracker *self, int row, const SmPeaks *peaks)
   }
 }
 
-static SmTrack
-continue_track (Tracker *self, const SmTrack *old, SmPartial *partial)
+static void
+continue_track (
+    Tracker *self, SmTrack *track, const SmTrack *old, SmPartial *partial)
 {
-  SmTrack track = { .age = 1 };
+  static const SmTrack unborn;
 
-  partial->track = old ? old->last.track : (*self->next_id)++;
-  track.last = *partial;
-  if (old) {
-    track.age = MIN (old->age + 1, SM_TRACK_MAX_AGE);
-    track.course = old->course;
-    if (old->missed > 0)
-      sm_frame_delay_fill_gap (self->frames, &old->last, partial, old->missed,
-          self->hop, old->end.resolution);
-  }
-  return track;
+  track->last = *partial;
+  track->last.track = partial->track =
+      old ? old->last.track : (*self->next_id)++;
+  old = old ? old : &unborn;
+  track->age = MIN (old->age + 1, SM_TRACK_MAX_AGE);
+  track->missed = 0;
+  track->course = old->course;
+  if (old->missed > 0)
+    sm_frame_delay_fill_gap (self->frames, &old->last, partial, old->missed,
+        self->hop, old->end.resolution);
 }
 
 static void
@@ -109,7 +111,7 @@ push (SmFollower *follower, const void *measurement)
   int n = (int) peaks->n_peaks;
 
   for (int i = 0; i < n; i++) {
-    self->ends[i] = sm_track_end_of (&peaks->peaks[i], points, false);
+    sm_track_end_init (&self->ends[i], &peaks->peaks[i], points, false);
     self->track_of[i] = -1;
   }
   advance_courses (self);
@@ -130,11 +132,11 @@ push (SmFollower *follower, const void *measurement)
   }
   for (int i = 0; i < n; i++) {
     int row = self->track_of[i];
-    next[i] = continue_track (
-        self, row < 0 ? NULL : &self->tracks[row], &partials[i]);
-    next[i].end = partials[i].n_points
-        ? sm_track_end_of (&peaks->peaks[i], points, true)
-        : self->ends[i];
+    continue_track (
+        self, &next[i], row < 0 ? NULL : &self->tracks[row], &partials[i]);
+    next[i].end = self->ends[i];
+    if (partials[i].n_points > 0)
+      sm_track_end_init (&next[i].end, &peaks->peaks[i], points, true);
     sm_course_follow (&next[i].course, (float) partials[i].frequency,
         self->ends[i].slope, self->ends[i].resolution, (float) self->hop);
   }

@@ -4,6 +4,9 @@
 
 #include "dsp/cpu.h"
 
+/* Floats keep the phase to 90 dB over this many samples. */
+#define SM_OSCILLATOR_BLOCK 256
+
 /* Cubics in the sample index, constant term first. */
 typedef struct {
   float turns[4];
@@ -11,7 +14,7 @@ typedef struct {
 } SmTone;
 
 typedef struct {
-  /* out[i] += amplitude (i) cos (2 pi turns (i)) */
+  /* out[i] += amplitude (i) cos (2 pi turns (i)), over at most a block */
   void (*add_tone) (float *out, int n, const SmTone *tone);
 } SmOscillatorKernels;
 

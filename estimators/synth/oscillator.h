@@ -2,7 +2,7 @@
 /* One stretch of one sinusoid, between two instants at which it is known. */
 #pragma once
 
-#include <glib.h>
+#include "synth/oscillator-kernels.h"
 
 /* Times are in samples. */
 typedef struct {
@@ -25,9 +25,6 @@ SmOscillator sm_oscillator_join (const SmKnot *from, const SmKnot *to);
 
 /* Where the knot's glide leads at another time, at the same amplitude. */
 SmKnot sm_knot_extend (const SmKnot *knot, double time);
-
-/* Floats keep the phase to 90 dB over this many samples. */
-#define SM_OSCILLATOR_BLOCK 256
 
 /* Adds samples [first, first + n), at most SM_OSCILLATOR_BLOCK, to `out`. */
 void sm_oscillators_add (const SmOscillator *oscillators, guint count,

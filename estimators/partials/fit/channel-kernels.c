@@ -13,16 +13,23 @@ draw (SmChannel *restrict carrier, float complex *restrict out,
   const float *p = exponent->turns;
   float *parts = (float *) out;
 
-  for (size_t n = 0; n < SM_CHANNEL; n++) {
-    float t = time[n];
-    SmPair value =
-        sm_scale (sm_turn (p[0] + t * (p[1] + t * (p[2] + t * p[3]))),
-            sm_exp2f (t * exponent->octaves));
+  float gains[SM_CHANNEL];
 
-    carrier->re[n] = value.re;
-    carrier->im[n] = value.im;
-    parts[2 * n] = gain * window[n] * value.re;
-    parts[2 * n + 1] = gain * window[n] * value.im;
+  /* Short loops overlap in the processor far better than one long chain. */
+  for (size_t n = 0; n < SM_CHANNEL; n++) {
+    float t = time[n], turns = p[0] + t * (p[1] + t * (p[2] + t * p[3]));
+    carrier->re[n] = sm_fold_turns (turns);
+    carrier->im[n] = sm_fold_turns (turns - 0.25f);
+  }
+  for (size_t n = 0; n < SM_CHANNEL; n++)
+    gains[n] = sm_exp2f (time[n] * exponent->octaves);
+  for (size_t n = 0; n < SM_CHANNEL; n++) {
+    carrier->re[n] = gains[n] * sm_sin_quarter (carrier->re[n]);
+    carrier->im[n] = gains[n] * sm_sin_quarter (carrier->im[n]);
+  }
+  for (size_t n = 0; n < SM_CHANNEL; n++) {
+    parts[2 * n] = gain * window[n] * carrier->re[n];
+    parts[2 * n + 1] = gain * window[n] * carrier->im[n];
   }
 }
 

@@ -1,0 +1,252 @@
+#!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Times the elements beside their peers, in turns, and prints ratios of CPU time.
+
+Run it inside `meson devenv`. It needs aubio-tools, praat and sox from Debian, and
+loristrck and soundfile from PyPI. The recordings are joined, and repeated or cut
+to the length asked for.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+RATE = 44100
+FRAMES = f"window-ms={2048e3 / RATE} hop-ms={512e3 / RATE} max-partials=100"
+QUIET = "post-messages=false"
+PITCH = f"sinepitch {QUIET} hop-ms=10 min-frequency=55 max-frequency=1000"
+REASSIGN = f"sinepartials {QUIET} method=reassign {FRAMES}"
+JOINT = f"sinepartials {QUIET} {FRAMES}"
+PRAAT_SCRIPT = """\
+form Pitch
+  sentence path
+endform
+Read from file: path$
+To Pitch (ac): 0.01, 55, 15, "no", 0.03, 0.45, 0.01, 0.35, 0.14, 1000
+"""
+
+
+@dataclass
+class Cost:
+    cpu: float  # seconds
+    wall: float
+    memory: float  # MiB at the peak
+
+
+def run(command):
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        sys.exit(f"Failed: {' '.join(map(str, command))}")
+    cpu = usage.ru_utime + usage.ru_stime
+    return Cost(cpu, time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def launch(path, chain):
+    line = f"wavparse ! audioconvert ! {chain} ! fakesink"
+    return ["gst-launch-1.0", "-q", "filesrc", f"location={path}", "!", *line.split()]
+
+
+def separate(voices):
+    pads = "".join(f" s.src_{v} ! fakesink async=false" for v in range(1, voices))
+    return f"sineseparate name=s voices={voices}{pads} s.src_0"
+
+
+def least(jobs, repeats):
+    """Runs the jobs in turns, and keeps the least of each cost."""
+    runs = [{name: job() for name, job in jobs.items()} for _ in range(repeats)]
+    return {
+        name: Cost(
+            *(min(getattr(r[name], f) for r in runs) for f in vars(runs[0][name]))
+        )
+        for name in jobs
+    }
+
+
+def launching(path, chains):
+    return {
+        name: lambda c=chain: run(launch(path, c)) for name, chain in chains.items()
+    }
+
+
+def make_input(recordings, path, seconds, rate=RATE):
+    parts = [path.with_name(f"part{i}.wav") for i in range(len(recordings))]
+    for recording, part in zip(recordings, parts, strict=True):
+        run(["sox", "-V1", recording, "-r", str(rate), "-c", "1", "-b", "16", part])
+    run(["sox", "-V1", *parts, path, "repeat", "9999", "trim", "0", str(seconds)])
+    return path
+
+
+def timed(function):
+    start = time.process_time()
+    function()
+    return Cost(time.process_time() - start, 0, 0)
+
+
+def loris_jobs(path):
+    """Loris is timed inside this process, so that it pays for no start-up."""
+    import loristrck
+    import numpy as np
+    import soundfile
+
+    samples = soundfile.read(path)[0]
+    lobe = 8 * RATE / 2047  # Hz
+    rows = subprocess.run(
+        launch(path, f"{REASSIGN} ! sineenc format=partials-csv")[:-1] + ["fdsink"],
+        capture_output=True,
+        check=True,
+    ).stdout.splitlines()
+    table = np.loadtxt(rows, delimiter=",", skiprows=1)
+    table = table[np.argsort(table[:, 1], kind="stable")]
+    table[:, 5] = 0  # Loris's bandwidth
+    tracks = np.split(
+        table[:, [0, 2, 3, 4, 5]], np.flatnonzero(np.diff(table[:, 1])) + 1
+    )
+    tracks = [np.ascontiguousarray(track) for track in tracks]
+    return {
+        "Loris": lambda: timed(
+            lambda: loristrck.analyze(samples, RATE, lobe / 4, lobe, hoptime=512 / RATE)
+        ),
+        "Loris synthesis": lambda: timed(lambda: loristrck.synthesize(tracks, RATE)),
+    }
+
+
+def compare_with_peers(path, args):
+    script = path.with_name("pitch.praat")
+    script.write_text(PRAAT_SCRIPT)
+    yinfft = ["aubiopitch", "-p", "yinfft", "-B", "2048", "-H", "441", "-i", path]
+    chains = {
+        "empty pipeline": "identity",
+        "reassign, 2048/512": REASSIGN,
+        "joint, 2048/512": JOINT,
+        "the same with messages": JOINT.replace(QUIET, ""),
+        "reassign and sinesynth": f"{REASSIGN} ! sinesynth",
+        "sinepitch": PITCH,
+        "sinepitch with messages": PITCH.replace(QUIET, ""),
+    }
+    jobs = {
+        "yinfft": lambda: run(yinfft),
+        "Praat": lambda: run(["praat", "--run", script, path]),
+        **loris_jobs(path),
+        **launching(path, chains),
+    }
+    cpu = {name: cost.cpu for name, cost in least(jobs, args.repeats).items()}
+    cpu["sinesynth"] = cpu["reassign and sinesynth"] - cpu["reassign, 2048/512"]
+    peers = {
+        "reassign, 2048/512": "Loris",
+        "joint, 2048/512": "Loris",
+        "sinepitch": "Praat",
+        "sinesynth": "Loris synthesis",
+    }
+    for name, seconds in cpu.items():
+        line = f"{name:26}{seconds:7.2f} s{seconds / cpu['yinfft']:7.2f} x yinfft"
+        if name in peers:
+            line += f"{cpu[peers[name]] / seconds:7.1f} x as fast as {peers[name]}"
+        print(line)
+
+
+def time_defaults(path, args):
+    methods = ["joint", "reassign", "peak", "stft-fit", "neural", "vocoder"]
+    chains = {method: f"sinepartials {QUIET} method={method}" for method in methods}
+    chains["sinepitch"] = f"sinepitch {QUIET}"
+    chains["sinepitch, 4 voices"] = f"sinepitch {QUIET} voices=4"
+    chains["sineenhance"] = "sineenhance"
+    chains["sineseparate, 4 voices"] = separate(4)
+    for name, cost in least(launching(path, chains), args.repeats).items():
+        print(f"{name:26}{args.seconds / cost.cpu:7.1f} x real time")
+
+
+def time_threads(path, args):
+    for chain in ["sinepartials", "sinepartials method=stft-fit", "sinepitch voices=4"]:
+        chains = {n: f"{chain} {QUIET} n-threads={n}" for n in (1, 2)}
+        costs = least(launching(path, chains), args.repeats)
+        print(
+            f"{chain:30}{costs[1].wall / costs[2].wall:5.2f} x as fast on two threads"
+        )
+
+
+def time_growth(path, args):
+    def grown(name, small, large):
+        costs = least({0: lambda: run(small), 1: lambda: run(large)}, args.repeats)
+        print(
+            f"{name:50}{costs[1].cpu / costs[0].cpu:5.1f} x the time,"
+            f"{costs[1].memory - costs[0].memory:+6.1f} MiB"
+        )
+
+    short = make_input([path], path.with_name("short.wav"), args.seconds / 10)
+    fast = make_input([path], path.with_name("fast.wav"), args.seconds / 10, 4 * RATE)
+    chains = ["sinepartials", "sinepitch", "sineenhance", separate(2)]
+    for chain in [
+        *chains,
+        f"{REASSIGN} ! sinesynth",
+        f"{REASSIGN} ! sineenc format=spear",
+    ]:
+        name = chain.split("! ")[-1].split()[0]
+        grown(f"{name}: 10 x the length", launch(short, chain), launch(path, chain))
+    for chain in chains:
+        grown(
+            f"{chain.split()[0]}: 4 x the rate",
+            launch(short, chain),
+            launch(fast, chain),
+        )
+    for name, small, large in [
+        (
+            "sinepartials: 50 to 500 partials",
+            "sinepartials max-partials=50",
+            "sinepartials max-partials=500",
+        ),
+        ("sinepitch: 2 to 4 voices", "sinepitch voices=2", "sinepitch voices=4"),
+        ("sineseparate: 2 to 4 voices", separate(2), separate(4)),
+    ]:
+        grown(name, launch(short, small), launch(short, large))
+
+
+def time_live(path, args):
+    music = make_input([path], path.with_name("live.wav"), 20, 48000)
+    run(["sox", music, "-t", "f32", music.with_suffix(".f32")])
+    program = (
+        Path(os.environ["GST_PLUGIN_PATH"].split(":")[0]).parent
+        / "tests"
+        / "bench-live"
+    )
+    subprocess.run([program, music.with_suffix(".f32")], check=True)
+
+
+PARTS = {
+    "peers": compare_with_peers,
+    "defaults": time_defaults,
+    "threads": time_threads,
+    "growth": time_growth,
+    "live": time_live,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("recordings", nargs="*", help="default: those of sound-icons")
+    parser.add_argument("--part", choices=PARTS, action="append", help="default: all")
+    parser.add_argument("--seconds", type=float, default=120)
+    parser.add_argument("--repeats", type=int, default=3)
+    args = parser.parse_args()
+    recordings = args.recordings or sorted(
+        Path("/usr/share/sounds/sound-icons").glob("*.wav")
+    )
+    if not recordings:
+        parser.error("name some recordings, or install sound-icons")
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = make_input(recordings, Path(folder) / "in.wav", args.seconds)
+        for part in args.part or PARTS:
+            print(f"--- {part}", flush=True)
+            PARTS[part](path, args)
+
+
+if __name__ == "__main__":
+    main()
