@@ -3,6 +3,7 @@
 
 #include "dsp/solver.h"
 #include "partials/fit/channel-kernels.h"
+#include "partials/fit/steady-overlaps.h"
 
 #define PI ((float) G_PI)
 #define DAMPING_TRIES 3
@@ -50,6 +51,7 @@ struct SmGaussNewton {
   int *last_neighbour; /* of each term */
   float *damping;      /* of each term */
   double *band, *side;
+  SmSteadyOverlaps *steady;
 };
 
 SmGaussNewton *
@@ -75,6 +77,8 @@ sm_gauss_newton_new (const SmGaussNewtonConfig *config, int max_terms)
         layout->parameter[layout->count++] = (guint8) p;
     }
   }
+  if (config->steady)
+    self->steady = sm_steady_overlaps_new (config->steady);
   self->first_row = g_new (int, max_terms + 1);
   self->last_neighbour = g_new (int, max_terms);
   self->damping = g_new (float, max_terms);
@@ -89,6 +93,7 @@ sm_gauss_newton_free (SmGaussNewton *self)
 {
   if (!self)
     return;
+  g_free (self->steady);
   g_free (self->first_row);
   g_free (self->last_neighbour);
   g_free (self->damping);
@@ -126,9 +131,12 @@ find_products (const SmGaussNewton *self, const SmTerm *a, const SmTerm *b,
   const int sum = a->base + b->base, length = self->config.length;
   SmMoments q;
 
-  self->kernels->overlap (&q, &a->carrier, &b->carrier,
-      &self->shifts[(b->base - a->base) & (SM_CHANNEL - 1)], false,
-      a->weighting->of_model);
+  if (self->steady)
+    sm_steady_overlaps_read (self->steady, a, b, &q);
+  else
+    self->kernels->overlap (&q, &a->carrier, &b->carrier,
+        &self->shifts[(b->base - a->base) & (SM_CHANNEL - 1)], false,
+        a->weighting->of_model);
   for (int m = 0; m < SM_POWERS; m++) {
     products->of[0][0][m] = products->of[1][1][m] = q.re[m];
     products->of[0][1][m] = -q.im[m];

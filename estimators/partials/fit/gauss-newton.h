@@ -18,6 +18,9 @@ typedef struct {
    * the new ones. That misleads where it is the frequencies that are far out.
    */
   bool stale_amplitudes;
+  /* If every term is steady and has this weighting, their overlaps are read
+   * from a table. May be NULL. */
+  const SmWeighting *steady;
 } SmGaussNewtonConfig;
 
 SmGaussNewton *sm_gauss_newton_new (

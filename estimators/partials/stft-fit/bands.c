@@ -9,8 +9,8 @@
 #define COUPLING_BINS 15 /* the window's transform falls slowly */
 #define MAX_STEP 0.5f    /* bins */
 #define ITERATIONS 8
-/* A band has converged when no step changes this share of the strongest
- * partial's power, or more than the residual could tell. */
+/* A band has converged when a step changes less than this share of the
+ * strongest partial's power, plus what the residual could not tell. */
 #define CONVERGED 1e-6f
 /* These two keep a crowd of partials, which the equations cannot tell apart,
  * from growing huge and opposite. The second is of the residual around one. */
@@ -42,13 +42,13 @@ sm_bands_new (int length, int capacity)
 {
   SmBands *self = g_new0 (SmBands, 1);
   const SmGaussNewtonConfig solver = { length, COUPLING_BINS, BAND_PARTIALS,
-    MAX_STEP, .dense = true };
+    MAX_STEP, .dense = true, .steady = &self->weighting };
 
   self->length = length;
   self->capacity = capacity + 1;
   self->residual = sm_fit_residual_new (length);
-  self->solver = sm_gauss_newton_new (&solver, BAND_PARTIALS);
   sm_weighting_init (&self->weighting, sm_stft_fit_weight);
+  self->solver = sm_gauss_newton_new (&solver, BAND_PARTIALS);
   self->store = g_new0 (Partial, self->capacity);
   self->partials = g_new (Partial *, self->capacity);
   for (int i = 0; i < self->capacity; i++) {
@@ -164,9 +164,14 @@ step_band (SmBands *self, int from, int to, unsigned free)
   for (int i = 0; i < n; i++)
     sm_fit_residual_retake (self->residual, &band[i]->term);
 
-  for (int i = 0; i < n && free != SM_FREE_AMPLITUDE; i++)
-    band[i]->moving = band[i]->term.change >
-        CONVERGED * self->strongest + measure_misfit (self, &band[i]->term);
+  if (free == SM_FREE_AMPLITUDE)
+    return;
+
+  float excess = -CONVERGED * self->strongest;
+  for (int i = 0; i < n; i++)
+    excess += band[i]->term.change - measure_misfit (self, &band[i]->term);
+  for (int i = 0; i < n; i++)
+    band[i]->moving = excess > 0;
 }
 
 /* One step in each band that is still moving. Returns whether any was. */
