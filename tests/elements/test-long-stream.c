@@ -102,8 +102,8 @@ GST_START_TEST (test_long_stream)
   const guint64 seconds = hours ? llround (3600 * g_strtod (hours, NULL)) : 60;
   g_autoptr (Rig) rig =
       rig_new (chains[__i__].line, GST_AUDIO_FORMAT_F32, RATE, 1);
-  g_autofree Progress *progress = g_new0 (Progress, 1);
-  g_autofree float *tone = g_new0 (float, RATE);
+  Progress *progress = g_new0 (Progress, 1);
+  float *tone = g_new0 (float, RATE);
   gsize settled = 0;
 
   gst_bus_set_flushing (rig->bus, TRUE);
@@ -124,6 +124,8 @@ GST_START_TEST (test_long_stream)
   fail_unless_equals_uint64 (
       progress->samples + rig->bytes->len / sizeof (float),
       seconds * RATE * chains[__i__].stretch);
+  g_free (progress);
+  g_free (tone);
 }
 GST_END_TEST
 

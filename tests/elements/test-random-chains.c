@@ -60,7 +60,7 @@ push_audio (Stream *stream)
   const gsize cut = PICK (random, cuts);
   const gsize n = g_rand_int_range (random, 1, MIN (2000, 100 * (gint) cut));
   const gsize total = n * info->channels;
-  g_autofree float *samples = g_new0 (float, total);
+  float *samples = g_new0 (float, total);
 
   if (g_rand_int_range (random, 0, 5) > 0)
     add_voice (samples, total, info->rate * info->channels,
@@ -69,6 +69,7 @@ push_audio (Stream *stream)
     add_noise (samples, total, 0.02, random);
 
   GstFlowReturn flow = rig_push (stream->rig, samples, n, cut);
+  g_free (samples);
   g_autofree gchar *error = rig_pop_problem (stream->rig, GST_MESSAGE_ERROR);
   fail_unless (
       flow == GST_FLOW_OK && !error, "%s: %s", gst_flow_get_name (flow), error);
