@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Banded systems too narrow to repay a call to OpenBLAS for each row. */
+/* The loops of sm_solve_banded(). */
 #pragma once
 
 #include <stdbool.h>
@@ -9,7 +9,7 @@
 #define SM_NARROW_BAND 24 /* the most values in a row */
 
 typedef struct {
-  /* As sm_solve_banded(), with width + 1 a multiple of 4. */
+
   bool (*solve_narrow) (double *band, int n, int width, double *b);
 } SmSolverKernels;
 

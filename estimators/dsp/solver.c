@@ -3,7 +3,7 @@
  *
  * Its thread count belongs to the host, and waking its pool costs more than
  * these systems do. So only routines that never use the pool are called: the
- * unblocked Cholesky factorisation, triangular solves and short axpys. */
+ * unblocked Cholesky factorisation and triangular solves. */
 #include "dsp/solver.h"
 
 #include <cblas.h>
@@ -48,44 +48,12 @@ sm_solve_symmetric (double *a, int n, double *b, int n_sides)
   return true;
 }
 
-/* Cholesky by rank-one updates. LAPACK's dpbtrf does the same through dsyr
- * and dsyrk, which go to the pool. Zeros at the end of a row are skipped,
- * since a band is as wide as its most crowded place. */
-static bool
-factor_banded (double *band, int n, int width)
-{
-  const size_t stride = (size_t) width + 1;
-
-  for (int i = 0; i < n; i++) {
-    double *row = band + i * stride;
-    int last = MIN (width, n - 1 - i);
-
-    if (!(row[0] > 0 && row[0] < INFINITY))
-      return false;
-    while (row[last] == 0)
-      last--;
-    double scale = 1 / sqrt (row[0]);
-    for (int k = 0; k <= last; k++)
-      row[k] *= scale;
-    for (int k = 1; k <= last; k++)
-      cblas_daxpy (last - k + 1, -row[k], row + k, 1, row + k * stride, 1);
-  }
-  return true;
-}
-
+/* LAPACK's banded routines go to the pool, and for bands this narrow a call to
+ * OpenBLAS for each row costs more than the row. */
 bool
 sm_solve_banded (double *band, int n, int width, double *b)
 {
-  if (width < SM_NARROW_BAND && width % 4 == 3)
-    return sm_solver_kernels ()->solve_narrow (band, n, width, b);
+  g_return_val_if_fail (width < SM_NARROW_BAND && width % 4 == 3, false);
 
-  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = lock_if_serial ();
-
-  if (!factor_banded (band, n, width))
-    return false;
-  cblas_dtbsv (CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, n, width,
-      band, width + 1, b, 1);
-  cblas_dtbsv (CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, width,
-      band, width + 1, b, 1);
-  return true;
+  return sm_solver_kernels ()->solve_narrow (band, n, width, b);
 }

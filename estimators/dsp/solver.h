@@ -11,6 +11,6 @@
 bool sm_solve_symmetric (double *a, int n, double *b, int n_sides);
 
 /* The same for one side and an A that is zero more than `width` places from
- * its diagonal: A[row][row + k] is band[row * (width + 1) + k]. A failure
- * destroys `b` too. It is quickest when width + 1 is a multiple of 4. */
+ * its diagonal: A[row][row + k] is band[row * (width + 1) + k]. width + 1
+ * must be a multiple of 4, up to 24. A failure destroys `b` too. */
 bool sm_solve_banded (double *band, int n, int width, double *b);

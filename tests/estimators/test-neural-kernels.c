@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/neural-kernels.h"
+#include "partials/neural/neural-kernels.h"
 #include "support/signals.h"
 
 #define BLOCKS 2

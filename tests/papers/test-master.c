@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Master's parsing rules (section 2.2) and experiments (section 3), on
  * method=vocoder with his frames of 94 ms every 47 ms. */
-#include "partials/vocoder-parse.h"
+#include "partials/vocoder/parse.h"
 #include "support/hearing.h"
 
 #define RATE 16000

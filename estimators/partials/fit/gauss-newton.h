@@ -13,7 +13,7 @@ typedef struct {
   float range;        /* bins, under 16, within which sinusoids are coupled */
   int max_neighbours; /* that one is coupled to, on each side */
   float max_step;     /* bins that a frequency may move */
-  bool dense;         /* solve full matrices rather than banded ones */
+  bool dense;         /* solve full matrices; needed above 3 neighbours */
   /* The amplitudes may be far out, so the other changes are taken relative to
    * the new ones. That misleads where it is the frequencies that are far out.
    */

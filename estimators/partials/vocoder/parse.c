@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/vocoder-parse.h"
+#include "partials/vocoder/parse.h"
 
 #include <stdbool.h>
 

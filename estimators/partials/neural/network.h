@@ -7,7 +7,7 @@
 #include <complex.h>
 #include <stdbool.h>
 
-#include "partials/neural-sines.h"
+#include "partials/neural/sines.h"
 
 typedef struct {
   const SmCosineWindow *window;

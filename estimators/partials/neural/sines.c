@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/neural-sines.h"
+#include "partials/neural/sines.h"
 
 #include "dsp/spectrum-kernels.h"
 

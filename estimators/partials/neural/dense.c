@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/neural-dense.h"
+#include "partials/neural/dense.h"
 
 #include "dsp/maths.h"
 

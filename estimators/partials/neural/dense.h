@@ -5,7 +5,7 @@
 
 #include <complex.h>
 
-#include "partials/neural-kernels.h"
+#include "partials/neural/neural-kernels.h"
 
 typedef struct SmNeuralDense SmNeuralDense;
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/neural-network.h"
+#include "partials/neural/network.h"
 
-#include "partials/neural-dense.h"
+#include "partials/neural/dense.h"
 
 #define SEED 2001
 /* The learning rates for a Hamming window: the paper's, and the one that

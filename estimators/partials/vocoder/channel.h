@@ -7,7 +7,7 @@
 
 #include <sinemodel/frame.h>
 
-#include "partials/vocoder-parse.h"
+#include "partials/vocoder/parse.h"
 
 #define SM_VOCODER_MAX_POINTS 33
 

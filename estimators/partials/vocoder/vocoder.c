@@ -9,7 +9,7 @@
 #include "dsp/pair.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/estimator.h"
-#include "partials/vocoder-channel.h"
+#include "partials/vocoder/channel.h"
 
 /* Half the paper's, in which the harmonics of speech glide into each other. */
 #define DEFAULT_WINDOW_MS 46.4

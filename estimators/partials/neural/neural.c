@@ -7,7 +7,7 @@
 #include "dsp/config.h"
 #include "dsp/fft.h"
 #include "partials/estimator.h"
-#include "partials/neural-network.h"
+#include "partials/neural/network.h"
 
 #define DEFAULT_WINDOW_MS 23.2
 
