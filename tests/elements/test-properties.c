@@ -150,6 +150,15 @@ GST_START_TEST (test_no_element_is_left_out)
 GST_END_TEST;
 
 static void
+check_memory (void)
+{
+  struct rusage usage;
+
+  getrusage (RUSAGE_SELF, &usage);
+  g_assert_cmpint (usage.ru_maxrss, <, MAX_KIBIBYTES);
+}
+
+static void
 check_works_or_explains (const Stage *stage, const gchar *context,
     const GParamSpec *spec, const gchar *setting)
 {
@@ -174,7 +183,6 @@ GST_START_TEST (test_both_ends_work_or_explain)
   static const gdouble ends[] = { -INFINITY, INFINITY };
   const Stage *stage = &stages[__i__];
   g_autofree GParamSpec **specs = list_properties (stage->element);
-  struct rusage usage;
 
   for (GParamSpec **spec = specs; *spec; spec++) {
     g_auto (GStrv) settings = list_settings (*spec, ends, G_N_ELEMENTS (ends));
@@ -183,8 +191,7 @@ GST_START_TEST (test_both_ends_work_or_explain)
       for (gchar **setting = settings; *setting; setting++)
         check_works_or_explains (stage, *context, *spec, *setting);
   }
-  getrusage (RUSAGE_SELF, &usage);
-  g_assert_cmpint (usage.ru_maxrss, <, MAX_KIBIBYTES);
+  check_memory ();
 }
 GST_END_TEST;
 
@@ -313,6 +320,28 @@ GST_START_TEST (test_many_channels_take_no_more_threads)
 }
 GST_END_TEST;
 
+static const gchar *const extremes[] = {
+  "sinepartials window-ms=1000 hop-ms=1000 max-partials=2000 n-threads=16",
+  "sinepartials window-ms=1000 hop-ms=0.005 max-partials=2000 "
+  "lookahead-ms=2000",
+  "sinepitch voices=8 hop-ms=1000 lookahead-ms=2000 n-threads=16",
+};
+
+/* Whatever is held back is also memory. */
+GST_START_TEST (test_extremes_together_are_bounded)
+{
+  g_autofree float *sound = make_sound (4, SM_MAX_RATE, 1);
+  g_autoptr (Rig) rig =
+      rig_new (extremes[__i__], GST_AUDIO_FORMAT_F32, SM_MAX_RATE, 1);
+
+  rig_run (rig, sound, 4, 4);
+  fail_unless_equals_int (rig->bytes->len, 4 * sizeof (float));
+  g_assert_cmpuint (
+      gst_harness_query_latency (rig->harness), <, 60 * GST_SECOND);
+  check_memory ();
+}
+GST_END_TEST;
+
 static Suite *
 properties_suite (void)
 {
@@ -328,6 +357,8 @@ properties_suite (void)
       G_N_ELEMENTS (contradictions));
   tcase_add_test (tc, test_a_contradiction_can_be_mended);
   tcase_add_test (tc, test_many_channels_take_no_more_threads);
+  tcase_add_loop_test (
+      tc, test_extremes_together_are_bounded, 0, G_N_ELEMENTS (extremes));
   return suite;
 }
 
