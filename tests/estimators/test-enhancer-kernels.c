@@ -30,8 +30,8 @@ check_functions (const SmGridKernels *kernels)
   kernels->logistic (logistics, N);
   for (int k = 0; k < N; k++) {
     assert_near (logs[k], log (in[k] + 11.0), 1e-5);
-    assert_near (exps[k] / exp (in[k]), 1, 1e-5);
-    assert_near (logistics[k], 1 / (1 + exp (-in[k])), 1e-5);
+    assert_near (exps[k] / expf (in[k]), 1, 1e-5);
+    assert_near (logistics[k], 1 / (1 + expf (-in[k])), 1e-5);
   }
 }
 

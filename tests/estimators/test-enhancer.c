@@ -154,9 +154,11 @@ static void
 test_noise_alone (void)
 {
   const size_t n = AT (10);
-  g_autofree float *silence = g_new0 (float, n);
-  g_autofree float *noise = with_noise (silence, n, 0.05);
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  g_autofree float *noise = g_new0 (float, n);
   SmEnhancerConfig config = get_defaults (RATE);
+
+  add_noise (noise, n, 0.05, random);
   g_autofree float *out = enhance (config, noise, n);
 
   g_assert_cmpfloat (level_db (out, noise, 0, AT (0.5)), <, -12);
