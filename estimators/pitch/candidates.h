@@ -9,6 +9,7 @@
 #define SM_MAX_CANDIDATES 16
 #define SM_SUMMARY_SIZE 16
 #define SM_LEAST_ODDS (-8.0f)
+#define SM_HOPELESS_ODDS (-7.0f) /* no context is asked to save these */
 #define SM_LEAST_HARMONICITY (-60.0f)
 #define SM_SILENT_DB (-400.0f)
 #define SM_DB_PER_DOUBLING 3.0103f /* of power */

@@ -208,22 +208,25 @@ describe_rivals (
   return rest + 3;
 }
 
-void
+int
 sm_context_describe (
     SmContext *self, const SmTrail *trail, gint64 number, float *features)
 {
   const SmCandidates *frame = sm_trail_get (trail, number);
   const SmCandidates *past[SM_CONTEXT_POINTS], *future[SM_CONTEXT_POINTS];
   float chances[SM_MAX_CANDIDATES];
+  int count = 0;
 
   for (int i = 0; i < SM_CONTEXT_POINTS; i++) {
     past[i] = sm_trail_get (trail, number + self->past.offsets[i]);
     future[i] = sm_trail_get (trail, number + self->future.offsets[i]);
   }
-  for (int i = 0; i < frame->count; i++)
-    chances[i] = sm_odds_to_probability (frame->all[i].odds);
-
   for (int i = 0; i < frame->count; i++) {
+    chances[i] = sm_odds_to_probability (frame->all[i].odds);
+    count += frame->all[i].odds > SM_HOPELESS_ODDS;
+  }
+
+  for (int i = 0; i < count; i++) {
     const SmCandidate *candidate = &frame->all[i];
     float *row = features + (ptrdiff_t) i * SM_CONTEXT_SIZE, *out = row;
 
@@ -238,4 +241,5 @@ sm_context_describe (
     g_assert (out + SM_SUMMARY_SIZE == row + SM_CONTEXT_SIZE);
   }
   remember (self, frame, chances);
+  return count;
 }

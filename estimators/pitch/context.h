@@ -18,7 +18,8 @@ void sm_context_reset (SmContext *self);
 int sm_context_get_past (const SmContext *self);
 int sm_context_get_future (const SmContext *self);
 
-/* Writes a row of features for each candidate of a frame, using as many later
- * frames as the trail has. Frames must be described in order. */
-void sm_context_describe (
+/* Writes a row of features for each of a frame's candidates that is not
+ * hopeless, and returns how many. It uses as many later frames as the trail
+ * has. Frames must be described in order. */
+int sm_context_describe (
     SmContext *self, const SmTrail *trail, gint64 number, float *features);

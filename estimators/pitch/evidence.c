@@ -36,8 +36,16 @@ level_at (const View *view, const float *levels, int k)
   return relative (k < view->end ? levels[k] : SM_SILENT_DB, view->top);
 }
 
+SM_INLINE float
+window_level_at (const View *view, int w, int k)
+{
+  int own = w == SM_SHORT ? (k + SM_SHORT_BIN / 2) / SM_SHORT_BIN : k;
+  return relative (
+      k < view->end ? view->spectra->levels[w][own] : SM_SILENT_DB, view->top);
+}
+
 /* From 1 for a peak exactly at the harmonic down to 0. */
-static float
+SM_INLINE float
 closeness (const View *view, int w, float order)
 {
   float place = order * view->bin;
@@ -50,7 +58,7 @@ closeness (const View *view, int w, float order)
 }
 
 static float *
-describe_low_harmonics (const View *view, float *out, float *strongest)
+describe_low_harmonics (const View *view, float *restrict out, float *strongest)
 {
   const SmSpectra *spectra = view->spectra;
   float best = relative (SM_SILENT_DB, view->top);
@@ -59,9 +67,10 @@ describe_low_harmonics (const View *view, float *out, float *strongest)
     float order = (float) h;
     int peak = bin_of (view, order), valley = bin_of (view, order - 0.5f);
 
+#pragma GCC unroll 3
     for (int w = 0; w < SM_N_WINDOWS; w++) {
-      *out++ = level_at (view, spectra->levels[w], peak);
-      *out++ = level_at (view, spectra->levels[w], valley);
+      *out++ = window_level_at (view, w, peak);
+      *out++ = window_level_at (view, w, valley);
     }
     *out++ = level_at (view, spectra->quick_floor, peak);
     *out++ = level_at (view, spectra->slow_floor, peak);
@@ -79,21 +88,20 @@ describe_low_harmonics (const View *view, float *out, float *strongest)
 static float *
 describe_high_harmonics (const View *view, float *out)
 {
-  for (int w = 0; w < SM_N_WINDOWS; w++) {
-    const float *levels = view->spectra->levels[w];
-    float contrast[2] = { 0, 0 };
+  memset (out, 0, sizeof (float) * 2 * SM_N_WINDOWS);
+  for (int h = N_LOW + 1; h <= N_LOW + N_HIGH; h++) {
+    int peak = bin_of (view, (float) h),
+        valley = bin_of (view, (float) h - 0.5f);
 
-    for (int h = N_LOW + 1; h <= N_LOW + N_HIGH; h++) {
-      int peak = bin_of (view, (float) h);
-      if (peak >= view->end)
-        break;
-      contrast[h % 2] += level_at (view, levels, peak) -
-          level_at (view, levels, bin_of (view, (float) h - 0.5f));
-    }
-    *out++ = contrast[0] * 2 / N_HIGH;
-    *out++ = contrast[1] * 2 / N_HIGH;
+    if (peak >= view->end)
+      break;
+#pragma GCC unroll 3
+    for (int w = 0; w < SM_N_WINDOWS; w++)
+      out[2 * w + h % 2] += (window_level_at (view, w, peak) -
+                                window_level_at (view, w, valley)) *
+          (2.0f / N_HIGH);
   }
-  return out;
+  return out + (ptrdiff_t) 2 * SM_N_WINDOWS;
 }
 
 /* Where a lower pitch, of which this is a harmonic, would show. */
@@ -139,8 +147,8 @@ describe_frame (const SmSpectra *spectra, float top, float *out)
   static const float edges[N_BANDS + 1] = { 60, 400, 1000, 2000, 3400 };
 
   for (int band = 0; band < N_BANDS; band++) {
-    int first = (int) (edges[band] / spectra->nominal_bin_hz);
-    int end = (int) (edges[band + 1] / spectra->nominal_bin_hz);
+    int first = (int) (edges[band] / spectra->nominal_bin_hz / SM_SHORT_BIN);
+    int end = (int) (edges[band + 1] / spectra->nominal_bin_hz / SM_SHORT_BIN);
     const float *levels = spectra->levels[SM_SHORT] + first;
 
     *out++ = relative (

@@ -39,10 +39,10 @@ weigh_next (Follower *self)
 
   SmCandidates *frame = sm_trail_get (&self->weighed, number);
   if (self->context) {
-    sm_context_describe (
+    int count = sm_context_describe (
         self->context, &self->measured, number, self->features);
     sm_network_run (sm_pitch_profile_get (&self->config)->context_network,
-        self->features, frame->all, frame->count);
+        self->features, frame->all, count);
   }
   for (int i = 0; i < frame->count; i++)
     frame->all[i].odds -= self->least_odds;

@@ -9,7 +9,7 @@
 #define N_ROUNDS 2
 #define LEAST_PERIODS 3
 #define MOST_CHANGE 0.03f /* of the frequency */
-#define SETTLED 0.0015f
+#define SETTLED 0.004f
 
 /* A fundamental in cycles a window, and its change over the window. */
 typedef struct {
@@ -17,16 +17,16 @@ typedef struct {
 } Error;
 
 struct SmGlide {
-  float rate, usual, longest;
+  float rate, longest;
   float *scratch;
 };
 
 SmGlide *
-sm_glide_new (double rate, int usual, int longest)
+sm_glide_new (double rate, int longest)
 {
   SmGlide *self = g_new (SmGlide, 1);
 
-  *self = (SmGlide){ (float) rate, (float) usual, (float) longest,
+  *self = (SmGlide){ (float) rate, (float) longest,
     g_new (float, 7 * ((gsize) longest + 16)) };
   return self;
 }
@@ -71,12 +71,12 @@ find_error (
 }
 
 void
-sm_glide_fit (SmGlide *self, const float *centre, const float *trust,
-    SmCandidate *candidate)
+sm_glide_fit (SmGlide *self, const float *centre, float span,
+    const float *trust, SmCandidate *candidate)
 {
   float rate = self->rate;
   float first = candidate->frequency / rate, frequency = first, slope = 0;
-  float periods = sm_maxf (sm_roundf (self->usual * first), LEAST_PERIODS);
+  float periods = sm_maxf (sm_roundf (span * first), LEAST_PERIODS);
   int n_harmonics = (int) sm_minf (0.48f / first, SM_GLIDE_HARMONICS);
   float complex sums[SM_GLIDE_HARMONICS][SM_FIT_WINDOWS];
 
@@ -92,7 +92,7 @@ sm_glide_fit (SmGlide *self, const float *centre, const float *trust,
     frequency = sm_clampf (frequency + error.cycles / length,
         first * (1 - MOST_CHANGE), first * (1 + MOST_CHANGE));
     slope += error.sweep / (length * length);
-    if (fabsf (error.cycles) + fabsf (error.sweep) / 4 < SETTLED * periods)
+    if (fabsf (error.cycles) + fabsf (error.sweep) / 8 < SETTLED * periods)
       break;
   }
   candidate->frequency = frequency * rate;

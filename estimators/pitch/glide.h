@@ -9,11 +9,12 @@
 
 typedef struct SmGlide SmGlide;
 
-/* The fit spans about `usual` samples, and never more than `longest`. */
-SmGlide *sm_glide_new (double rate, int usual, int longest);
+/* No fit spans more than `longest` samples. */
+SmGlide *sm_glide_new (double rate, int longest);
 void sm_glide_free (SmGlide *self);
 
-/* Improves the candidate's frequency and sets its slope. `trust` weighs the
- * harmonics, and may be NULL. Eight samples past the span must be readable. */
-void sm_glide_fit (SmGlide *self, const float *centre, const float *trust,
-    SmCandidate *candidate);
+/* Improves the candidate's frequency and sets its slope, from about `span`
+ * samples. `trust` weighs the harmonics, and may be NULL. Eight samples past
+ * the longest span must be readable. */
+void sm_glide_fit (SmGlide *self, const float *centre, float span,
+    const float *trust, SmCandidate *candidate);

@@ -5,8 +5,9 @@
 #include "pitch/glide.h"
 #include "pitch/methods.h"
 
-#define WORTH_FITTING (-1.5f) /* odds */
-#define RANGE_SLACK 1.02f     /* a pitch this near the range is moved into it */
+#define WORTH_FITTING (-1.5f)     /* odds */
+#define NOISY_HARMONICITY (-4.0f) /* dB */
+#define RANGE_SLACK 1.02f /* a pitch this near the range is moved into it */
 
 typedef struct {
   SmMeter meter;
@@ -27,12 +28,24 @@ fit (Harmonic *self, SmCandidate *candidate)
     int k = (int) ((float) (h + 1) * bin + 0.5f);
     trust[h] = 1 + spectra->prominence[MIN (k, spectra->n_bins - 1)];
   }
-  sm_glide_fit (self->glide, spectra->centre, trust, candidate);
+
+  const SmPitchProfile *profile = spectra->profile;
+  float noisiness =
+      sm_clampf (candidate->harmonicity / NOISY_HARMONICITY, 0, 1);
+  float span = (float) profile->clean_fit +
+      noisiness * (float) (profile->noisy_fit - profile->clean_fit);
+  sm_glide_fit (self->glide, spectra->centre,
+      span * (float) spectra->size / (float) profile->fft_size, trust,
+      candidate);
 }
 
 static void
 keep (Harmonic *self, SmCandidate candidate, SmCandidates *out)
 {
+  /* A hopeless candidate is reported only as the best of an unvoiced frame. */
+  candidate.harmonicity = candidate.odds > SM_HOPELESS_ODDS || out->count == 0
+      ? sm_spectra_get_harmonicity (self->spectra, candidate.frequency)
+      : SM_LEAST_HARMONICITY;
   if (candidate.odds > WORTH_FITTING)
     fit (self, &candidate);
   if (candidate.frequency * RANGE_SLACK < self->min_frequency ||
@@ -42,8 +55,7 @@ keep (Harmonic *self, SmCandidate candidate, SmCandidates *out)
   candidate.frequency =
       sm_clampf (candidate.frequency, self->min_frequency, self->max_frequency);
   candidate.octave = sm_log2f (candidate.frequency);
-  candidate.harmonicity =
-      sm_spectra_get_harmonicity (self->spectra, candidate.frequency);
+
   out->all[out->count++] = candidate;
 }
 
@@ -108,9 +120,9 @@ sm_harmonic_meter_new (const SmPitchConfig *config, GError **error)
       sm_salience_new (self->spectra, self->min_frequency, self->max_frequency);
 
   const SmSpectra *spectra = self->spectra;
-  int bands = spectra->size / spectra->profile->fft_size;
-  self->glide = sm_glide_new ((double) spectra->bin_hz * spectra->size,
-      bands * spectra->profile->fit_length, spectra->lengths[SM_LONG]);
+
+  self->glide = sm_glide_new (
+      (double) spectra->bin_hz * spectra->size, spectra->lengths[SM_LONG]);
   self->meter = (SmMeter){
     .measure = measure,
     .forget = forget,

@@ -30,6 +30,33 @@ dot (const float *a, const float *b, int n)
           ((even[1] + even[5]) + (even[3] + even[7])));
 }
 
+/* Two outputs at a time, for the same reason. */
+static void
+resample (const float *in, double first, double step, const float *filters,
+    int n_phases, int n_taps, int n, float *out)
+{
+  for (int i = 0; i < n; i += 2) {
+    const float *samples[2], *taps[2];
+    float a = 0, b = 0;
+
+    for (int k = 0; k < 2; k++) {
+      double time = first + step * MIN (i + k, n - 1);
+      ptrdiff_t whole = (ptrdiff_t) time;
+
+      samples[k] = in + whole;
+      taps[k] =
+          filters + n_taps * (ptrdiff_t) ((time - (double) whole) * n_phases);
+    }
+#pragma omp simd reduction(+ : a, b)
+    for (int t = 0; t < (n_taps & -SM_FILTER_BLOCK); t++) {
+      a += samples[0][t] * taps[0][t];
+      b += samples[1][t] * taps[1][t];
+    }
+    out[MIN (i + 1, n - 1)] = b;
+    out[i] = a;
+  }
+}
+
 static void
 layer (const float *restrict in, int n_in, const float *restrict weights,
     int n_out, float *restrict out)
@@ -78,25 +105,39 @@ highest_above (const float *levels, const float *floor, float margin, int n)
   return highest;
 }
 
+/* Good to 0.001 dB, without the division of sm_log2f(). */
+SM_INLINE float
+to_db (float power)
+{
+  gint32 bits;
+
+  memcpy (&bits, &power, sizeof bits);
+  float x = (float) (bits & 0x7fffff) * 0x1p-23f;
+  return SM_DB_PER_DOUBLING *
+      ((float) bits * 0x1p-23f - 127 +
+          x * (1 - x) * (0.43807325f + x * (-0.23669342f + x * 0.08030730f)));
+}
+
 static float
 to_levels (
     const float complex *restrict spectrum, int n, float *restrict levels)
 {
   for (int i = 0; i < n; i++) {
     float re = crealf (spectrum[i]), im = cimagf (spectrum[i]);
-    levels[i] = SM_DB_PER_DOUBLING * sm_log2f (re * re + im * im + TINY_POWER);
+    levels[i] = to_db (re * re + im * im + TINY_POWER);
   }
   return highest_above (levels, levels, 0, n);
 }
 
 static void
 track_floor (const float *restrict levels, float least, float rise, float fall,
-    int n, float *restrict floor)
+    float reach, int n, float *restrict floor)
 {
   for (int i = 0; i < n; i++) {
     float old = sm_maxf (floor[i], least);
     float change = sm_maxf (levels[i], least) - old;
-    floor[i] = old + change * (change > 0 ? rise : fall);
+    float share = change > 0 ? rise : fall;
+    floor[i] = old + (change > reach ? 0 : change * share);
   }
 }
 
@@ -122,18 +163,17 @@ add_prominence (const float *restrict levels, const float *restrict base,
 }
 
 static void
-comb (const float *restrict in, const int *shifts, const float *weights,
-    int n_teeth, int n, float *restrict out)
+comb (const float *restrict in, const int *shifts,
+    const float *restrict weights, int n_teeth, int n, float *restrict out)
 {
-  for (int block = 0; block < n; block += SM_LAYER_BLOCK) {
-    float sums[SM_LAYER_BLOCK] = { 0 };
+  memset (out, 0, n * sizeof *out);
+  for (int k = 0; k < n_teeth; k += 4) {
+    const float *a = in + shifts[k], *b = in + shifts[k + 1];
+    const float *c = in + shifts[k + 2], *d = in + shifts[k + 3];
 
-    for (int tooth = 0; tooth < n_teeth; tooth++) {
-#pragma omp simd
-      for (int k = 0; k < SM_LAYER_BLOCK; k++)
-        sums[k] += weights[tooth] * in[block + shifts[tooth] + k];
-    }
-    memcpy (out + block, sums, sizeof sums);
+    for (int i = 0; i < n; i++)
+      out[i] += weights[k] * a[i] + weights[k + 1] * b[i] +
+          weights[k + 2] * c[i] + weights[k + 3] * d[i];
   }
 }
 
@@ -203,6 +243,6 @@ demodulate (const float *centre, float length, float frequency, float slope,
   }
 }
 
-SM_KERNELS_DEFINE (SmPitchKernels, sm_pitch_kernels) = { dot, layer, taper,
-  to_levels, highest_above, track_floor, locate_peaks, add_prominence, comb,
-  correlate, demodulate };
+SM_KERNELS_DEFINE (SmPitchKernels, sm_pitch_kernels) = { dot, resample, layer,
+  taper, to_levels, highest_above, track_floor, locate_peaks, add_prominence,
+  comb, correlate, demodulate };

@@ -25,10 +25,11 @@ enum {
 typedef struct {
   int windows[SM_N_WINDOWS];
   int fft_size;
-  int n_proposals;     /* that the frame network weighs */
-  int n_candidates;    /* that the context network weighs */
-  float valley_weight; /* how much sound between its harmonics harms a pitch */
-  int fit_length;      /* the least span of the final fit */
+  int n_proposals;      /* that the frame network weighs */
+  int n_candidates;     /* that the context network weighs */
+  float least_salience; /* of a proposal, as a share of the best */
+  float valley_weight;  /* how much sound between its harmonics harms a pitch */
+  int clean_fit, noisy_fit; /* the span of the final fit */
   int past[SM_CONTEXT_POINTS], future[SM_CONTEXT_POINTS]; /* steps, rising */
   double lookahead_ms;
   const SmNetwork *frame_network, *context_network;

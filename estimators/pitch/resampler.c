@@ -7,7 +7,7 @@
 
 /* In periods of the lower rate: the filter's span, its cut-off (cycles), and
  * the steps to which a sample's time is rounded. */
-#define SPAN 26
+#define SPAN 24
 #define CUT_OFF 0.47
 #define STEPS 256
 #define MARGIN 16
@@ -49,7 +49,7 @@ sm_resampler_new (double ratio, int half, int hop)
   self->ratio = ratio;
   self->half = half;
   self->hop = hop;
-  self->n_taps = 2 * (int) ceil (SPAN * period / 2);
+  self->n_taps = SM_FILTER_BLOCK * (int) ceil (SPAN * period / SM_FILTER_BLOCK);
   self->n_phases = (int) ceil (STEPS / period);
   self->filters = g_new (float, (gsize) self->n_phases * self->n_taps);
   self->frame = g_new0 (float, 2 * (half + MARGIN) + 1);
@@ -84,21 +84,16 @@ sm_resampler_get_reach (const SmResampler *self)
 const float *
 sm_resampler_advance (SmResampler *self, const float *centre)
 {
-  const SmPitchKernels *kernels = sm_pitch_kernels ();
+
   float *frame = self->frame + MARGIN;
   int size = 2 * self->half + 1, kept = MAX (size - self->n_fresh, 0);
-  int reach = sm_resampler_get_reach (self);
-  int first_tap = -reach - (self->n_taps / 2 - 1);
+  double first = self->offset + (kept - self->half) * self->ratio;
+  int start = (int) floor (first);
 
   memmove (frame, frame + size - kept, kept * sizeof *frame);
-  for (int i = kept; i < size; i++) {
-    double time = reach + self->offset + (i - self->half) * self->ratio;
-    ptrdiff_t whole = (ptrdiff_t) time;
-    ptrdiff_t phase = (ptrdiff_t) ((time - (double) whole) * self->n_phases);
-
-    frame[i] = kernels->dot (centre + (first_tap + whole),
-        self->filters + phase * self->n_taps, self->n_taps);
-  }
+  sm_pitch_kernels ()->resample (centre + start - (self->n_taps / 2 - 1),
+      first - start, self->ratio, self->filters, self->n_phases, self->n_taps,
+      size - kept, frame + kept);
   self->n_fresh = (int) lround ((self->hop - self->offset) / self->ratio);
   self->offset += self->n_fresh * self->ratio - self->hop;
   return frame + self->half;

@@ -32,7 +32,7 @@ sm_salience_new (
   self->n_pitches = 2 * OVERHANG + 1 +
       (int) ceil (PER_OCTAVE * log2 (MAX (highest / lowest, 1)));
 
-  int size = self->n_pitches + 5 * PER_OCTAVE + SM_LAYER_BLOCK;
+  int size = self->n_pitches + 5 * PER_OCTAVE;
   self->bins = g_new (float, size);
   self->cells = g_new0 (float, size);
   self->sums = g_new (float, size);
@@ -139,6 +139,9 @@ sm_salience_propose (
       sm_rank (self->heights, n_tops, spectra->profile->n_proposals, order);
   for (int rank = 0; rank < n_tops; rank++) {
     int i = self->tops[order[rank]];
+
+    if (sums[i] < spectra->profile->least_salience * self->heights[order[0]])
+      break;
     float bin = sharpen (spectra, self->bins[i + PER_OCTAVE]);
 
     if (!is_proposed (proposals, count, bin))

@@ -52,8 +52,8 @@ describe (SieveMeter *self, const SmSieveVoice *voice, float frame_level)
 
   for (int n = 0; n < config->length; n++)
     self->alone[MARGIN + n] = residual[n] + voice->waveform[n];
-  sm_glide_fit (
-      self->glide, self->alone + MARGIN + config->length / 2, NULL, &candidate);
+  sm_glide_fit (self->glide, self->alone + MARGIN + config->length / 2,
+      0.75f * (float) config->length, NULL, &candidate);
   candidate.frequency = sm_clampf (candidate.frequency,
       (float) config->min_frequency, (float) config->max_frequency);
   candidate.octave = sm_log2f (candidate.frequency);
@@ -135,7 +135,7 @@ sm_sieve_meter_new (const SmPitchConfig *config, GError **error)
   self->resampler = sm_resampler_new (analysis->rate / rate, length / 2,
       sm_ms_to_samples (analysis->hop_ms, analysis->rate));
   self->sieve = sm_sieve_new (&self->config);
-  self->glide = sm_glide_new (rate, length * 3 / 4, length);
+  self->glide = sm_glide_new (rate, length);
   self->alone = g_new0 (float, length + 2 * MARGIN);
   self->meter = (SmMeter){
     .measure = measure,

@@ -8,8 +8,10 @@
 #include "pitch/sieve-kernels.h"
 
 #define OVERSAMPLING 8
-#define CELLS_PER_OCTAVE 144
-#define GUARD_CELLS 4 /* 2% */
+#define CELLS_PER_OCTAVE 576
+#define GUARD_CELLS 16 /* 2% */
+#define NEAR_CELLS 4
+#define INTERPOLATION_ERROR 0.002f /* of a score */
 #define LEAST_SCORE 1e-6
 
 /* The best fundamental in a narrow cell of frequency. */
@@ -247,30 +249,54 @@ guard_octave (const SmSieve *self, const Cell *winner)
   return winner;
 }
 
-static void
-extract (SmSieve *self, const Cell *cell, SmSieveVoice *voice)
+/* Equation 1 without interpolation. */
+static double
+score_exactly (const SmSieve *self, const Cell *cell, float complex *amplitudes)
 {
-  const SmSieveKernels *kernels = sm_sieve_kernels ();
   int window = cell->window, start = get_start (self, window);
   Sums sums = sum_window (self, window);
   double power = 0;
 
-  for (int m = 0;
-       m < self->config.harmonics && 2 * (m + 1) * cell->bin < window; m++) {
+  for (int m = 0; m < self->config.harmonics; m++) {
     int bin = (m + 1) * cell->bin;
-    float complex sum =
-        kernels->transform (self->residual, start, start + window, bin, window);
+    float complex sum = 2 * bin >= window
+        ? 0
+        : sm_sieve_kernels ()->transform (
+              self->residual, start, start + window, bin, window);
 
     power += sm_square (crealf (sum)) + sm_square (cimagf (sum));
-    voice->amplitudes[m] = sum * (2 / (float) window);
-    kernels->synthesise (voice->amplitudes[m], bin, window, self->config.length,
-        voice->waveform);
+    amplitudes[m] = sum * (2 / (float) window);
   }
-  voice->window = window;
-  voice->bin = cell->bin;
-  voice->frequency = self->config.rate * cell->bin / window;
-  voice->score =
-      10 * log10 (CLAMP (power / get_power (&sums, window), LEAST_SCORE, 1));
+  return power / get_power (&sums, window);
+}
+
+/* The winner's neighbours may be behind by less than the interpolation errs. */
+static void
+extract (SmSieve *self, const Cell *winner, SmSieveVoice *voice)
+{
+  int index = (int) (winner - self->cells);
+  float complex amplitudes[SM_MAX_SIEVE_HARMONICS] = { 0 };
+  double best = -1;
+
+  for (int i = MAX (index - NEAR_CELLS, 0);
+       i <= MIN (index + NEAR_CELLS, self->n_cells - 1); i++) {
+    const Cell *cell = &self->cells[i];
+
+    if (cell->score < winner->score * (1 - INTERPOLATION_ERROR))
+      continue;
+    double score = score_exactly (self, cell, amplitudes);
+    if (score > best) {
+      best = score;
+      voice->window = cell->window;
+      voice->bin = cell->bin;
+      memcpy (voice->amplitudes, amplitudes, sizeof amplitudes);
+    }
+  }
+  voice->frequency = self->config.rate * voice->bin / voice->window;
+  voice->score = 10 * log10 (CLAMP (best, LEAST_SCORE, 1));
+  for (int m = 0; m < self->config.harmonics; m++)
+    sm_sieve_kernels ()->synthesise (voice->amplitudes[m], (m + 1) * voice->bin,
+        voice->window, self->config.length, voice->waveform);
 }
 
 static void

@@ -12,10 +12,14 @@
 /* Nominal seconds that the floors take to rise and to fall. */
 #define QUICK_RISE 0.3f
 #define QUICK_FALL 0.1f
-#define SLOW_RISE 3.0f
+#define SLOW_RISE 0.7f
 #define SLOW_FALL 0.12f
 
-#define LOUDEST_DECAY 3.0f   /* dB/s */
+#define ONSET_MARGIN 15.0f /* dB over the quick floor: a new sound */
+#define ONSET_DEPTH \
+  10.0f                    /* dB: a new sound this near the top is foreground \
+                            */
+#define LOUDEST_DECAY 3.0f /* dB/s */
 #define NOVELTY_MARGIN 20.0f /* dB */
 #define AUDIBLE_DEPTH 42.0f  /* dB: weaker peaks suggest no pitch */
 #define LEAKAGE_DEPTH 65.0f  /* dB: the band may hold just aliases below it */
@@ -68,7 +72,8 @@ sm_spectra_new (const SmPitchConfig *config)
   for (int w = 0; w < SM_N_WINDOWS; w++) {
     int length = self->lengths[w] = bands * self->profile->windows[w];
 
-    self->ffts[w] = sm_fft_new (self->size);
+    self->ffts[w] =
+        sm_fft_new (self->size / (w == SM_SHORT ? SM_SHORT_BIN : 1));
     self->windows[w] = sm_window_new (&sm_window_hann, length);
     for (int i = 0; i < length; i++)
       self->windows[w][i] *= 2.0f / (float) length;
@@ -114,13 +119,23 @@ transform (SmSpectra *self, int w)
   kernels->taper (self->centre - self->lengths[w] / 2, self->windows[w],
       self->lengths[w], fft->time);
   sm_fft_forward (fft);
-  self->highest[w] = kernels->to_levels (fft->spectrum, self->n_bins, levels);
+  self->highest[w] = kernels->to_levels (fft->spectrum, fft->size / 2, levels);
   levels[-1] = levels[1];
-  levels[self->n_bins] = levels[self->n_bins - 1];
+  levels[fft->size / 2] = levels[fft->size / 2 - 1];
   if (w != SM_SHORT)
     kernels->locate_peaks (levels, self->n_bins, self->peaks[w]);
 }
 
+static bool
+has_onset (const SmSpectra *self)
+{
+  return sm_pitch_kernels ()->highest_above (self->levels[SM_MIDDLE],
+             self->quick_floor, ONSET_MARGIN,
+             self->n_bins) > self->highest[SM_MIDDLE] - ONSET_DEPTH;
+}
+
+/* A hum and a held note differ only in that other sounds come and go over the
+ * hum. So the slow floor rises to a clear peak only while they do. */
 static void
 track_background (SmSpectra *self)
 {
@@ -129,15 +144,18 @@ track_background (SmSpectra *self)
   /* Until the window has left the zeros before the stream, the floors are the
    * levels themselves. */
   float filling = (float) self->profile->windows[SM_LONG] / SM_NOMINAL_RATE / 2;
-  float share = self->age <= filling ? 1 : 0;
+  float share = self->age <= filling + step ? 1 : 0;
+  float reach = share > 0 || has_onset (self) ? G_MAXFLOAT : NOVELTY_MARGIN;
   float decay = LOUDEST_DECAY * step;
 
   kernels->track_floor (self->levels[SM_MIDDLE], least,
       sm_clampf (step / QUICK_RISE, share, 1),
-      sm_clampf (step / QUICK_FALL, share, 1), self->n_bins, self->quick_floor);
+      sm_clampf (step / QUICK_FALL, share, 1), G_MAXFLOAT, self->n_bins,
+      self->quick_floor);
   kernels->track_floor (self->levels[SM_LONG], least,
       sm_clampf (step / SLOW_RISE, share, 1),
-      sm_clampf (step / SLOW_FALL, share, 1), self->n_bins, self->slow_floor);
+      sm_clampf (step / SLOW_FALL, share, 1), reach, self->n_bins,
+      self->slow_floor);
 
   self->loudest = sm_maxf (self->loudest - decay, self->highest[SM_MIDDLE]);
   self->loudest_novelty = sm_maxf (self->loudest_novelty - decay,

@@ -7,6 +7,9 @@
 #include "pitch/profile.h"
 #include "pitch/resampler.h"
 
+/* The short window is not padded so far: its bins are this much wider. */
+#define SM_SHORT_BIN 4
+
 /* What lies further below a frame's highest level is not told apart. */
 #define SM_DYNAMIC_RANGE 70.0f
 
@@ -22,7 +25,7 @@ typedef struct {
   float *levels[SM_N_WINDOWS], highest[SM_N_WINDOWS];
   float *peaks[SM_N_WINDOWS]; /* where the peak nearest each bin lies */
   float *quick_floor;         /* follows the middle window within a syllable */
-  float *slow_floor;          /* follows the long one over seconds */
+  float *slow_floor;          /* what stays in the long one behind new sounds */
   float *prominence;          /* of each bin over its surroundings */
   float loudest;              /* the highest level of the last seconds */
   float loudest_novelty;      /* the same, of what rose out of the floor */

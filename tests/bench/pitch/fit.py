@@ -28,10 +28,10 @@ FUTURE_POINTS, POINT_SIZE = 8, 5
 
 # Hidden units, one frame in how many is used, and training steps.
 PLANS = {
-    "solo_frame": (64, 3, 60_000),
-    "solo_context": (48, 2, 40_000),
-    "ensemble_frame": (128, 7, 60_000),
-    "ensemble_context": (96, 4, 40_000),
+    "solo_frame": (64, 2, 24_000),
+    "solo_context": (48, 2, 12_000),
+    "ensemble_frame": (96, 5, 22_000),
+    "ensemble_context": (64, 3, 12_000),
 }
 
 
@@ -83,8 +83,11 @@ def make_scenes(args, kind, batch):
             args.share
         )
 
-    make = getattr(Studio(*cached(args.cache / "recordings.pickle", load)), kind)
-    return [make(np.random.default_rng([batch, i])) for i in range(BATCH_OF_SCENES)]
+    studio = Studio(*cached(args.cache / "recordings.pickle", load))
+    rng = np.random.default_rng(batch)
+    return [getattr(studio, kind)(rng) for _ in range(BATCH_OF_SCENES)] + [
+        studio.tones(rng, 1 if kind == "solo" else 5) for _ in range(BATCH_OF_SCENES)
+    ]
 
 
 def choose_range(rng, f0):
@@ -111,7 +114,7 @@ def examples(rng, probe, size, every, voices, scene):
     truth = f0[:, frames[:count]]
     cents = np.abs(1200 * np.log2(np.maximum(truth, 1e-9) / hz[:count])).min(0)
     right = cents < 60
-    known = right | ((cents > 100) & (truth != UNSURE).all(0))
+    known = right | ((cents > (200 if voices == 1 else 100)) & (truth != UNSURE).all(0))
     packed = np.clip(features[:count][known] * network.SCALE, -32767, 32767)
     return packed.astype(np.int16), right[known]
 
@@ -152,7 +155,6 @@ def fit(args, name, folder):
         rng,
         features,
         wanted.astype(np.float32),
-        np.ones(len(wanted), np.float32),
         hidden,
         int(steps * args.effort),
         disturb,
@@ -167,7 +169,7 @@ def main():
     parser.add_argument("--networks", nargs="+", choices=PLANS, default=PLANS)
     parser.add_argument("--share", type=Path, default=Path("/usr/share"))
     parser.add_argument(
-        "--batches", type=int, default=6, help=f"of {BATCH_OF_SCENES} scenes"
+        "--batches", type=int, default=3, help=f"of {BATCH_OF_SCENES} scenes"
     )
     parser.add_argument(
         "--effort", type=float, default=1, help="scales the training steps"

@@ -29,12 +29,17 @@ def whitening(sample):
     return whole
 
 
-def gradients(layers, x, wanted, weight):
-    """Of the weighted cross-entropy, which is returned first."""
+def forward(layers, x):
+    """Each layer's input, and the odds."""
     inputs = [x]
     for layer in layers[:-1]:
         inputs.append(np.maximum(inputs[-1] @ layer[1:] + layer[0], 0))
-    odds = np.clip(inputs[-1] @ layers[-1][1:, 0] + layers[-1][0, 0], -30, 30)
+    return inputs, np.clip(inputs[-1] @ layers[-1][1:, 0] + layers[-1][0, 0], -30, 30)
+
+
+def gradients(layers, x, wanted, weight):
+    """Of the weighted cross-entropy, which is returned first."""
+    inputs, odds = forward(layers, x)
     loss = np.mean(weight * (np.log1p(np.exp(odds)) - wanted * odds))
     error = (weight * (1 / (1 + np.exp(-odds)) - wanted) / len(x))[:, None]
     result = []
@@ -45,26 +50,48 @@ def gradients(layers, x, wanted, weight):
     return loss, result[::-1]
 
 
-def train(rng, features, wanted, weight, hidden, steps, disturb):
+def draw(rng, layers, features, wanted, count):
+    """Rows, the hard ones more often, with the weights that undo that bias."""
+    pool = np.sort(rng.integers(len(features), size=min(len(features), 2 * count // 3)))
+    odds = np.concatenate(
+        [
+            forward(layers, features.take(rows, 0).astype(np.float32))[1]
+            for rows in np.array_split(pool, len(pool) // BATCH)
+        ]
+    )
+    hardness = (
+        np.sqrt(np.abs(1 / (1 + np.exp(-odds)) - wanted[pool]), dtype=float) + 0.03
+    )
+    chosen = np.repeat(
+        np.arange(len(pool)), rng.poisson(hardness * count / hardness.sum())
+    )
+    chosen = np.resize(rng.permutation(chosen), count)
+    weights = (hardness.mean() / hardness[chosen]).astype(np.float32)
+    return zip(pool[chosen].reshape(-1, BATCH), weights.reshape(-1, BATCH))
+
+
+def train(rng, features, wanted, hidden, steps, disturb):
     """Adam with weight decay. `disturb` may change each batch of features."""
     layers = initial(rng, [features.shape[1], hidden, SUMMARY, 1])
     white = whitening(
         disturb(features[rng.integers(len(features), size=50_000)].astype(np.float32))
     )
     means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
-    losses = []
+    losses, batches = [], iter(())
     for step in range(1, steps + 1):
-        rows = rng.integers(len(features), size=BATCH)
+        folded = [white @ layers[0], *layers[1:]]
+        if not (batch := next(batches, None)):
+            batches = draw(rng, folded, features, wanted, min(step + 300, 3000) * BATCH)
+            batch = next(batches)
+        rows, weights = batch
         x = disturb(features.take(rows, 0).astype(np.float32))
-        loss, slopes = gradients(
-            [white @ layers[0], *layers[1:]], x, wanted[rows], weight[rows]
-        )
+        loss, slopes = gradients(folded, x, wanted[rows], weights)
         slopes[0] = white.T @ slopes[0]
-        rate = 4e-3 * min(step / 300, 1) * (1 - step / (steps + 1))
+        rate = 5e-3 * min(step / 300, 1) * (1 - step / (steps + 1))
         for layer, slope, mean, square in zip(layers, slopes, means, squares):
-            mean += 0.1 * (slope - mean)
+            mean += 0.1 * (slope - mean) + 1e-20
             square += max(0.005, 1 / step) * (slope * slope + 1e-16 - square)
-            layer -= rate * (mean / np.sqrt(square) + 0.03 * layer)
+            layer -= rate * (mean / np.sqrt(square) + 0.05 * layer)
         losses.append(loss)
     print(f"cross-entropy {np.mean(losses[-steps // 20 :]):.4f}")
     layers[0] = white @ layers[0]

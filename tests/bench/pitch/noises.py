@@ -49,17 +49,29 @@ def drone(rng, frames, hz, unsteadiness):
     return unit(harmonics(path, amplitudes, rng.uniform(0, 7, 80)))
 
 
-def hum(rng, frames):
-    hz = rng.choice([50, 60, 100, 120, log_uniform(rng, 50, 500)])
-    tone = drone(rng, frames, hz, log_uniform(rng, 0.001, 0.05))
-    return unit(tone + steady(rng, frames) * gain(rng.uniform(-40, 3)))
+def hum(rng, frames, hz=None, roar_db=None):
+    tone = drone(
+        rng, frames, hz or rng.choice([50, 60, 100, 120]), log_uniform(rng, 0.001, 0.05)
+    )
+    return unit(tone + steady(rng, frames) * gain(roar_db or rng.uniform(-30, 3)))
 
 
-def engine(rng, frames):
+def whirr(rng, frames):
+    """Fans and motors: narrow bands of noise, and a few unrelated whistles."""
+    count = frames * HOP
+    hz, response = np.fft.rfftfreq(count, 1 / RATE), 0
+    for _ in range(rng.integers(2, 14)):
+        width, centre = log_uniform(rng, 0.5, 40), log_uniform(rng, 45, 2500)
+        response += gain(rng.normal(0, 5)) / np.sqrt(width + (hz - centre) ** 2 / width)
+    bands = np.fft.irfft(np.fft.rfft(rng.standard_normal(count)) * response, count)
+    return unit(unit(bands) + steady(rng, frames) * gain(rng.uniform(-10, 8)))
+
+
+def engine(rng, frames, roar_db=None):
     tone = drone(rng, frames, log_uniform(rng, 15, 160), log_uniform(rng, 0.05, 2))
     tone *= per_sample(gain(rng.uniform(0, 3) * wander(rng, 10 * frames, 60)))
     roar = steady(rng, frames) * (1 + rng.uniform(0, 0.5) * tone)
-    return unit(coloured(rng, tone, 0, 5) + roar * gain(rng.uniform(-18, 5)))
+    return unit(coloured(rng, tone, 0, 5) + roar * gain(roar_db or rng.uniform(-18, 5)))
 
 
 def babble(rng, frames, speak):

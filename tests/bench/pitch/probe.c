@@ -84,10 +84,9 @@ probe_context (const Job *job)
   for (int frame = 0; frame < job->n_frames; frame++) {
     const SmCandidates *candidates = &trail.frames[frame];
 
-    sm_context_describe (context, &trail, frame,
+    int count = sm_context_describe (context, &trail, frame,
         job->features + (ptrdiff_t) row * SM_CONTEXT_SIZE);
-    for (int i = 0; i < candidates->count && frame % job->every == 0;
-         i++, row++) {
+    for (int i = 0; i < count && frame % job->every == 0; i++, row++) {
       job->frames[row] = frame;
       job->frequencies[row] = candidates->all[i].frequency;
     }

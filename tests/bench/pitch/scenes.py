@@ -16,6 +16,7 @@ from stems import (
     per_sample,
     smooth,
     unit,
+    wander,
 )
 
 CHORDS = [
@@ -59,11 +60,12 @@ def harmony(rng, frames, count):
         low + np.cumsum([0, *rng.uniform(3, 10 + 10 * (count < 3), count - 1)]), 82
     )
     parts, loose = [[] for _ in centres], log_uniform(rng, 8, 90)
+    holds = rng.choice([0.1, 0.2, 0.3, 0.3, 0.8], count)
     for start, end in zip(edges, edges[1:]):
         chord = (np.array(CHORDS[rng.integers(len(CHORDS))]) + rng.integers(12)) % 12
         tones = np.array([p for p in range(30, 88) if p % 12 in chord])
         silent = rng.random() < 0.08
-        for centre, notes in zip(centres, parts):
+        for centre, hold, notes in zip(centres, holds, parts):
             pitch = tones[np.argmin(np.abs(tones - rng.normal(centre, 2.5)))] + tuning
             pitch += rng.choice([-2, -1, 1, 2]) * (rng.random() < 0.1)
             late = int(abs(rng.normal(0, loose)))
@@ -71,7 +73,7 @@ def harmony(rng, frames, count):
             if notes and (silent or rng.random() < 0.1):
                 continue
             if notes and notes[-1][1] == start:
-                held = rng.random() < 0.2
+                held = rng.random() < hold
                 notes[-1] = (notes[-1][0], end if held else begin, notes[-1][2])
                 if held:
                     continue
@@ -87,23 +89,34 @@ def generator(rng, frames, notes):
     for start, end, pitch in notes:
         midi[start:] = pitch
         envelope[start:end] = np.exp(-np.arange(len(envelope[start:end])) / decay)
-    if len(notes) == 1 and rng.random() < 0.4:
+    if len(notes) == 1 and rng.random() < 0.25:
         turns = np.sin(
             np.arange(count) / log_uniform(rng, 150, 3000) + 7 * rng.random()
         )
-        midi = np.clip(midi + rng.uniform(2, 14) * turns, 24, 90)
+        midi = np.clip(midi + rng.uniform(2, 14) * turns, 24, 104)
+    if rng.random() < 0.4:
+        midi += log_uniform(rng, 0.005, 0.08) * wander(rng, count, 150)
+        envelope *= gain(rng.uniform(0, 2) * wander(rng, count, 400))
     size = rng.choice([1, 1, 2, 3, 4, 6, 8, 10, 20, 60])
     amplitudes = np.arange(1, size + 1) ** -rng.uniform(0, 2)
-    amplitudes *= gain(rng.normal(0, rng.choice([0, 4]), size))
+    amplitudes *= gain(rng.normal(0, rng.choice([0, 0, 3, 6]), size))
     if size > 3 and midi.max() < 76:
         amplitudes[0] *= rng.choice([1, 1, 1, 0.1, 0])
         amplitudes[1::2] *= rng.choice([1, 1, 1, 0.02]) if amplitudes[0] > 0.5 else 1
         amplitudes[1] *= rng.choice([1, 1, 1, 0]) if size > 7 and midi.max() < 66 else 1
     tone = voices.harmonics(
-        per_sample(hertz(midi)), amplitudes, rng.uniform(0, 7, size)
+        per_sample(hertz(midi)),
+        amplitudes,
+        rng.uniform(0, 7, size) if rng.random() < 0.6 else np.full(size, np.pi / 2),
     )
     f0 = np.where(envelope > 0.01, hertz(midi), UNSURE * (envelope > 0))
     return Stem(unit(tone * per_sample(smooth(envelope, rng.uniform(2, 20)))), f0[::10])
+
+
+def with_pause(stem, frames):
+    """The stem after that many frames of silence, cut to its old length."""
+    samples, f0 = np.pad(stem.samples, (frames * HOP, 0)), np.pad(stem.f0, (frames, 0))
+    return Stem(samples[: len(stem.samples)], f0[: len(stem.f0)])
 
 
 class Studio:
@@ -123,21 +136,44 @@ class Studio:
         return generator(rng, frames, notes)
 
     def noise(self, rng, frames, pitched):
+        """Samples, and whether they would pass for a held note if heard alone."""
+        choice = rng.random() if pitched else 1
+        if choice < 0.16:
+            return noises.babble(rng, frames, lambda: self.speak(rng, frames)), False
+        if choice < 0.28:
+            roar_db = rng.uniform(-35, 3)
+            hz = log_uniform(rng, 50, 400) if choice < 0.19 else None
+            return noises.hum(rng, frames, hz, roar_db), bool(hz) or roar_db < -12
+        if choice < 0.38:
+            roar_db = rng.uniform(-18, 5)
+            return noises.engine(rng, frames, roar_db), roar_db < -12
         kinds = [
             noises.steady,
-            noises.steady,
             noises.gusts,
+            noises.whirr,
+            noises.steady,
             noises.clatter,
             noises.clatter,
         ]
-        if pitched and rng.random() < 0.15:
-            return noises.babble(rng, frames, lambda: self.speak(rng, frames))
-        kinds += [noises.hum, noises.engine] * pitched
-        return kinds[rng.integers(len(kinds))](rng, frames)
+        return kinds[rng.integers(len(kinds))](rng, frames), False
+
+    def background(self, rng, f0, pitched):
+        """One noise or two in turn. Marks f0 unsure until a hum has been sung over."""
+        frames = f0.shape[1]
+        samples = np.zeros(frames * HOP)
+        for start in [0, rng.integers(frames)][: 1 + (rng.random() < 0.3)]:
+            noise, tuneful = self.noise(rng, frames, pitched)
+            samples[start * HOP :] = noise[start * HOP :] * gain(
+                rng.normal(0, 3) * (start > 0)
+            )
+            later = f0[:, start:]
+            early = np.cumsum((later > 0).any(0)) < 30
+            later[(later == 0) & early & tuneful] = UNSURE
+        return samples
 
     def record(self, rng, stems, noisy, natural):
         """Returns samples, and f0 with a row for each stem."""
-        frames = len(stems[0].f0)
+        f0 = np.array([stem.f0 for stem in stems])
         sound = sum(stem.samples for stem in stems)
         if natural and rng.random() < 0.4:
             sound = noises.reverberate(rng, sound, rng.uniform(4, 24))
@@ -153,35 +189,35 @@ class Studio:
         snr = (
             rng.uniform(-5, 14)
             if rng.random() < noisy
-            else rng.uniform(15, 60 if natural else 120)
+            else rng.uniform(15, 60 if natural else rng.choice([50, 120]))
         )
-        noise = self.noise(rng, frames, natural)
-        if rng.random() < 0.3:
-            cut = rng.integers(frames * HOP)
-            noise[cut:] = self.noise(rng, frames, natural)[cut:] * gain(
-                rng.normal(0, 3)
-            )
-        sound = sound + noise * gain(-snr)
-        return (0.05 * sound).astype(np.float32), np.array([stem.f0 for stem in stems])
+        sound = sound + self.background(rng, f0, natural) * gain(-snr)
+        return (0.05 * sound).astype(np.float32), f0
 
     def solo(self, rng):
         frames = int(rng.choice([400, 600, 800, 1000]))
         kind = rng.choice(
             ["talker", "singer", "player", "tones", "held", "noise"],
-            p=[0.48, 0.22, 0.16, 0.04, 0.08, 0.02],
+            p=[0.46, 0.2, 0.16, 0.04, 0.12, 0.02],
         )
         if kind == "talker":
-            return self.record(rng, [self.speak(rng, frames)], 0.65, True)
+            stem = self.speak(rng, frames)
+            if rng.random() < 0.3:
+                stem = with_pause(stem, rng.integers(50, frames // 2))
+            return self.record(rng, [stem], 0.65, True)
         if kind == "noise":
             return self.record(
-                rng, [Stem(self.noise(rng, frames, False), np.zeros(frames))], 0, False
+                rng,
+                [Stem(self.noise(rng, frames, False)[0], np.zeros(frames))],
+                0,
+                False,
             )
         if kind == "held":
             start, end = (
                 rng.integers(0, 900) * rng.integers(2),
                 rng.integers(2000, 16000),
             )
-            notes = [(start, end, rng.uniform(24, 89))]
+            notes = [(start, end, rng.uniform(24, rng.choice([55, 89, 89])))]
             kind = rng.choice(["singer", "tones", "tones", "tones"])
             return self.record(
                 rng, [self.perform(rng, frames, notes, kind)], 0.2, False
@@ -189,6 +225,26 @@ class Studio:
         centre = rng.uniform(42, 80) if kind == "singer" else rng.uniform(28, 86)
         stem = self.perform(rng, frames, melody(rng, frames, centre), kind)
         return self.record(rng, [stem], 0.6, kind != "tones")
+
+    def tones(self, rng, most):
+        """A short steady tone or chord, as from a signal generator."""
+        frames, start = 110, rng.integers(0, 300) * rng.integers(2)
+        steps = rng.choice(
+            [2, 3, 3, 4, 4, 5, 5, 7, 8, 9, 11, 14, 16], rng.integers(most)
+        )
+        root = (
+            rng.uniform(33, 70)
+            if len(steps)
+            else rng.uniform(24, rng.choice([50, 90, 104]))
+        )
+        end = rng.choice([rng.integers(600, 1000), 1200])
+        stems = [
+            generator(rng, frames, [(start, end, min(root + step, 104))])
+            for step in np.cumsum([0, *steps])
+        ]
+        for stem in stems:
+            stem.samples *= gain(rng.normal(0, 2))
+        return self.record(rng, stems, 0.05, False)
 
     def ensemble(self, rng):
         frames = 600

@@ -55,7 +55,9 @@ class Plan:
 
     def __init__(self, rng, count):
         self.rng = rng
-        self.voice, self.murmur, self.hiss, self.breath = np.zeros((4, count))
+        self.voice, self.murmur, self.hiss, self.breath, self.creak = np.zeros(
+            (5, count)
+        )
         self.formants = np.tile([[500.0], [1500], [2500], [3400]], count)
 
     def vowel(self, start, end, db):
@@ -84,6 +86,12 @@ class Plan:
             self.hiss[burst : burst + 10] = gain(rng.uniform(-20, 0))
             self.breath[burst:end] = gain(rng.uniform(-28, -10))
 
+    def trail_off(self, start, end):
+        """A phrase ends softly, and often with a creak."""
+        ramp = np.linspace(0, 1, len(self.voice[start:end]))
+        self.voice[start:end] *= gain(-self.rng.uniform(0, 16) * ramp)
+        self.creak[start : end + 30] = self.rng.uniform(0, 4)
+
     def pause(self, start, end):
         if self.rng.random() < 0.4:
             self.breath[start + 60 : max(end - 60, 0)] = gain(
@@ -97,7 +105,9 @@ def utter(rng, plan, midi, roughness):
     edge = rng.uniform(10, 50)
     voice, murmur = smooth(plan.voice, edge), smooth(plan.murmur, edge)
     sounding = smooth(1.0 * (plan.voice + plan.murmur > 0), edge)
-    rough = roughness * (1 + rng.uniform(0, 5) * (1 - smooth(sounding, 100)))
+    rough = roughness * (
+        1 + rng.uniform(0, 5) * (1 - smooth(sounding, 100)) + plan.creak
+    )
     hz = hertz(midi + 0.17 * rough * wander(rng, count, max(period, 2)))
     orders = np.arange(1, 101)
     amplitudes = orders ** -rng.uniform(0.7, 2.0) * gain(rng.normal(0, 2, 100))
@@ -135,6 +145,7 @@ def talker(rng, frames):
             end = now + int(pace * log_uniform(rng, 45, 240))
             plan.vowel(now, end, rng.normal(-2, 4))
             now = end
+        plan.trail_off(max(now - rng.integers(60, 300), start), now)
         accents[start:now] += np.linspace(2, -3, now - start)[: max(count - start, 0)]
         end = now + int(log_uniform(rng, 100, 1800))
         plan.pause(now, end)
