@@ -2,7 +2,7 @@
 #include "pitch/profile.h"
 
 /* Unless the window is set, min-frequency is stretched into this range. */
-#define LOWEST_MINIMUM 45.0
+#define LOWEST_MINIMUM 38.0
 #define HIGHEST_MINIMUM 300.0
 
 static const SmPitchProfile solo = {

@@ -16,6 +16,7 @@
 #define REST_TIME 0.15 /* after which the last pitch says little */
 #define CONTACT 0.07   /* nearer than this, two voices may be heard as one */
 #define LONGEST_CONTACT 1.0
+#define GLIMPSE 0.07 /* a voice that sounded for less gives its id back */
 #define NEWCOMER_DENSITY 0.03
 
 typedef struct {
@@ -109,6 +110,8 @@ update (Voice *voice, const SmPitch *pitch, double step)
 
   if (!pitch) {
     voice->rest += coasting ? 0 : step;
+    if (voice->sung < GLIMPSE && voice->rest > REST_TIME)
+      *voice = (Voice){ 0 };
     return;
   }
   double octave = log2 (pitch->frequency), surprise = octave - voice->octave;

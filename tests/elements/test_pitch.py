@@ -48,7 +48,9 @@ class Pitch(unittest.TestCase):
             self.assertAlmostEqual(pitch["sinepitch"].get_value("cents")[0], 0, delta=1)
 
     def test_it_keeps_the_partials(self):
-        pipeline = Gst.parse_launch(f"{SAW}sinepartials method=peak ! sinepitch ! appsink name=sink sync=false")
+        pipeline = Gst.parse_launch(
+            f"{SAW}sinepartials method=peak ! sinepitch ! appsink name=sink sync=false"
+        )
         pipeline.set_state(Gst.State.PLAYING)
         self.addCleanup(pipeline.set_state, Gst.State.NULL)
         samples = 0

@@ -17,7 +17,7 @@ exercise_filters (SmCpuLevel level, const float *in, float *out)
 
   out[0] = kernels->dot (in, in + 1, N);
   out[1] = kernels->correlate (in, N, 17.3f);
-  kernels->resample (in, 0.3, 2.756, in + 1000, 10, 24, N, out + 10);
+  kernels->resample (in, 0.3137, 2.756, in + 1000, 10, 24, N, out + 10);
   kernels->layer (in, 13, in + 100, 32, out + 300);
   kernels->taper (in, in + 300, N, out + 600);
   kernels->comb (in, shifts, in + 500, 8, N, out + 900);
@@ -42,7 +42,8 @@ exercise_demodulation (SmCpuLevel level, const float *in, float *out)
 {
   float scratch[7 * (N + 16)];
 
-  sm_pitch_kernels_at (level)->demodulate (in + N, N - 0.4f, 0.03f, 1e-5f, 8, scratch, (float complex (*)[SM_FIT_WINDOWS]) out);
+  sm_pitch_kernels_at (level)->demodulate (in + N, N - 0.4f, 0.03f, 1e-5f, 8,
+      scratch, (float complex (*)[SM_FIT_WINDOWS]) out);
 }
 
 static void
@@ -66,7 +67,8 @@ compare_levels (Exercise exercise)
   add_noise (in, SIZE, 1, random);
   exercise (SM_CPU_PLAIN, in, plain);
   g_assert_cmpfloat (rms (plain, SIZE), >, 0.1);
-  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_level (); level++) {
+  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_level ();
+       level++) {
     float out[SIZE] = { 0 };
 
     exercise (level, in, out);

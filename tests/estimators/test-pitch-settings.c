@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The pitch analyser's settings, latency, and independence of the stream's cuts and length. */
+/* The pitch analyser's settings, latency, and independence of the stream's cuts
+ * and length. */
 #include <malloc.h>
 
 #include "support/singers.h"
@@ -9,7 +10,8 @@ read_speech (void)
 {
   size_t n;
   int rate;
-  g_autofree float *samples = read_recording ("alsa/Front_Center.wav", &n, &rate);
+  g_autofree float *samples =
+      read_recording ("alsa/Front_Center.wav", &n, &rate);
   Take *take = take_new (rate, (double) n / rate);
 
   memcpy (take->samples, samples, n * sizeof *samples);
@@ -22,7 +24,9 @@ same_frame (const SmFrame *a, const SmFrame *b)
   bool same = a->position == b->position && a->n_pitches == b->n_pitches;
 
   for (guint i = 0; same && i < a->n_pitches; i++)
-    same = a->pitches[i].frequency == b->pitches[i].frequency && a->pitches[i].cents == b->pitches[i].cents && a->pitches[i].confidence == b->pitches[i].confidence;
+    same = a->pitches[i].frequency == b->pitches[i].frequency &&
+        a->pitches[i].cents == b->pitches[i].cents &&
+        a->pitches[i].confidence == b->pitches[i].confidence;
   return same;
 }
 
@@ -77,7 +81,8 @@ test_confidence_orders_the_voicing (void)
     last = mean_voices (frames, 0, 2);
     for (guint k = 0; k < frames->len; k++) {
       const SmPitch *pitch = ((SmFrame *) frames->pdata[k])->pitches;
-      g_assert_true (pitch->frequency == 0 || pitch->confidence >= config.min_confidence - 1e-5);
+      g_assert_true (pitch->frequency == 0 ||
+          pitch->confidence >= config.min_confidence - 1e-5);
     }
   }
 }
@@ -161,7 +166,9 @@ test_cuts_change_nothing_and_delay_is_bounded (void)
       sm_analyser_push (analyser, take->samples + done, n);
       for (const SmFrame *frame; (frame = sm_analyser_pull (analyser));)
         g_assert_true (same_frame (frame, whole->pdata[count++]));
-      g_assert_cmpint ((gint64) count * sm_analyser_get_hop (analyser) + sm_analyser_get_latency (analyser), >=, done + n);
+      g_assert_cmpint ((gint64) count * sm_analyser_get_hop (analyser) +
+              sm_analyser_get_latency (analyser),
+          >=, done + n);
     }
   }
 }
@@ -200,7 +207,8 @@ test_an_hour_keeps_its_pitch_and_memory (void)
   for (int i = 0; i < 3600; i++) {
     sm_analyser_push (analyser, second->samples, second->n);
     for (const SmFrame *frame; (frame = sm_analyser_pull (analyser));)
-      g_assert_true (frame->position == 0 || cents_between (frame->pitches[0].frequency, 233) < 0.1);
+      g_assert_true (frame->position == 0 ||
+          cents_between (frame->pitches[0].frequency, 233) < 0.1);
     heap = i == 10 ? get_heap_size () : heap;
   }
   g_assert_cmpuint (get_heap_size (), <=, heap);
@@ -210,12 +218,18 @@ int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
-  g_test_add_func ("/pitch-settings/each-setting-has-an-effect", test_each_setting_has_an_effect);
-  g_test_add_func ("/pitch-settings/confidence-orders-the-voicing", test_confidence_orders_the_voicing);
-  g_test_add_func ("/pitch-settings/errors-say-what-to-change", test_errors_say_what_to_change);
+  g_test_add_func ("/pitch-settings/each-setting-has-an-effect",
+      test_each_setting_has_an_effect);
+  g_test_add_func ("/pitch-settings/confidence-orders-the-voicing",
+      test_confidence_orders_the_voicing);
+  g_test_add_func ("/pitch-settings/errors-say-what-to-change",
+      test_errors_say_what_to_change);
   g_test_add_func ("/pitch-settings/latency", test_latency);
-  g_test_add_func ("/pitch-settings/cuts-change-nothing-and-delay-is-bounded", test_cuts_change_nothing_and_delay_is_bounded);
-  g_test_add_func ("/pitch-settings/frames-do-not-depend-on-the-length", test_frames_do_not_depend_on_the_length);
-  g_test_add_func ("/pitch-settings/an-hour-keeps-its-pitch-and-memory", test_an_hour_keeps_its_pitch_and_memory);
+  g_test_add_func ("/pitch-settings/cuts-change-nothing-and-delay-is-bounded",
+      test_cuts_change_nothing_and_delay_is_bounded);
+  g_test_add_func ("/pitch-settings/frames-do-not-depend-on-the-length",
+      test_frames_do_not_depend_on_the_length);
+  g_test_add_func ("/pitch-settings/an-hour-keeps-its-pitch-and-memory",
+      test_an_hour_keeps_its_pitch_and_memory);
   return g_test_run ();
 }

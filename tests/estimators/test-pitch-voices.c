@@ -19,7 +19,8 @@ static guint64
 voice_at (const GPtrArray *frames, const Note *note, double time)
 {
   double truth = note_get_frequency (note, time);
-  const SmPitch *pitch = nearest_pitch (frames->pdata[lround (100 * time)], truth);
+  const SmPitch *pitch =
+      nearest_pitch (frames->pdata[lround (100 * time)], truth);
 
   g_assert_nonnull (pitch);
   g_assert_cmpfloat (cents_between (pitch->frequency, truth), <, 50);
@@ -37,7 +38,8 @@ static void
 test_finds_how_many_sound (void)
 {
   const Note notes[] = { { 0.2, 4, 130.8, 0, 20, .harmonics = 12 },
-    { 1, 4, 329.6, 0, 20, .harmonics = 10 }, { 2, 4, 233.1, 0, 20, .harmonics = 10 },
+    { 1, 4, 329.6, 0, 20, .harmonics = 10 },
+    { 2, 4, 233.1, 0, 20, .harmonics = 10 },
     { 3, 4, 587.3, 0, 20, .harmonics = 6 } };
   g_autoptr (GPtrArray) frames = track_notes (notes, 4, pitch_config (6));
 
@@ -52,7 +54,8 @@ static void
 test_steady_tones_within_a_cent (void)
 {
   for (int step = 0; step <= 12; step++) {
-    Note note = { 0.1, 1, 50 * pow (24, step / 12.0), .harmonics = step % 3 ? 10 : 1 };
+    Note note = { 0.1, 1, 50 * pow (24, step / 12.0),
+      .harmonics = step % 3 ? 10 : 1 };
     g_autoptr (GPtrArray) frames = track_notes (&note, 1, pitch_config (4));
 
     g_test_message ("%g Hz", note.frequency);
@@ -64,7 +67,8 @@ test_steady_tones_within_a_cent (void)
 static void
 test_a_steady_triad_within_a_cent (void)
 {
-  const Note notes[] = { { 0.1, 1, 220, .harmonics = 8 }, { 0.1, 1, 277.18, .harmonics = 8 }, { 0.1, 1, 329.63, .harmonics = 8 } };
+  const Note notes[] = { { 0.1, 1, 220, .harmonics = 8 },
+    { 0.1, 1, 277.18, .harmonics = 8 }, { 0.1, 1, 329.63, .harmonics = 8 } };
   g_autoptr (GPtrArray) frames = track_notes (notes, 3, pitch_config (4));
 
   g_assert_cmpfloat (mean_voices (frames, 0.25, 0.85), ==, 3);
@@ -72,11 +76,13 @@ test_a_steady_triad_within_a_cent (void)
     g_assert_cmpfloat (worst_error (frames, &notes[i], 0.15), <, 1);
 }
 
-/* The low E has no fundamental, so only harmonics past the range can show it. */
+/* The low E has no fundamental, so only harmonics past the range can show it.
+ */
 static void
 test_a_guitar_chord_within_limits (void)
 {
-  const Note notes[] = { { 0.1, 1.5, 82.41, 0, 0, 6, 15, 100 }, { 0.12, 1.5, 103.83, 0, 0, 6, 15 }, { 0.14, 1.5, 146.83, 0, 0, 6, 15 } };
+  const Note notes[] = { { 0.1, 1.5, 82.41, 0, 0, 6, 15, 100 },
+    { 0.12, 1.5, 103.83, 0, 0, 6, 15 }, { 0.14, 1.5, 146.83, 0, 0, 6, 15 } };
   SmPitchConfig config = pitch_config (3);
 
   config.analysis.min_frequency = 75;
@@ -94,38 +100,47 @@ test_a_guitar_chord_within_limits (void)
 static void
 test_ids_last_through_rests (void)
 {
-  const Note notes[] = { { 0.1, 1, 440, 0, 60, .harmonics = 8 }, { 0.1, 1.5, 165, 0, 60, .harmonics = 12 },
-    { 2, 2.6, 185, 0, 60, .harmonics = 12 }, { 3, 3.6, 494, 0, 60, .harmonics = 8 },
-    { 3.3, 4.2, 147, 0, 60, .harmonics = 12 }, { 3.6, 4.2, 392, 0, 60, .harmonics = 8 } };
-  g_autoptr (GPtrArray) frames = track_notes (notes, G_N_ELEMENTS (notes), pitch_config (4));
+  const Note notes[] = { { 0.1, 1, 440, 0, 60, .harmonics = 8 },
+    { 0.1, 1.5, 165, 0, 60, .harmonics = 12 },
+    { 2, 2.6, 185, 0, 60, .harmonics = 12 },
+    { 3, 3.6, 494, 0, 60, .harmonics = 8 },
+    { 3.3, 4.2, 147, 0, 60, .harmonics = 12 },
+    { 3.6, 4.2, 392, 0, 60, .harmonics = 8 } };
+  g_autoptr (GPtrArray) frames =
+      track_notes (notes, G_N_ELEMENTS (notes), pitch_config (4));
   guint64 high = voice_at (frames, &notes[0], 0.5);
 
   g_assert_cmpuint (high, <, 2);
   for (gsize i = 0; i < G_N_ELEMENTS (notes); i++)
-    assert_one_voice (frames, &notes[i], notes[i].frequency > 300 ? high : 1 - high);
+    assert_one_voice (
+        frames, &notes[i], notes[i].frequency > 300 ? high : 1 - high);
 }
 
 static void
 test_ids_last_through_crossings (void)
 {
-  const double cases[][2] = { { 1, 0 }, { 2, 0 }, { 4, 0 }, { 1.5, 25 }, { 3, 25 } };
+  const double cases[][2] = { { 1, 0 }, { 2, 0 }, { 4, 0 }, { 1.5, 25 },
+    { 3, 25 } };
 
   for (gsize i = 0; i < G_N_ELEMENTS (cases); i++) {
     double length = cases[i][0], vibrato = cases[i][1];
-    const Note notes[] = { { 0, length, 200, 150 / length, vibrato, .harmonics = 10 },
+    const Note notes[] = { { 0, length, 200, 150 / length, vibrato,
+                               .harmonics = 10 },
       { 0, length, 340, -130 / length, vibrato, .harmonics = 10 } };
     g_autoptr (GPtrArray) frames = track_notes (notes, 2, pitch_config (2));
 
     g_test_message ("%g s, vibrato %g", length, vibrato);
     for (int v = 0; v < 2; v++)
-      g_assert_cmpuint (voice_at (frames, &notes[v], 0.15), ==, voice_at (frames, &notes[v], length - 0.15));
+      g_assert_cmpuint (voice_at (frames, &notes[v], 0.15), ==,
+          voice_at (frames, &notes[v], length - 0.15));
   }
 }
 
 static void
 test_the_sieve_counts_voices (void)
 {
-  const Note notes[] = { { 0, 1, 247, 0, 20, .harmonics = 6 }, { 0.5, 1, 415, 0, 20, .harmonics = 6 } };
+  const Note notes[] = { { 0, 1, 247, 0, 20, .harmonics = 6 },
+    { 0.5, 1, 415, 0, 20, .harmonics = 6 } };
   SmPitchConfig config = pitch_config (3);
 
   config.method = SM_PITCH_SIEVE;
@@ -135,20 +150,27 @@ test_the_sieve_counts_voices (void)
   g_autoptr (GPtrArray) frames = track_notes (notes, 2, config);
   g_assert_cmpfloat (mean_voices (frames, 0.05, 0.45), ==, 1);
   g_assert_cmpfloat (mean_voices (frames, 0.55, 0.95), ==, 2);
-  assert_one_voice (frames, &notes[0], 0);
-  assert_one_voice (frames, &notes[1], 1);
+  for (int i = 0; i < 2; i++)
+    assert_one_voice (frames, &notes[i], voice_at (frames, &notes[i], 0.8));
 }
 
 int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
-  g_test_add_func ("/pitch-voices/finds-how-many-sound", test_finds_how_many_sound);
-  g_test_add_func ("/pitch-voices/steady-tones-within-a-cent", test_steady_tones_within_a_cent);
-  g_test_add_func ("/pitch-voices/a-steady-triad-within-a-cent", test_a_steady_triad_within_a_cent);
-  g_test_add_func ("/pitch-voices/a-guitar-chord-within-limits", test_a_guitar_chord_within_limits);
-  g_test_add_func ("/pitch-voices/ids-last-through-rests", test_ids_last_through_rests);
-  g_test_add_func ("/pitch-voices/ids-last-through-crossings", test_ids_last_through_crossings);
-  g_test_add_func ("/pitch-voices/the-sieve-counts-voices", test_the_sieve_counts_voices);
+  g_test_add_func (
+      "/pitch-voices/finds-how-many-sound", test_finds_how_many_sound);
+  g_test_add_func ("/pitch-voices/steady-tones-within-a-cent",
+      test_steady_tones_within_a_cent);
+  g_test_add_func ("/pitch-voices/a-steady-triad-within-a-cent",
+      test_a_steady_triad_within_a_cent);
+  g_test_add_func ("/pitch-voices/a-guitar-chord-within-limits",
+      test_a_guitar_chord_within_limits);
+  g_test_add_func (
+      "/pitch-voices/ids-last-through-rests", test_ids_last_through_rests);
+  g_test_add_func ("/pitch-voices/ids-last-through-crossings",
+      test_ids_last_through_crossings);
+  g_test_add_func (
+      "/pitch-voices/the-sieve-counts-voices", test_the_sieve_counts_voices);
   return g_test_run ();
 }

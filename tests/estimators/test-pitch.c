@@ -13,7 +13,8 @@ error_of_note (Note note, int rate, SmPitchConfig config)
 
   g_autoptr (GPtrArray) frames = take_track (take, config);
   double error = worst_error (frames, &note, 0.12);
-  g_test_message ("%g Hz, %d harmonics, rate %d: %.3f cents", note.frequency, note.harmonics, rate, error);
+  g_test_message ("%g Hz, %d harmonics, rate %d: %.3f cents", note.frequency,
+      note.harmonics, rate, error);
   return error;
 }
 
@@ -24,7 +25,8 @@ test_steady_tones_within_a_cent (void)
 
   for (int step = 0; step <= 40; step++) {
     for (gsize i = 0; i < G_N_ELEMENTS (counts); i++) {
-      Note note = { 0.1 * (step % 2), 0.7, 50 * pow (24, step / 40.0), .harmonics = counts[i] };
+      Note note = { 0.1 * (step % 2), 0.7, 50 * pow (24, step / 40.0),
+        .harmonics = counts[i] };
       g_assert_cmpfloat (error_of_note (note, RATE, pitch_config (1)), <, 1);
     }
   }
@@ -39,7 +41,8 @@ test_any_rate (void)
   for (gsize r = 0; r < G_N_ELEMENTS (rates); r++) {
     for (gsize t = 0; t < G_N_ELEMENTS (tones); t++) {
       Note note = { 0, 0.5, tones[t], .harmonics = 12 };
-      g_assert_cmpfloat (error_of_note (note, rates[r], pitch_config (1)), <, 1);
+      g_assert_cmpfloat (
+          error_of_note (note, rates[r], pitch_config (1)), <, 1);
     }
   }
 }
@@ -67,7 +70,8 @@ test_any_gain (void)
 static void
 test_any_instrument_with_the_range_set (void)
 {
-  const double ranges[][2] = { { 16, 200 }, { 27, 4200 }, { 500, 4200 }, { 2000, 9000 } };
+  const double ranges[][2] = { { 16, 200 }, { 27, 4200 }, { 500, 4200 },
+    { 2000, 9000 } };
 
   for (gsize r = 0; r < G_N_ELEMENTS (ranges); r++) {
     SmPitchConfig config = pitch_config (1);
@@ -75,7 +79,8 @@ test_any_instrument_with_the_range_set (void)
     double high = config.analysis.max_frequency = ranges[r][1];
 
     for (int step = 0; step <= 7; step++) {
-      Note note = { 0, 0.6, low * pow (high / low, step / 7.0), .harmonics = step % 2 ? 6 : 1 };
+      Note note = { 0, 0.6, low * pow (high / low, step / 7.0),
+        .harmonics = step % 2 ? 6 : 1 };
       g_assert_cmpfloat (error_of_note (note, 44100, config), <, 1);
     }
   }
@@ -97,7 +102,8 @@ static void
 test_weak_or_absent_fundamental (void)
 {
   for (int loss = 20; loss <= 200; loss *= 10) {
-    Note low_e = { 0.1, 1.5, 82.41, .decay = 8, .harmonics = 10, .first_loss = loss };
+    Note low_e = { 0.1, 1.5, 82.41, .decay = 8, .harmonics = 10,
+      .first_loss = loss };
     g_assert_cmpfloat (error_of_note (low_e, RATE, pitch_config (1)), <, 1);
   }
 }
@@ -135,7 +141,8 @@ test_hum_behind_a_voice (void)
   take_add_note (take, (Note){ 0, 6, 100, .harmonics = 10, .first_loss = 12 });
   take_add_noise (take, 3e-3, 1);
   for (int i = 0; i < 8; i++) {
-    note = (Note){ 0.3 + 0.65 * i, 0.7 + 0.65 * i, 150 + 23 * (i % 4), 60, 30, .harmonics = 10 };
+    note = (Note){ 0.3 + 0.65 * i, 0.7 + 0.65 * i, 150 + 23 * (i % 4), 60, 30,
+      .harmonics = 10 };
     take_add_note (take, note);
   }
 
@@ -216,7 +223,8 @@ test_time_is_the_centre_of_a_chirp (gconstpointer method)
     const SmFrame *frame = frames->pdata[i];
 
     assert_near (frame->time, 0.01 * i, 1e-12);
-    assert_near (frame->pitches[0].frequency, note_get_frequency (&chirp, frame->time), 0.15);
+    assert_near (frame->pitches[0].frequency,
+        note_get_frequency (&chirp, frame->time), 0.15);
     assert_near (frame->pitches[0].slope, chirp.slope, 15);
   }
 }
@@ -229,13 +237,15 @@ test_edges_of_notes_do_not_chatter (void)
   int changes = 0;
 
   for (int i = 0; i < n_notes; i++)
-    take_add_note (take, (Note){ 0.3 + 0.5 * i, 0.6 + 0.5 * i, 110 + 37 * i, 0, 30, 20, 10 });
+    take_add_note (take,
+        (Note){ 0.3 + 0.5 * i, 0.6 + 0.5 * i, 110 + 37 * i, 0, 30, 20, 10 });
   take_add_noise (take, 0.07, 1);
 
   g_autoptr (GPtrArray) frames = take_track (take, pitch_config (1));
   for (guint i = 1; i < frames->len; i++) {
     const SmFrame *last = frames->pdata[i - 1], *frame = frames->pdata[i];
-    changes += (last->pitches[0].frequency > 0) != (frame->pitches[0].frequency > 0);
+    changes +=
+        (last->pitches[0].frequency > 0) != (frame->pitches[0].frequency > 0);
   }
   g_assert_cmpint (changes, ==, 2 * n_notes);
 }
@@ -270,7 +280,8 @@ test_a_tuner_without_lookahead (void)
 static void
 test_any_hop_and_window (void)
 {
-  const double settings[][2] = { { 0.5, 0 }, { 3.3, 60 }, { 25, 200 }, { 170, 0 } };
+  const double settings[][2] = { { 0.5, 0 }, { 3.3, 60 }, { 25, 200 },
+    { 170, 0 } };
 
   for (gsize i = 0; i < G_N_ELEMENTS (settings); i++) {
     SmPitchConfig config = pitch_config (1);
@@ -278,7 +289,9 @@ test_any_hop_and_window (void)
     config.analysis.hop_ms = settings[i][0];
     config.analysis.window_ms = settings[i][1];
     for (int hz = 52; hz < 1200; hz *= 4)
-      g_assert_cmpfloat (error_of_note ((Note){ 0.1, 0.8, hz, .harmonics = 8 }, 22050, config), <, 1);
+      g_assert_cmpfloat (
+          error_of_note ((Note){ 0.1, 0.8, hz, .harmonics = 8 }, 22050, config),
+          <, 1);
   }
 }
 
@@ -296,19 +309,27 @@ int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
-  g_test_add_func ("/pitch/steady-tones-within-a-cent", test_steady_tones_within_a_cent);
+  g_test_add_func (
+      "/pitch/steady-tones-within-a-cent", test_steady_tones_within_a_cent);
   g_test_add_func ("/pitch/any-rate", test_any_rate);
   g_test_add_func ("/pitch/any-gain", test_any_gain);
-  g_test_add_func ("/pitch/any-instrument-with-the-range-set", test_any_instrument_with_the_range_set);
+  g_test_add_func ("/pitch/any-instrument-with-the-range-set",
+      test_any_instrument_with_the_range_set);
   g_test_add_func ("/pitch/low-plucks", test_low_plucks);
-  g_test_add_func ("/pitch/weak-or-absent-fundamental", test_weak_or_absent_fundamental);
+  g_test_add_func (
+      "/pitch/weak-or-absent-fundamental", test_weak_or_absent_fundamental);
   g_test_add_func ("/pitch/high-vibrato", test_high_vibrato);
-  g_test_add_func ("/pitch/a-held-note-is-not-background", test_a_held_note_is_not_background);
+  g_test_add_func ("/pitch/a-held-note-is-not-background",
+      test_a_held_note_is_not_background);
   g_test_add_func ("/pitch/hum-behind-a-voice", test_hum_behind_a_voice);
-  g_test_add_func ("/pitch/what-is-out-of-range-is-unvoiced", test_what_is_out_of_range_is_unvoiced);
-  g_test_add_func ("/pitch/edges-of-notes-do-not-chatter", test_edges_of_notes_do_not_chatter);
-  g_test_add_func ("/pitch/harmonicity-is-the-harmonics-share", test_harmonicity_is_the_harmonics_share);
-  g_test_add_func ("/pitch/a-tuner-without-lookahead", test_a_tuner_without_lookahead);
+  g_test_add_func ("/pitch/what-is-out-of-range-is-unvoiced",
+      test_what_is_out_of_range_is_unvoiced);
+  g_test_add_func ("/pitch/edges-of-notes-do-not-chatter",
+      test_edges_of_notes_do_not_chatter);
+  g_test_add_func ("/pitch/harmonicity-is-the-harmonics-share",
+      test_harmonicity_is_the_harmonics_share);
+  g_test_add_func (
+      "/pitch/a-tuner-without-lookahead", test_a_tuner_without_lookahead);
   g_test_add_func ("/pitch/any-hop-and-window", test_any_hop_and_window);
   add_for_both_methods ("silence", test_silence_is_unvoiced);
   add_for_both_methods ("fricative", test_fricative_between_vowels);

@@ -33,7 +33,8 @@ take_add_note (Take *self, Note note)
     double time = (double) i / self->rate, age = time - note.start;
     double hz = note_get_frequency (&note, time + 0.5 / self->rate);
     double fade = MIN (MIN (age, note.end - time) / FADE, 1);
-    double twice_cosine = 2 * cos (phase), sine = sin (phase), last = 0, sum = 0;
+    double twice_cosine = 2 * cos (phase), sine = sin (phase), last = 0,
+           sum = 0;
 
     for (int k = 1; k <= note.harmonics && k * hz < 0.47 * self->rate; k++) {
       double next = twice_cosine * sine - last;
@@ -41,7 +42,8 @@ take_add_note (Take *self, Note note)
       last = sine;
       sine = next;
     }
-    self->samples[i] += (float) (0.1 * fade * exp (-note.decay * age * G_LN10 / 20) * sum);
+    self->samples[i] +=
+        (float) (0.1 * fade * exp (-note.decay * age * G_LN10 / 20) * sum);
     phase += 2 * G_PI * hz / self->rate;
   }
 }
@@ -55,7 +57,8 @@ take_add_noise (Take *self, double deviation, guint32 seed)
 }
 
 void
-take_add_band (Take *self, double start, double end, double low, double high, double deviation)
+take_add_band (Take *self, double start, double end, double low, double high,
+    double deviation)
 {
   const int n_sines = 200;
   g_autoptr (GRand) random = g_rand_new_with_seed (1);
@@ -66,7 +69,8 @@ take_add_band (Take *self, double start, double end, double low, double high, do
 
     sine.frequency = g_rand_double_range (random, low, high);
     sine.phase = g_rand_double_range (random, 0, 2 * G_PI);
-    add_chirp (self->samples + first, (size_t) (end * self->rate) - first, self->rate, 0, sine);
+    add_chirp (self->samples + first, (size_t) (end * self->rate) - first,
+        self->rate, 0, sine);
   }
 }
 
@@ -104,7 +108,8 @@ nearest_pitch (const SmFrame *frame, double frequency)
   const SmPitch *nearest = frame->pitches;
 
   for (guint i = 1; i < frame->n_pitches; i++)
-    if (cents_between (frame->pitches[i].frequency, frequency) < cents_between (nearest->frequency, frequency))
+    if (cents_between (frame->pitches[i].frequency, frequency) <
+        cents_between (nearest->frequency, frequency))
       nearest = &frame->pitches[i];
   return nearest->frequency > 0 ? nearest : NULL;
 }
@@ -121,7 +126,8 @@ worst_error (const GPtrArray *frames, const Note *note, double margin)
       continue;
     double truth = note_get_frequency (note, frame->time);
     const SmPitch *pitch = nearest_pitch (frame, truth);
-    worst = MAX (worst, pitch ? cents_between (pitch->frequency, truth) : INFINITY);
+    worst =
+        MAX (worst, pitch ? cents_between (pitch->frequency, truth) : INFINITY);
   }
   g_assert_cmpfloat (worst, >=, 0);
   return worst;

@@ -7,13 +7,13 @@
 #include "support/signals.h"
 
 typedef struct {
-  double start, end;  /* seconds; it fades in and out over 5 ms */
-  double frequency;   /* Hz, at the start */
-  double slope;       /* Hz/s */
-  double vibrato;     /* cents, at 5.5 Hz and a phase that the frequency sets */
-  double decay;       /* dB/s */
-  int harmonics;      /* at 0.1 / k, as far as they fit the rate */
-  double first_loss;  /* dB taken off the fundamental */
+  double start, end; /* seconds; it fades in and out over 5 ms */
+  double frequency;  /* Hz, at the start */
+  double slope;      /* Hz/s */
+  double vibrato;    /* cents, at 5.5 Hz and a phase that the frequency sets */
+  double decay;      /* dB/s */
+  int harmonics;     /* at 0.1 / k, as far as they fit the rate */
+  double first_loss; /* dB taken off the fundamental */
 } Note;
 
 typedef struct {
@@ -28,7 +28,8 @@ void take_add_note (Take *self, Note note);
 void take_add_noise (Take *self, double deviation, guint32 seed);
 
 /* Noise between two frequencies, from `start` to `end` seconds. */
-void take_add_band (Take *self, double start, double end, double low, double high, double deviation);
+void take_add_band (Take *self, double start, double end, double low,
+    double high, double deviation);
 
 double note_get_frequency (const Note *note, double time);
 double cents_between (double frequency, double reference);

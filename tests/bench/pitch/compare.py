@@ -68,8 +68,9 @@ def track(samples, span, voices, settings):
         path = Path(folder, "in.wav")
         soundfile.write(path, 0.05 * samples, FULL_RATE, "FLOAT")
         line = (
-            f"gst-launch-1.0 -q filesrc location={path} ! wavparse ! sinepitch voices={voices} "
-            f"min-frequency={span[0]} max-frequency={span[1]} {settings} ! sineenc format=mirex ! fdsink"
+            f"gst-launch-1.0 -q filesrc location={path} ! wavparse ! sinepitch "
+            f"voices={voices} min-frequency={span[0]} max-frequency={span[1]} "
+            f"{settings} ! sineenc format=mirex ! fdsink"
         )
         text = subprocess.check_output(line.split(), text=True)
     return [np.array(row.split()[1:], float) for row in text.splitlines()]
@@ -117,14 +118,13 @@ def compare_solos(rng, args, groups):
                 [row[0] for row in track(clean + noise, RANGES[group], 1, args.set)]
             )
             theirs = praat(clean + noise, FULL_RATE, *RANGES[group])
-            print(
-                f"{group:12}{name:9} {agree(ours[: len(f0)], f0).mean():.3f}  Praat {agree(theirs, f0).mean():.3f}"
-            )
+            scores = [agree(hz[: len(f0)], f0).mean() for hz in (ours, theirs)]
+            print(f"{group:12}{name:9} {scores[0]:.3f}  Praat {scores[1]:.3f}")
 
 
 def f_measure(rows, truth):
     hits = found = wanted = 0
-    for row, hz in zip(rows, truth.T):
+    for row, hz in zip(rows, truth.T, strict=False):
         reported, hz = row[row > 0], np.sort(hz[hz > 0])
         distinct = hz[~agree(hz, np.r_[0, hz][:-1])]
         pairs = agree(reported[:, None], distinct)
@@ -147,9 +147,8 @@ def compare_mixtures(rng, args, groups):
             [sum(np.resize(stems[i].samples, 600 * STEP) for i in c) for c in choices]
         )
         truth = np.hstack([[np.resize(stems[i].f0, 600) for i in c] for c in choices])
-        print(
-            f"{group:12}{count} voices  {f_measure(track(samples, RANGES[group], count, args.set), truth):.3f}"
-        )
+        score = f_measure(track(samples, RANGES[group], count, args.set), truth)
+        print(f"{group:12}{count} voices  {score:.3f}")
 
 
 def main():

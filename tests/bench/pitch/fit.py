@@ -102,7 +102,7 @@ def choose_range(rng, f0):
 
 
 def examples(rng, probe, size, every, voices, scene):
-    """Features, and whether each candidate is a true pitch. Doubtful ones are left out."""
+    """Features, and whether each candidate is right. Doubtful ones are left out."""
     samples, f0 = scene
     padded, most = np.pad(samples, RATE), 32 * f0.shape[1]
     features = np.empty((most, size), np.float32)
@@ -147,7 +147,7 @@ def fit(args, name, folder):
             lambda b=batch: make_scenes(args, kind, b),
         )
     ]
-    features, wanted = (np.concatenate(column) for column in zip(*parts))
+    features, wanted = (np.concatenate(column) for column in zip(*parts, strict=False))
     del parts
     print(f"{name}: {len(wanted)} candidates, {wanted.sum()} of them right")
     disturb = (lambda x: hide_future(rng, x)) if stage == "context" else (lambda x: x)

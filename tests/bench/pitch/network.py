@@ -15,7 +15,7 @@ def initial(rng, sizes):
         np.vstack([np.zeros(n_out), rng.normal(0, n_in**-0.5, (n_in, n_out))]).astype(
             np.float32
         )
-        for n_in, n_out in zip(sizes, sizes[1:])
+        for n_in, n_out in zip(sizes, sizes[1:], strict=False)
     ]
 
 
@@ -43,7 +43,7 @@ def gradients(layers, x, wanted, weight):
     loss = np.mean(weight * (np.log1p(np.exp(odds)) - wanted * odds))
     error = (weight * (1 / (1 + np.exp(-odds)) - wanted) / len(x))[:, None]
     result = []
-    for layer, given in zip(layers[::-1], inputs[::-1]):
+    for layer, given in zip(layers[::-1], inputs[::-1], strict=False):
         result.append(np.vstack([error.sum(0), given.T @ error]))
         if given is not x:
             error = np.dot(error, layer[1:].T) * (given > 0)
@@ -67,7 +67,9 @@ def draw(rng, layers, features, wanted, count):
     )
     chosen = np.resize(rng.permutation(chosen), count)
     weights = (hardness.mean() / hardness[chosen]).astype(np.float32)
-    return zip(pool[chosen].reshape(-1, BATCH), weights.reshape(-1, BATCH))
+    return zip(
+        pool[chosen].reshape(-1, BATCH), weights.reshape(-1, BATCH), strict=False
+    )
 
 
 def train(rng, features, wanted, hidden, steps, disturb):
@@ -88,7 +90,9 @@ def train(rng, features, wanted, hidden, steps, disturb):
         loss, slopes = gradients(folded, x, wanted[rows], weights)
         slopes[0] = white.T @ slopes[0]
         rate = 5e-3 * min(step / 300, 1) * (1 - step / (steps + 1))
-        for layer, slope, mean, square in zip(layers, slopes, means, squares):
+        for layer, slope, mean, square in zip(
+            layers, slopes, means, squares, strict=False
+        ):
             mean += 0.1 * (slope - mean) + 1e-20
             square += max(0.005, 1 / step) * (slope * slope + 1e-16 - square)
             layer -= rate * (mean / np.sqrt(square) + 0.05 * layer)
@@ -105,10 +109,11 @@ def write(path, name, layers):
         "/* Written by tests/bench/pitch/fit.py. */\n"
         '#include "pitch/network.h"\n\n/* clang-format off */\n'
     )
-    for title, layer in zip(("first", "second", "last"), layers):
+    for title, layer in zip(("first", "second", "last"), layers, strict=False):
         numbers = " ".join(f"{value:.3f}," for value in layer.ravel())
         lines = textwrap.fill(numbers, 80, initial_indent="  ", subsequent_indent="  ")
         text += f"static const float {title}[] = {{\n{lines}\n}};\n\n"
     inputs, hidden = len(layers[0]) - 1, layers[0].shape[1]
-    text += f"const SmNetwork sm_{name}_network =\n    {{ {inputs}, {hidden}, first, second, last }};\n"
+    text += f"const SmNetwork sm_{name}_network =\n"
+    text += f"    {{ {inputs}, {hidden}, first, second, last }};\n"
     path.write_text(text)

@@ -27,7 +27,7 @@ def praat(samples, rate, low, high, **settings):
 
 
 def label_speech(samples):
-    """Voiced where Praat is sure, and from there on while a lenient Praat stays smooth."""
+    """Voiced where Praat is sure, and on from there while a lenient run is smooth."""
     first = praat(samples, RATE, 60, 600)
     if np.count_nonzero(first) < 10:
         return None

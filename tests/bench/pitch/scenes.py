@@ -43,7 +43,7 @@ def rhythm(rng, frames):
 def melody(rng, frames, centre):
     edges, notes, pitch = rhythm(rng, frames), [], centre
     rests, detached = rng.uniform(0.05, 0.3), rng.random() * 0.6
-    for start, end in zip(edges, edges[1:]):
+    for start, end in zip(edges, edges[1:], strict=False):
         step = rng.choice([0, 1, 2, 2, 2, 3, 4, 5, 7, 12])
         pitch += step * (1 if rng.normal(centre - pitch, 4) > 0 else -1)
         if not notes or rng.random() > rests:
@@ -61,11 +61,11 @@ def harmony(rng, frames, count):
     )
     parts, loose = [[] for _ in centres], log_uniform(rng, 8, 90)
     holds = rng.choice([0.1, 0.2, 0.3, 0.3, 0.8], count)
-    for start, end in zip(edges, edges[1:]):
+    for start, end in zip(edges, edges[1:], strict=False):
         chord = (np.array(CHORDS[rng.integers(len(CHORDS))]) + rng.integers(12)) % 12
         tones = np.array([p for p in range(30, 88) if p % 12 in chord])
         silent = rng.random() < 0.08
-        for centre, hold, notes in zip(centres, holds, parts):
+        for centre, hold, notes in zip(centres, holds, parts, strict=False):
             pitch = tones[np.argmin(np.abs(tones - rng.normal(centre, 2.5)))] + tuning
             pitch += rng.choice([-2, -1, 1, 2]) * (rng.random() < 0.1)
             late = int(abs(rng.normal(0, loose)))

@@ -157,7 +157,7 @@ def talker(rng, frames):
 
 
 def contour(rng, notes, count, freedom):
-    """MIDI pitch each millisecond of notes (start, end, pitch), as a performer bends them."""
+    """MIDI pitch each millisecond, as a performer bends notes (start, end, pitch)."""
     midi = np.full(count, float(notes[0][2]))
     depth = np.zeros(count)
     for start, end, pitch in notes:
