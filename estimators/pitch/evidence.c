@@ -8,6 +8,7 @@
 #define N_BANDS 4
 #define N_SHARED (N_BANDS + 6)
 #define PER_DB 0.05f
+#define LONE_LIKENESS 0.98f
 #define HIGHEST_FITTED_HZ 1250.0f
 
 /* One frame, as one fundamental sees it. */
@@ -124,20 +125,22 @@ describe_undertones (const View *view, float *out)
 }
 
 /* The waveform's likeness to itself is sharper in time than any spectrum. */
+static float
+correlate (const SmSpectra *spectra, int span, float lag)
+{
+  lag = sm_minf (lag, (float) (spectra->lengths[SM_LONG] - span - 2));
+  return sm_pitch_kernels ()->correlate (spectra->centre - (span + (int) lag) / 2, span, lag);
+}
+
 static float *
 describe_periodicity (const View *view, float *out)
 {
-  const SmSpectra *spectra = view->spectra;
-  int span = spectra->lengths[SM_SHORT] * 2 / 3;
-  float period = (float) spectra->size / view->bin;
-  float longest = (float) (spectra->lengths[SM_LONG] - span - 2);
-  const float lags[] = { period, period / 2, period * 2 };
+  int span = view->spectra->lengths[SM_SHORT] * 2 / 3;
+  float period = (float) view->spectra->size / view->bin;
 
-  for (gsize i = 0; i < G_N_ELEMENTS (lags); i++) {
-    float lag = sm_minf (lags[i], longest);
-    *out++ = sm_pitch_kernels ()->correlate (
-        spectra->centre - (span + (int) lag) / 2, span, lag);
-  }
+  *out++ = correlate (view->spectra, span, period);
+  *out++ = correlate (view->spectra, span, period / 2);
+  *out++ = correlate (view->spectra, span, period * 2);
   return out;
 }
 
@@ -193,4 +196,15 @@ sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
     memcpy (out, shared, sizeof shared);
     g_assert (out + N_SHARED == row + SM_EVIDENCE_SIZE);
   }
+}
+
+bool
+sm_evidence_is_lone_tone (const SmSpectra *spectra, float frequency)
+{
+  float bin = frequency / spectra->bin_hz, top = spectra->highest[SM_LONG];
+  int k = MIN ((int) (bin + 0.5f), spectra->n_bins - 1);
+  float fundamental = spectra->levels[SM_LONG][k];
+  bool background = fundamental < spectra->slow_floor[k] + SM_NOVELTY_MARGIN && spectra->loudest_novelty > top - SM_NOVELTY_MARGIN;
+
+  return !background && fundamental > spectra->loudest - 10 && correlate (spectra, spectra->lengths[SM_LONG] * 5 / 8, (float) spectra->size / bin) > LONE_LIKENESS;
 }

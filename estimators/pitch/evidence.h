@@ -10,3 +10,6 @@
 /* Writes a row of features for each proposal, and its candidate's level. */
 void sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
     int count, float *features, SmCandidate *candidates);
+
+/* Whether the frame is plainly this one tone, and not a known background. */
+bool sm_evidence_is_lone_tone (const SmSpectra *spectra, float frequency);

@@ -11,6 +11,7 @@
  * on or off, in a two-state Viterbi search. */
 #define SWITCH_COST 1.5f
 #define SMOOTHING_STEPS 7
+#define CERTAIN_ODDS 4.0f
 #define UNISON 0.04f /* octaves: nearer pitches are one */
 
 typedef struct {
@@ -44,8 +45,13 @@ weigh_next (Follower *self)
     sm_network_run (sm_pitch_profile_get (&self->config)->context_network,
         self->features, frame->all, count);
   }
-  for (int i = 0; i < frame->count; i++)
-    frame->all[i].odds -= self->least_odds;
+  for (int i = 0; i < frame->count; i++) {
+    SmCandidate *candidate = &frame->all[i];
+
+    if (candidate->certain)
+      candidate->odds = sm_maxf (candidate->odds, CERTAIN_ODDS);
+    candidate->odds -= self->least_odds;
+  }
 }
 
 static void

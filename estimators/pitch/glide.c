@@ -6,10 +6,12 @@
 
 #include "pitch/pitch-kernels.h"
 
-#define N_ROUNDS 2
+#define N_ROUNDS 3
 #define LEAST_PERIODS 3
 #define MOST_CHANGE 0.03f /* of the frequency */
-#define SETTLED 0.004f
+
+/* What an error leaves after a round falls with the square of the periods. */
+#define SETTLED 0.0004f
 
 /* A fundamental in cycles a window, and its change over the window. */
 typedef struct {
@@ -92,7 +94,7 @@ sm_glide_fit (SmGlide *self, const float *centre, float span,
     frequency = sm_clampf (frequency + error.cycles / length,
         first * (1 - MOST_CHANGE), first * (1 + MOST_CHANGE));
     slope += error.sweep / (length * length);
-    if (fabsf (error.cycles) + fabsf (error.sweep) / 8 < SETTLED * periods)
+    if (fabsf (error.cycles) + fabsf (error.sweep) / 8 < SETTLED * periods * sm_minf (periods, 12))
       break;
   }
   candidate->frequency = frequency * rate;

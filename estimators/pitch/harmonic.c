@@ -46,6 +46,7 @@ keep (Harmonic *self, SmCandidate candidate, SmCandidates *out)
   candidate.harmonicity = candidate.odds > SM_HOPELESS_ODDS || out->count == 0
       ? sm_spectra_get_harmonicity (self->spectra, candidate.frequency)
       : SM_LEAST_HARMONICITY;
+  
   if (candidate.odds > WORTH_FITTING)
     fit (self, &candidate);
   if (candidate.frequency * RANGE_SLACK < self->min_frequency ||
@@ -57,6 +58,25 @@ keep (Harmonic *self, SmCandidate candidate, SmCandidates *out)
   candidate.octave = sm_log2f (candidate.frequency);
 
   out->all[out->count++] = candidate;
+}
+
+/* A tuner or a test tone must not depend on what the networks have met. */
+static void
+mark_lone_tone (const SmSpectra *spectra, SmCandidate *candidates, int count)
+{
+  float best = 0;
+
+  for (int i = 0; i < count; i++)
+    best = sm_maxf (best, candidates[i].odds);
+  for (int i = 0; i < count; i++) {
+    SmCandidate *candidate = &candidates[i];
+
+    if ((best == 0 || candidate->odds == best) && sm_evidence_is_lone_tone (spectra, candidate->frequency)) {
+      candidate->certain = true;
+      candidate->odds = best;
+      return;
+    }
+  }
 }
 
 static void
@@ -83,8 +103,11 @@ measure (SmMeter *meter, const float *centre, void *measurement)
   for (int i = 0; i < count; i++) {
     candidates[i].frequency = proposals[i].bin * self->spectra->bin_hz;
     candidates[i].slope = 0;
-    odds[i] = candidates[i].odds;
+    candidates[i].certain = false;
   }
+  mark_lone_tone (self->spectra, candidates, count);
+  for (int i = 0; i < count; i++)
+    odds[i] = candidates[i].odds;
   count = sm_rank (odds, count, profile->n_candidates, order);
   for (int i = 0; i < count; i++)
     keep (self, candidates[order[i]], out);

@@ -10,6 +10,7 @@
 #define N_TEETH (2 * N_HARMONICS)
 #define N_SHARPENING 8
 #define OVERHANG 3 /* grid points past each end of the range */
+#define BLUNT_BIN 10
 #define SAME_PITCH 0.018f
 
 struct SmSalience {
@@ -86,6 +87,21 @@ fill_cells (SmSalience *self, const float *prominence)
   }
 }
 
+/* A low tone with few harmonics has so broad a salience that its top can be
+ * more than a bin off. If the fundamental dominates, this goes to its peak. */
+static float
+snap (const SmSpectra *spectra, float bin)
+{
+  const float *levels = spectra->levels[SM_LONG];
+  int k = (int) (bin + 0.5f);
+
+  k += (levels[k + 1] > levels[k]) - (levels[k - 1] > levels[k]);
+
+  float peak = spectra->peaks[SM_LONG][k];
+  bool dominates = levels[k] > spectra->highest[SM_LONG] - 3 && levels[k] > levels[3 * k] + 8;
+  return dominates && fabsf (peak - bin) < 0.3f * bin ? peak : bin;
+}
+
 /* Moves a fundamental to where the peaks near its harmonics put it. */
 static float
 sharpen (const SmSpectra *spectra, float bin)
@@ -129,7 +145,8 @@ sm_salience_propose (
   fill_cells (self, spectra->prominence);
   sm_pitch_kernels ()->comb (self->cells, self->shifts, self->weights, N_TEETH,
       self->n_pitches, self->sums);
-  for (int i = 1; i < self->n_pitches - 1; i++) {
+  self->sums[0] = self->sums[self->n_pitches - 1] = 0;
+ for (int i = 1; i < self->n_pitches - 1; i++) {
     self->tops[n_tops] = i;
     self->heights[n_tops] = sums[i];
     n_tops +=
@@ -142,7 +159,8 @@ sm_salience_propose (
 
     if (sums[i] < spectra->profile->least_salience * self->heights[order[0]])
       break;
-    float bin = sharpen (spectra, self->bins[i + PER_OCTAVE]);
+    float bin = self->bins[i + PER_OCTAVE];
+    bin = sharpen (spectra, bin < BLUNT_BIN ? snap (spectra, bin) : bin);
 
     if (!is_proposed (proposals, count, bin))
       proposals[count++] = (SmProposal){ bin, sums[i] };

@@ -20,7 +20,6 @@
   10.0f                    /* dB: a new sound this near the top is foreground \
                             */
 #define LOUDEST_DECAY 3.0f /* dB/s */
-#define NOVELTY_MARGIN 20.0f /* dB */
 #define AUDIBLE_DEPTH 42.0f  /* dB: weaker peaks suggest no pitch */
 #define LEAKAGE_DEPTH 65.0f  /* dB: the band may hold just aliases below it */
 #define QUIETEST (-240.0f)   /* dBFS */
@@ -145,7 +144,7 @@ track_background (SmSpectra *self)
    * levels themselves. */
   float filling = (float) self->profile->windows[SM_LONG] / SM_NOMINAL_RATE / 2;
   float share = self->age <= filling + step ? 1 : 0;
-  float reach = share > 0 || has_onset (self) ? G_MAXFLOAT : NOVELTY_MARGIN;
+  float reach = share > 0 || has_onset (self) ? G_MAXFLOAT : SM_NOVELTY_MARGIN;
   float decay = LOUDEST_DECAY * step;
 
   kernels->track_floor (self->levels[SM_MIDDLE], least,
@@ -160,7 +159,7 @@ track_background (SmSpectra *self)
   self->loudest = sm_maxf (self->loudest - decay, self->highest[SM_MIDDLE]);
   self->loudest_novelty = sm_maxf (self->loudest_novelty - decay,
       kernels->highest_above (self->levels[SM_LONG], self->slow_floor,
-          NOVELTY_MARGIN, self->n_bins));
+          SM_NOVELTY_MARGIN, self->n_bins));
   self->age = sm_minf (self->age + step, 10);
 }
 

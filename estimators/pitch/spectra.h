@@ -13,6 +13,9 @@
 /* What lies further below a frame's highest level is not told apart. */
 #define SM_DYNAMIC_RANGE 70.0f
 
+/* What is this far over the slow floor is no part of the background. */
+#define SM_NOVELTY_MARGIN 20.0f
+
 typedef struct {
   const SmPitchProfile *profile;
   int size; /* of the transform */
