@@ -6,7 +6,7 @@
 
 #include "pitch/pitch-kernels.h"
 
-#define N_ROUNDS 3
+#define N_ROUNDS 2
 #define LEAST_PERIODS 3
 #define MOST_CHANGE 0.03f /* of the frequency */
 
