@@ -21,8 +21,8 @@ typedef struct {
   float harmonicity;              /* dB */
   float level;                    /* dB, of its strongest harmonic */
   float odds;                     /* ln (p / (1 - p)) that it sounds */
-  bool certain; /* it sounds, whatever the context says */
- float summary[SM_SUMMARY_SIZE]; /* the frame network's last hidden layer */
+  bool certain;                   /* it sounds, whatever the context says */
+  float summary[SM_SUMMARY_SIZE]; /* the frame network's last hidden layer */
 } SmCandidate;
 
 typedef struct {

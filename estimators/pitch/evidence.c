@@ -74,7 +74,7 @@ describe_low_harmonics (const View *view, float *restrict out, float *strongest)
       *out++ = window_level_at (view, w, valley);
     }
     *out++ = level_at (view, spectra->quick_floor, peak);
-    *out++ = level_at (view, spectra->slow_floor, peak);
+    *out++ = level_at (view, spectra->slow_floors[SM_LONG], peak);
     *out++ = closeness (view, SM_MIDDLE, order);
     *out++ = closeness (view, SM_LONG, order);
     *out++ = peak < view->end ? PER_DB * spectra->prominence[peak] : 0;
@@ -129,7 +129,8 @@ static float
 correlate (const SmSpectra *spectra, int span, float lag)
 {
   lag = sm_minf (lag, (float) (spectra->lengths[SM_LONG] - span - 2));
-  return sm_pitch_kernels ()->correlate (spectra->centre - (span + (int) lag) / 2, span, lag);
+  return sm_pitch_kernels ()->correlate (
+      spectra->centre - (span + (int) lag) / 2, span, lag);
 }
 
 static float *
@@ -204,7 +205,11 @@ sm_evidence_is_lone_tone (const SmSpectra *spectra, float frequency)
   float bin = frequency / spectra->bin_hz, top = spectra->highest[SM_LONG];
   int k = MIN ((int) (bin + 0.5f), spectra->n_bins - 1);
   float fundamental = spectra->levels[SM_LONG][k];
-  bool background = fundamental < spectra->slow_floor[k] + SM_NOVELTY_MARGIN && spectra->loudest_novelty > top - SM_NOVELTY_MARGIN;
+  bool background =
+      fundamental < spectra->slow_floors[SM_LONG][k] + SM_NOVELTY_MARGIN &&
+      spectra->loudest_novelty > top - SM_NOVELTY_MARGIN;
 
-  return !background && fundamental > spectra->loudest - 10 && correlate (spectra, spectra->lengths[SM_LONG] * 5 / 8, (float) spectra->size / bin) > LONE_LIKENESS;
+  return !background && fundamental > spectra->loudest - 10 &&
+      correlate (spectra, spectra->lengths[SM_LONG] * 5 / 8,
+          (float) spectra->size / bin) > LONE_LIKENESS;
 }

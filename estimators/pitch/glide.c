@@ -94,7 +94,8 @@ sm_glide_fit (SmGlide *self, const float *centre, float span,
     frequency = sm_clampf (frequency + error.cycles / length,
         first * (1 - MOST_CHANGE), first * (1 + MOST_CHANGE));
     slope += error.sweep / (length * length);
-    if (fabsf (error.cycles) + fabsf (error.sweep) / 8 < SETTLED * periods * sm_minf (periods, 12))
+    if (fabsf (error.cycles) + fabsf (error.sweep) / 8 <
+        SETTLED * periods * sm_minf (periods, 12))
       break;
   }
   candidate->frequency = frequency * rate;

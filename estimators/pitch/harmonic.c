@@ -46,7 +46,7 @@ keep (Harmonic *self, SmCandidate candidate, SmCandidates *out)
   candidate.harmonicity = candidate.odds > SM_HOPELESS_ODDS || out->count == 0
       ? sm_spectra_get_harmonicity (self->spectra, candidate.frequency)
       : SM_LEAST_HARMONICITY;
-  
+
   if (candidate.odds > WORTH_FITTING)
     fit (self, &candidate);
   if (candidate.frequency * RANGE_SLACK < self->min_frequency ||
@@ -71,7 +71,8 @@ mark_lone_tone (const SmSpectra *spectra, SmCandidate *candidates, int count)
   for (int i = 0; i < count; i++) {
     SmCandidate *candidate = &candidates[i];
 
-    if ((best == 0 || candidate->odds == best) && sm_evidence_is_lone_tone (spectra, candidate->frequency)) {
+    if ((best == 0 || candidate->odds == best) &&
+        sm_evidence_is_lone_tone (spectra, candidate->frequency)) {
       candidate->certain = true;
       candidate->odds = best;
       return;

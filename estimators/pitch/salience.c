@@ -98,7 +98,8 @@ snap (const SmSpectra *spectra, float bin)
   k += (levels[k + 1] > levels[k]) - (levels[k - 1] > levels[k]);
 
   float peak = spectra->peaks[SM_LONG][k];
-  bool dominates = levels[k] > spectra->highest[SM_LONG] - 3 && levels[k] > levels[3 * k] + 8;
+  bool dominates = levels[k] > spectra->highest[SM_LONG] - 3 &&
+      levels[k] > levels[3 * k] + 8;
   return dominates && fabsf (peak - bin) < 0.3f * bin ? peak : bin;
 }
 
@@ -146,7 +147,7 @@ sm_salience_propose (
   sm_pitch_kernels ()->comb (self->cells, self->shifts, self->weights, N_TEETH,
       self->n_pitches, self->sums);
   self->sums[0] = self->sums[self->n_pitches - 1] = 0;
- for (int i = 1; i < self->n_pitches - 1; i++) {
+  for (int i = 1; i < self->n_pitches - 1; i++) {
     self->tops[n_tops] = i;
     self->heights[n_tops] = sums[i];
     n_tops +=

@@ -5,7 +5,7 @@
 #include "dsp/window.h"
 #include "pitch/pitch-kernels.h"
 
-#define N_ARRAYS (2 * SM_N_WINDOWS + 5)
+#define N_ARRAYS (2 * SM_N_WINDOWS + 6)
 #define MARGIN 16
 #define BLOCK_HZ 62.5f
 
@@ -17,12 +17,12 @@
 
 #define ONSET_MARGIN 15.0f /* dB over the quick floor: a new sound */
 #define ONSET_DEPTH \
-  10.0f                    /* dB: a new sound this near the top is foreground \
-                            */
-#define LOUDEST_DECAY 3.0f /* dB/s */
-#define AUDIBLE_DEPTH 42.0f  /* dB: weaker peaks suggest no pitch */
-#define LEAKAGE_DEPTH 65.0f  /* dB: the band may hold just aliases below it */
-#define QUIETEST (-240.0f)   /* dBFS */
+  10.0f                     /* dB: a new sound this near the top is foreground \
+                             */
+#define LOUDEST_DECAY 3.0f  /* dB/s */
+#define AUDIBLE_DEPTH 42.0f /* dB: weaker peaks suggest no pitch */
+#define LEAKAGE_DEPTH 65.0f /* dB: the band may hold just aliases below it */
+#define QUIETEST (-240.0f)  /* dBFS */
 
 /* How many times the nominal band it takes to hold the highest pitch's first
  * harmonics. */
@@ -43,7 +43,8 @@ allocate_arrays (SmSpectra *self)
 {
   float **arrays[N_ARRAYS] = { &self->levels[0], &self->levels[1],
     &self->levels[2], &self->peaks[0], &self->peaks[1], &self->peaks[2],
-    &self->quick_floor, &self->slow_floor, &self->prominence, &self->base,
+    &self->quick_floor, &self->slow_floors[SM_MIDDLE],
+    &self->slow_floors[SM_LONG], &self->prominence, &self->base,
     &self->blocks };
   gsize stride = self->n_bins + 2 * MARGIN;
 
@@ -105,7 +106,8 @@ sm_spectra_reset (SmSpectra *self)
   self->age = 0;
   self->loudest = self->loudest_novelty = SM_SILENT_DB;
   for (int k = 0; k < self->n_bins; k++)
-    self->quick_floor[k] = self->slow_floor[k] = SM_SILENT_DB;
+    self->quick_floor[k] = self->slow_floors[SM_MIDDLE][k] =
+        self->slow_floors[SM_LONG][k] = SM_SILENT_DB;
 }
 
 static void
@@ -151,14 +153,15 @@ track_background (SmSpectra *self)
       sm_clampf (step / QUICK_RISE, share, 1),
       sm_clampf (step / QUICK_FALL, share, 1), G_MAXFLOAT, self->n_bins,
       self->quick_floor);
-  kernels->track_floor (self->levels[SM_LONG], least,
-      sm_clampf (step / SLOW_RISE, share, 1),
-      sm_clampf (step / SLOW_FALL, share, 1), reach, self->n_bins,
-      self->slow_floor);
+  for (int w = SM_MIDDLE; w <= SM_LONG; w++)
+    kernels->track_floor (self->levels[w], least,
+        sm_clampf (step / SLOW_RISE, share, 1),
+        sm_clampf (step / SLOW_FALL, share, 1), reach, self->n_bins,
+        self->slow_floors[w]);
 
   self->loudest = sm_maxf (self->loudest - decay, self->highest[SM_MIDDLE]);
   self->loudest_novelty = sm_maxf (self->loudest_novelty - decay,
-      kernels->highest_above (self->levels[SM_LONG], self->slow_floor,
+      kernels->highest_above (self->levels[SM_LONG], self->slow_floors[SM_LONG],
           SM_NOVELTY_MARGIN, self->n_bins));
   self->age = sm_minf (self->age + step, 10);
 }
@@ -219,7 +222,7 @@ sm_spectra_advance (SmSpectra *self, const float *centre)
   for (int w = SM_MIDDLE; w <= SM_LONG; w++) {
     find_base (self, w);
     sm_pitch_kernels ()->add_prominence (self->levels[w], self->base,
-        self->slow_floor, self->n_bins, self->prominence);
+        self->slow_floors[w], self->n_bins, self->prominence);
   }
   return true;
 }

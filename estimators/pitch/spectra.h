@@ -28,11 +28,11 @@ typedef struct {
   float *levels[SM_N_WINDOWS], highest[SM_N_WINDOWS];
   float *peaks[SM_N_WINDOWS]; /* where the peak nearest each bin lies */
   float *quick_floor;         /* follows the middle window within a syllable */
-  float *slow_floor;          /* what stays in the long one behind new sounds */
-  float *prominence;          /* of each bin over its surroundings */
-  float loudest;              /* the highest level of the last seconds */
-  float loudest_novelty;      /* the same, of what rose out of the floor */
-  float age;                  /* nominal seconds since the start */
+  float *slow_floors[SM_N_WINDOWS]; /* what stays behind new sounds */
+  float *prominence;                /* of each bin over its surroundings */
+  float loudest;                    /* the highest level of the last seconds */
+  float loudest_novelty; /* the same, of what rose out of the floor */
+  float age;             /* nominal seconds since the start */
 
   /*< private >*/
   SmResampler *resampler;

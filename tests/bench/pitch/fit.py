@@ -12,6 +12,7 @@ import pickle
 import re
 import subprocess
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import network
@@ -23,15 +24,19 @@ from stems import RATE, UNSURE
 HERE = Path(__file__).resolve().parent
 ESTIMATORS = HERE.parents[2] / "estimators"
 BATCH_OF_SCENES = 500
+BATCHES = {
+    "solo": [("solo", 0), ("solo", 1), ("solo", 2), ("contest", 0)],
+    "ensemble": [("ensemble", 0), ("ensemble", 1)],
+}
 RANGES = [(55, 500), (75, 600), (55, 1100), (50, 1200), (30, 1450)]
 FUTURE_POINTS, POINT_SIZE = 8, 5
 
 # Hidden units, one frame in how many is used, and training steps.
 PLANS = {
-    "solo_frame": (64, 2, 24_000),
-    "solo_context": (48, 2, 12_000),
-    "ensemble_frame": (96, 5, 22_000),
-    "ensemble_context": (64, 3, 12_000),
+    "solo_frame": (64, 2, 18_000),
+    "solo_context": (48, 2, 8_000),
+    "ensemble_frame": (96, 4, 14_000),
+    "ensemble_context": (64, 2, 7_000),
 }
 
 
@@ -85,6 +90,8 @@ def make_scenes(args, kind, batch):
 
     studio = Studio(*cached(args.cache / "recordings.pickle", load))
     rng = np.random.default_rng(batch)
+    if kind == "contest":
+        return [studio.contest(rng) for _ in range(BATCH_OF_SCENES * 2 // 3)]
     return [getattr(studio, kind)(rng) for _ in range(BATCH_OF_SCENES)] + [
         studio.tones(rng, 1 if kind == "solo" else 5) for _ in range(BATCH_OF_SCENES)
     ]
@@ -141,10 +148,10 @@ def fit(args, name, folder):
     rng = np.random.default_rng(1)
     parts = [
         examples(rng, probe, size, every, 1 + (kind == "ensemble"), scene)
-        for batch in range(args.batches)
+        for source, batch in BATCHES[kind]
         for scene in cached(
-            args.cache / f"{kind}-{batch}.pickle",
-            lambda b=batch: make_scenes(args, kind, b),
+            args.cache / f"{source}-{batch}.pickle",
+            partial(make_scenes, args, source, batch),
         )
     ]
     features, wanted = (np.concatenate(column) for column in zip(*parts, strict=False))
@@ -168,9 +175,7 @@ def main():
     parser.add_argument("cache", type=Path, help="a folder that keeps the material")
     parser.add_argument("--networks", nargs="+", choices=PLANS, default=PLANS)
     parser.add_argument("--share", type=Path, default=Path("/usr/share"))
-    parser.add_argument(
-        "--batches", type=int, default=3, help=f"of {BATCH_OF_SCENES} scenes"
-    )
+
     parser.add_argument(
         "--effort", type=float, default=1, help="scales the training steps"
     )

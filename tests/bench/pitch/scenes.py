@@ -84,7 +84,7 @@ def harmony(rng, frames, count):
 def generator(rng, frames, notes):
     """Test tones: pure or rich, some without a fundamental, plucked or swept."""
     count = 10 * frames
-    midi, envelope = np.full(count, notes[0][2]), np.zeros(count)
+    midi, envelope = np.full(count, float(notes[0][2])), np.zeros(count)
     decay = log_uniform(rng, 250, 2000) if rng.random() < 0.3 else np.inf
     for start, end, pitch in notes:
         midi[start:] = pitch
@@ -225,6 +225,35 @@ class Studio:
         centre = rng.uniform(42, 80) if kind == "singer" else rng.uniform(28, 86)
         stem = self.perform(rng, frames, melody(rng, frames, centre), kind)
         return self.record(rng, [stem], 0.6, kind != "tones")
+
+    def contest(self, rng):
+        """A voice against a crowd or a plain hum that is about as loud."""
+        frames = 600
+        if rng.random() < 0.6:
+            stem = self.speak(rng, frames)
+        else:
+            notes = melody(rng, frames, rng.uniform(45, 78))
+            stem = self.perform(
+                rng, frames, notes, rng.choice(["singer", "singer", "player", "tones"])
+            )
+        f0 = stem.f0[None]
+        if rng.random() < 0.55:
+            talkers = [self.speak(rng, frames).samples for _ in range(5)]
+            noise = sum(
+                np.roll(talkers[i % 5], rng.integers(frames * HOP))
+                for i in range(rng.integers(6, 18))
+            )
+        else:
+            hz = np.full(frames * HOP, rng.choice([50.0, 60, 100, 120]))
+            size = rng.integers(3, 30)
+            amplitudes = np.arange(1, size + 1) ** -rng.uniform(0.3, 1.5) * gain(
+                rng.normal(0, 2, size)
+            )
+            noise = unit(voices.harmonics(hz, amplitudes, rng.uniform(0, 7, size)))
+            noise += noises.steady(rng, frames) * gain(rng.uniform(-50, -5))
+            f0[(f0 == 0) & (np.cumsum(f0 > 0) < 30)] = UNSURE
+        sound = stem.samples + unit(noise) * gain(rng.uniform(-8, 4))
+        return (0.05 * sound).astype(np.float32), f0
 
     def tones(self, rng, most):
         """A short steady tone or chord, as from a signal generator."""
