@@ -237,9 +237,9 @@ demodulate (const float *centre, float length, float frequency, float slope,
       r2 += even[i] * x;
       i2 += even[i] * y;
     }
-    out[h][0] = CMPLXF (r0, i0);
-    out[h][1] = CMPLXF (r1, i1);
-    out[h][2] = CMPLXF (r2, i2);
+    out[h][0] = __builtin_complex (r0, i0);
+    out[h][1] = __builtin_complex (r1, i1);
+    out[h][2] = __builtin_complex (r2, i2);
   }
 }
 

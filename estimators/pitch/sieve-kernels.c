@@ -57,7 +57,7 @@ transform (const float *samples, int first, int end, int bin, int period)
     re += samples[i] * sm_cos_turns (turns);
     im -= samples[i] * sm_sin_turns (turns);
   }
-  return CMPLXF (re, im);
+  return __builtin_complex (re, im);
 }
 
 static void

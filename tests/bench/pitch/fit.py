@@ -26,7 +26,7 @@ ESTIMATORS = HERE.parents[2] / "estimators"
 BATCH_OF_SCENES = 500
 BATCHES = {
     "solo": [("solo", 0), ("solo", 1), ("solo", 2), ("contest", 0)],
-    "ensemble": [("ensemble", 0), ("ensemble", 1)],
+    "ensemble": [("ensemble", 0), ("ensemble", 1), ("sparse", 0)],
 }
 RANGES = [(55, 500), (75, 600), (55, 1100), (50, 1200), (30, 1450)]
 FUTURE_POINTS, POINT_SIZE = 8, 5
@@ -90,8 +90,8 @@ def make_scenes(args, kind, batch):
 
     studio = Studio(*cached(args.cache / "recordings.pickle", load))
     rng = np.random.default_rng(batch)
-    if kind == "contest":
-        return [studio.contest(rng) for _ in range(BATCH_OF_SCENES * 2 // 3)]
+    if kind in ("contest", "sparse"):
+        return [getattr(studio, kind)(rng) for _ in range(BATCH_OF_SCENES * 2 // 3)]
     return [getattr(studio, kind)(rng) for _ in range(BATCH_OF_SCENES)] + [
         studio.tones(rng, 1 if kind == "solo" else 5) for _ in range(BATCH_OF_SCENES)
     ]

@@ -255,6 +255,29 @@ class Studio:
         sound = stem.samples + unit(noise) * gain(rng.uniform(-8, 4))
         return (0.05 * sound).astype(np.float32), f0
 
+    def sparse(self, rng):
+        """One or two bright voices, or noise alone: harmonics are not voices."""
+        frames = 250
+        if rng.random() < 0.15:
+            return self.record(
+                rng,
+                [Stem(self.noise(rng, frames, False)[0], np.zeros(frames))],
+                0,
+                False,
+            )
+        stems = []
+        for notes in harmony(rng, frames, rng.choice([1, 1, 2])):
+            if rng.random() < 0.5:
+                stems.append(self.perform(rng, frames, notes, "player"))
+                continue
+            hz = hertz(voices.contour(rng, notes, 10 * frames, rng.uniform(0.1, 1)))
+            amplitudes = np.arange(1, 41) ** -rng.uniform(0.2, 1.3) * gain(
+                rng.normal(0, rng.choice([0, 4]), 40)
+            )
+            tone = voices.harmonics(per_sample(hz), amplitudes, rng.uniform(0, 7, 40))
+            stems.append(Stem(unit(tone), hz[::10]))
+        return self.record(rng, stems, 0.1, False)
+
     def tones(self, rng, most):
         """A short steady tone or chord, as from a signal generator."""
         frames, start = 110, rng.integers(0, 300) * rng.integers(2)
