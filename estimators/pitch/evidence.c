@@ -177,9 +177,10 @@ sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
   describe_frame (spectra, top, shared);
   for (int i = 0; i < count; i++) {
     float bin = proposals[i].bin, hz = bin * spectra->nominal_bin_hz;
-    /* A high pitch shows no more harmonics than in the fitted band. */
-    float end = sm_maxf (SM_NOMINAL_BAND / spectra->nominal_bin_hz,
-        hz > HIGHEST_FITTED_HZ ? 3.1f * bin : 0);
+    /* A high pitch shows no more harmonics than it did in the fitted band. */
+    float band =
+        hz > HIGHEST_FITTED_HZ ? SM_NOMINAL_RATE / 2.0f : SM_NOMINAL_BAND;
+    float end = sm_maxf (band / spectra->nominal_bin_hz, 1.2f * bin);
     View view = { spectra, bin, top, MIN ((int) end, spectra->n_bins) };
     float *row = features + (ptrdiff_t) i * SM_EVIDENCE_SIZE, *out = row;
 

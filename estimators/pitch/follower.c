@@ -42,8 +42,12 @@ weigh_next (Follower *self)
   if (self->context) {
     int count = sm_context_describe (
         self->context, &self->measured, number, self->features);
-    sm_network_run (sm_pitch_profile_get (&self->config)->context_network,
-        self->features, frame->all, count);
+    const SmPitchProfile *profile = sm_pitch_profile_get (&self->config);
+
+    sm_network_run (
+        profile->context_network, self->features, frame->all, count);
+    for (int i = 0; i < count; i++)
+      frame->all[i].odds -= profile->caution;
   }
   for (int i = 0; i < frame->count; i++) {
     SmCandidate *candidate = &frame->all[i];

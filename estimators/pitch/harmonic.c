@@ -7,6 +7,8 @@
 
 #define WORTH_FITTING (-1.5f)     /* odds */
 #define NOISY_HARMONICITY (-4.0f) /* dB */
+#define STEADY_SLOPE 0.25f        /* of the frequency, a second */
+#define STEADY_AGREEMENT 0.003f   /* 5 cents */
 #define RANGE_SLACK 1.02f /* a pitch this near the range is moved into it */
 
 typedef struct {
@@ -37,6 +39,18 @@ fit (Harmonic *self, SmCandidate *candidate)
   sm_glide_fit (self->glide, spectra->centre,
       span * (float) spectra->size / (float) profile->fft_size, trust,
       candidate);
+
+  /* A longer fit is more exact, but flattens the turns of a vibrato. */
+  if (bin * spectra->nominal_bin_hz < profile->steady_below &&
+      fabsf (candidate->slope) < STEADY_SLOPE * candidate->frequency) {
+    SmCandidate steady = *candidate;
+
+    sm_glide_fit (self->glide, spectra->centre,
+        (float) spectra->lengths[SM_LONG] - (float) spectra->size / bin, trust,
+        &steady);
+    if (fabsf (steady.frequency / candidate->frequency - 1) < STEADY_AGREEMENT)
+      *candidate = steady;
+  }
 }
 
 static void

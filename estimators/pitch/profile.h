@@ -30,6 +30,8 @@ typedef struct {
   float least_salience; /* of a proposal, as a share of the best */
   float valley_weight;  /* how much sound between its harmonics harms a pitch */
   int clean_fit, noisy_fit; /* the span of the final fit */
+  float steady_below;       /* Hz: a lower, steady pitch gets the longest fit */
+  float caution;            /* odds taken off the context network's */
   int past[SM_CONTEXT_POINTS], future[SM_CONTEXT_POINTS]; /* steps, rising */
   double lookahead_ms;
   const SmNetwork *frame_network, *context_network;
