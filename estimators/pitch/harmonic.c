@@ -6,6 +6,7 @@
 #include "pitch/methods.h"
 
 #define WORTH_FITTING (-1.5f)     /* odds */
+#define CLEAN_HARMONICITY (-1.0f) /* dB */
 #define NOISY_HARMONICITY (-4.0f) /* dB */
 #define STEADY_SLOPE 0.25f        /* of the frequency, a second */
 #define STEADY_AGREEMENT 0.003f   /* 5 cents */
@@ -61,7 +62,8 @@ keep (Harmonic *self, SmCandidate candidate, SmCandidates *out)
       ? sm_spectra_get_harmonicity (self->spectra, candidate.frequency)
       : SM_LEAST_HARMONICITY;
 
-  if (candidate.odds > WORTH_FITTING)
+  if (candidate.odds > WORTH_FITTING ||
+      (out->count == 0 && candidate.harmonicity > CLEAN_HARMONICITY))
     fit (self, &candidate);
   if (candidate.frequency * RANGE_SLACK < self->min_frequency ||
       candidate.frequency > self->max_frequency * RANGE_SLACK)
