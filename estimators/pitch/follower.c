@@ -12,7 +12,13 @@
 #define SWITCH_COST 1.5f
 #define SMOOTHING_STEPS 7
 #define CERTAIN_ODDS 4.0f
-#define UNISON 0.04f /* octaves: nearer pitches are one */
+
+#define UNISON 0.07f     /* octaves: nearer pitches are one */
+#define NEIGHBOUR 0.125f /* octaves */
+#define NEIGHBOUR_ODDS 5.0f
+#define OVERTONE_ODDS 1.5f
+#define USUAL_IMBALANCE 3.0f /* dB between voices */
+#define ODDS_PER_DB 0.4f
 
 typedef struct {
   SmFollower follower;
@@ -128,14 +134,28 @@ smooth (Follower *self, const SmCandidates *frame, float *smoothed)
   }
 }
 
-static bool
-is_chosen (const SmPitch *pitches, int count, const SmCandidate *candidate)
+/* The odds that a candidate needs beside the likelier ones already chosen. One
+ * voice often shows twice, a little apart, and its harmonics pass for voices.
+ */
+static float
+get_handicap (const SmPitch *pitches, int count, const SmCandidate *candidate)
 {
-  for (int i = 0; i < count; i++)
-    if (fabsf (sm_log2f ((float) pitches[i].frequency) - candidate->octave) <
-        UNISON)
-      return true;
-  return false;
+  float handicap = 0;
+
+  for (int i = 0; i < count; i++) {
+    float ratio = candidate->frequency / (float) pitches[i].frequency;
+    float interval = fabsf (sm_log2f (ratio));
+    float weakness = (float) pitches[i].harmonicity - candidate->harmonicity;
+    bool overtone = fabsf (sm_roundf (ratio) / ratio - 1) < 0.02f;
+
+    if (interval < UNISON)
+      return G_MAXFLOAT;
+    handicap = sm_maxf (handicap,
+        (interval < NEIGHBOUR ? NEIGHBOUR_ODDS : 0) +
+            (overtone ? OVERTONE_ODDS : 0) +
+            ODDS_PER_DB * sm_maxf (weakness - USUAL_IMBALANCE, 0));
+  }
+  return handicap;
 }
 
 /* Smoothing counts much the same evidence up to three times. */
@@ -162,7 +182,7 @@ choose (Follower *self, const SmCandidates *frame)
   for (int i = 0; i < n_ranked && count < self->config.voices; i++) {
     const SmCandidate *candidate = &frame->all[order[i]];
 
-    if (smoothed[order[i]] > 0 && !is_chosen (self->pitches, count, candidate))
+    if (smoothed[order[i]] > get_handicap (self->pitches, count, candidate))
       self->pitches[count++] = (SmPitch){
         .frequency = candidate->frequency,
         .slope = candidate->slope,
