@@ -43,7 +43,8 @@ fit (Harmonic *self, SmCandidate *candidate)
 
   /* A longer fit is more exact, but flattens the turns of a vibrato. */
   if (bin * spectra->nominal_bin_hz < profile->steady_below &&
-      fabsf (candidate->slope) < STEADY_SLOPE * candidate->frequency) {
+      (candidate->harmonicity > CLEAN_HARMONICITY / 2 ||
+          fabsf (candidate->slope) < STEADY_SLOPE * candidate->frequency)) {
     SmCandidate steady = *candidate;
 
     sm_glide_fit (self->glide, spectra->centre,
