@@ -131,6 +131,33 @@ test_each_band_has_its_window (void)
   g_assert_cmpfloat (median (errors, n), <, 0.3);
 }
 
+/* A stray neighbour must not cost a partial its curvature, or the turns of the
+ * vibrato split it in two. */
+static void
+test_deep_vibrato_never_splits (void)
+{
+  enum {
+    FINE_RATE = 44100,
+    LONG = 4 * FINE_RATE,
+    HARMONICS = 30
+  };
+  SmPartialsConfig config =
+      partials_config (SM_PARTIALS_JOINT, FINE_RATE, 23.2, 5.8);
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  g_autofree float *samples = g_new0 (float, LONG);
+
+  add_voice (samples, LONG, FINE_RATE, 330, 0.15, HARMONICS, 100);
+  add_noise (samples, LONG, 4e-4, random);
+  g_autoptr (GPtrArray) frames = hear_partials (&config, samples, LONG);
+  for (guint k = MARGIN; k < frames->len - MARGIN; k++) {
+    const SmFrame *frame = frames->pdata[k];
+    double f0 = 330 * exp2 (sin (2 * G_PI * 6 * frame->time) / 12);
+
+    for (int h = 1; h <= HARMONICS; h++)
+      assert_near (nearest_partial (frame, h * f0)->amplitude * h, 0.15, 0.03);
+  }
+}
+
 static void
 test_no_pre_echo (void)
 {
@@ -188,6 +215,7 @@ main (int argc, char **argv)
   g_test_add_func ("/joint/pure-tone", test_pure_tone_is_one_partial);
   g_test_add_func ("/joint/noise", test_noise_is_no_partial);
   g_test_add_func ("/joint/window-by-band", test_each_band_has_its_window);
+  g_test_add_func ("/joint/deep-vibrato", test_deep_vibrato_never_splits);
   g_test_add_func ("/joint/no-pre-echo", test_no_pre_echo);
   g_test_add_func ("/joint/recordings", test_recordings);
   return g_test_run ();

@@ -8,7 +8,8 @@
 #define PARTIAL_COST 0.5f
 #define RENEWAL_COST 5.f /* more, if its window were that short */
 #define CHANGE_COST 2.f
-#define LOYALTY 0.3f /* to the last frame's choice */
+#define LOYALTY 0.3f /* to the last frame's choice, where it has partials */
+#define LENGTH_BONUS 0.02f /* so that an empty band listens longest */
 #define MEMORY_SECONDS 0.04f
 
 #define PRESENT_SHARE 0.3f /* of the cost; the rest is of the recent past */
@@ -163,11 +164,12 @@ extend_paths (const SmChooser *self, Band *band, const float *totals)
     float changed =
         totals[best] + band->edge[best] + band->edge[s] + CHANGE_COST;
     float loyalty = self->warm && s == band->choice
-        ? LOYALTY * sm_minf (1, band->cost[s])
+        ? LOYALTY * sm_minf (1, band->mean_price[s])
         : 0;
 
     band->from[s] = (guint8) (changed < totals[s] ? best : s);
-    band->total[s] = sm_minf (changed, totals[s]) - loyalty + band->cost[s];
+    band->total[s] = sm_minf (changed, totals[s]) - loyalty + band->cost[s] -
+        LENGTH_BONUS * (float) s;
   }
 }
 

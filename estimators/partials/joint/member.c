@@ -14,7 +14,6 @@
 /* Curvature is fitted where its square is this many times its variance.
  * Fitting it always would cost 8 dB in the frequency's variance. */
 #define CURVATURE_SIGNIFICANCE 12.f
-#define CURVATURE_SPACING 3.5f
 #define CURVATURE_MAX_NOISE 0.003f
 
 /* Of the misfit to the power: about what the model is true to. */
@@ -163,8 +162,7 @@ gate_curvature (SmMember *self, float noise)
   float variance = estimate * estimate -
       CURVATURE_SIGNIFICANCE * noise / (own * scale * scale);
 
-  if (variance > 1e-12f && self->spacing > CURVATURE_SPACING &&
-      noise < CURVATURE_MAX_NOISE)
+  if (variance > 1e-12f && !self->rivalled && noise < CURVATURE_MAX_NOISE)
     set_prior (term, SM_CURVATURE, noise, variance, -curvature);
   else
     term->sinusoid.curvature = 0;

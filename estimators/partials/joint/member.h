@@ -7,6 +7,8 @@
 /* Bins within which partials are solved together. */
 #define SM_JOINT_RANGE 6
 
+#define SM_RIVAL_BINS 3.5f
+
 typedef struct {
   SmTerm term; /* first, so that a list of members is one of terms */
   guint32 lineage;
@@ -14,6 +16,7 @@ typedef struct {
   bool is_offset;    /* the signal's mean: fitted, but no partial */
   bool unsettled;    /* it needs another step */
   float spacing;     /* bins to the nearest other member or image */
+  bool rivalled;     /* one of like strength is within SM_RIVAL_BINS */
   float misfit;      /* the residual's power around it */
   float last_misfit; /* as the last frame ended */
   float floor;       /* the noise's power around it */

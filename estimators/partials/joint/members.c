@@ -16,8 +16,9 @@
 #define NEAR_BINS 2.f
 #define APART_BINS 2.2f
 #define MERGE_BINS 0.6f
-#define EDGE_BINS 0.4f   /* from 0 and from half the rate */
-#define OFFSET_BINS 1.5f /* that the offset needs to itself */
+#define EDGE_BINS 0.4f    /* from 0 and from half the rate */
+#define OFFSET_BINS 1.5f  /* that the offset needs to itself */
+#define RIVAL_SHARE 0.03f /* of the power */
 #define TAIL_BINS 100
 #define DB_PER_BIN 20.f
 #define CROSSING_DB 20.f
@@ -54,6 +55,14 @@ sm_members_clear (SmMembers *self)
   g_clear_pointer (&self->heights, g_free);
 }
 
+static bool
+is_rival (const SmMember *member, const SmMember *other)
+{
+  return fabs (sm_member_get_frequency (other) -
+             sm_member_get_frequency (member)) < SM_RIVAL_BINS &&
+      sm_member_get_power (other) > RIVAL_SHARE * sm_member_get_power (member);
+}
+
 void
 sm_members_sort (SmMembers *self)
 {
@@ -67,6 +76,9 @@ sm_members_sort (SmMembers *self)
         i + 1 < n ? sm_member_get_frequency (list[i + 1]) : self->length - f;
     list[i]->spacing = list[i]->is_offset ? (float) (above - f)
                                           : (float) MIN (f - below, above - f);
+    list[i]->rivalled = list[i]->spacing < SM_RIVAL_BINS &&
+        (i == 0 || i == n - 1 || is_rival (list[i], list[i - 1]) ||
+            is_rival (list[i], list[i + 1]));
   }
 }
 
