@@ -8,7 +8,6 @@
 #define N_BANDS 4
 #define N_SHARED (N_BANDS + 6)
 #define PER_DB 0.05f
-#define LONE_LIKENESS 0.98f
 #define HIGHEST_FITTED_HZ 1250.0f
 
 /* One frame, as one fundamental sees it. */
@@ -125,8 +124,8 @@ describe_undertones (const View *view, float *out)
 }
 
 /* The waveform's likeness to itself is sharper in time than any spectrum. */
-static float
-correlate (const SmSpectra *spectra, int span, float lag)
+float
+sm_evidence_correlate (const SmSpectra *spectra, int span, float lag)
 {
   lag = sm_minf (lag, (float) (spectra->lengths[SM_LONG] - span - 2));
   return sm_pitch_kernels ()->correlate (
@@ -139,9 +138,9 @@ describe_periodicity (const View *view, float *out)
   int span = view->spectra->lengths[SM_SHORT] * 2 / 3;
   float period = (float) view->spectra->size / view->bin;
 
-  *out++ = correlate (view->spectra, span, period);
-  *out++ = correlate (view->spectra, span, period / 2);
-  *out++ = correlate (view->spectra, span, period * 2);
+  *out++ = sm_evidence_correlate (view->spectra, span, period);
+  *out++ = sm_evidence_correlate (view->spectra, span, period / 2);
+  *out++ = sm_evidence_correlate (view->spectra, span, period * 2);
   return out;
 }
 
@@ -198,19 +197,4 @@ sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
     memcpy (out, shared, sizeof shared);
     g_assert (out + N_SHARED == row + SM_EVIDENCE_SIZE);
   }
-}
-
-bool
-sm_evidence_is_lone_tone (const SmSpectra *spectra, float frequency)
-{
-  float bin = frequency / spectra->bin_hz, top = spectra->highest[SM_LONG];
-  int k = MIN ((int) (bin + 0.5f), spectra->n_bins - 1);
-  float fundamental = spectra->levels[SM_LONG][k];
-  bool background =
-      fundamental < spectra->slow_floors[SM_LONG][k] + SM_NOVELTY_MARGIN &&
-      spectra->loudest_novelty > top - SM_NOVELTY_MARGIN;
-
-  return !background && fundamental > spectra->loudest - 10 &&
-      correlate (spectra, spectra->lengths[SM_LONG] * 5 / 8,
-          (float) spectra->size / bin) > LONE_LIKENESS;
 }

@@ -11,5 +11,5 @@
 void sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
     int count, float *features, SmCandidate *candidates);
 
-/* Whether the frame is plainly this one tone, and not a known background. */
-bool sm_evidence_is_lone_tone (const SmSpectra *spectra, float frequency);
+/* The correlation, -1 to 1, of `span` samples with those `lag` later. */
+float sm_evidence_correlate (const SmSpectra *spectra, int span, float lag);

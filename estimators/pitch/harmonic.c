@@ -4,6 +4,7 @@
 #include "pitch/evidence.h"
 #include "pitch/glide.h"
 #include "pitch/methods.h"
+#include "pitch/plain-tone.h"
 
 #define WORTH_FITTING (-1.5f)     /* odds */
 #define CLEAN_HARMONICITY (-1.0f) /* dB */
@@ -17,6 +18,7 @@ typedef struct {
   SmSpectra *spectra;
   SmSalience *salience;
   SmGlide *glide;
+  SmPlainTone plain_tone;
   float min_frequency, max_frequency;
   float features[SM_MAX_PROPOSALS * SM_EVIDENCE_SIZE];
 } Harmonic;
@@ -77,26 +79,6 @@ keep (Harmonic *self, SmCandidate candidate, SmCandidates *out)
   out->all[out->count++] = candidate;
 }
 
-/* A tuner or a test tone must not depend on what the networks have met. */
-static void
-mark_lone_tone (const SmSpectra *spectra, SmCandidate *candidates, int count)
-{
-  float best = 0;
-
-  for (int i = 0; i < count; i++)
-    best = sm_maxf (best, candidates[i].odds);
-  for (int i = 0; i < count; i++) {
-    SmCandidate *candidate = &candidates[i];
-
-    if ((best == 0 || candidate->odds == best) &&
-        sm_evidence_is_lone_tone (spectra, candidate->frequency)) {
-      candidate->certain = true;
-      candidate->odds = best;
-      return;
-    }
-  }
-}
-
 static void
 measure (SmMeter *meter, const float *centre, void *measurement)
 {
@@ -123,7 +105,7 @@ measure (SmMeter *meter, const float *centre, void *measurement)
     candidates[i].slope = 0;
     candidates[i].certain = false;
   }
-  mark_lone_tone (self->spectra, candidates, count);
+  sm_plain_tone_mark (&self->plain_tone, self->spectra, candidates, count);
   for (int i = 0; i < count; i++)
     odds[i] = candidates[i].odds;
   count = sm_rank (odds, count, profile->n_candidates, order);
@@ -134,7 +116,10 @@ measure (SmMeter *meter, const float *centre, void *measurement)
 static void
 forget (SmMeter *meter)
 {
-  sm_spectra_reset (((Harmonic *) meter)->spectra);
+  Harmonic *self = (Harmonic *) meter;
+
+  sm_spectra_reset (self->spectra);
+  self->plain_tone = (SmPlainTone){ 0 };
 }
 
 static void

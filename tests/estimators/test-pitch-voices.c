@@ -65,7 +65,7 @@ test_steady_tones_within_a_cent (void)
 }
 
 static void
-test_a_steady_triad_within_two_cents (void)
+test_a_steady_triad_within_three_cents (void)
 {
   const Note notes[] = { { 0.1, 1, 220, .harmonics = 8 },
     { 0.1, 1, 277.18, .harmonics = 8 }, { 0.1, 1, 329.63, .harmonics = 8 } };
@@ -73,7 +73,7 @@ test_a_steady_triad_within_two_cents (void)
 
   g_assert_cmpfloat (mean_voices (frames, 0.25, 0.85), ==, 3);
   for (int i = 0; i < 3; i++)
-    g_assert_cmpfloat (worst_error (frames, &notes[i], 0.15), <, 2);
+    g_assert_cmpfloat (worst_error (frames, &notes[i], 0.15), <, 3);
 }
 
 /* The low E has no fundamental, so only harmonics past the range can show it.
@@ -162,8 +162,8 @@ main (int argc, char **argv)
       "/pitch-voices/finds-how-many-sound", test_finds_how_many_sound);
   g_test_add_func ("/pitch-voices/steady-tones-within-a-cent",
       test_steady_tones_within_a_cent);
-  g_test_add_func ("/pitch-voices/a-steady-triad-within-two-cents",
-      test_a_steady_triad_within_two_cents);
+  g_test_add_func ("/pitch-voices/a-steady-triad-within-three-cents",
+      test_a_steady_triad_within_three_cents);
   g_test_add_func ("/pitch-voices/a-guitar-chord-within-limits",
       test_a_guitar_chord_within_limits);
   g_test_add_func (

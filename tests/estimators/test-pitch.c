@@ -99,6 +99,15 @@ test_low_plucks (void)
 }
 
 static void
+test_a_pluck_is_followed_as_it_fades (void)
+{
+  for (int step = 0; step < 8; step++) {
+    Note pluck = { 0.1, 4, 55 * pow (1.5, step), .decay = 12, .harmonics = 20 };
+    g_assert_cmpfloat (error_of_note (pluck, 8000, pitch_config (1)), <, 1);
+  }
+}
+
+static void
 test_weak_or_absent_fundamental (void)
 {
   for (int loss = 20; loss <= 200; loss *= 10) {
@@ -316,6 +325,7 @@ main (int argc, char **argv)
   g_test_add_func ("/pitch/any-instrument-with-the-range-set",
       test_any_instrument_with_the_range_set);
   g_test_add_func ("/pitch/low-plucks", test_low_plucks);
+  g_test_add_func ("/pitch/fading-pluck", test_a_pluck_is_followed_as_it_fades);
   g_test_add_func (
       "/pitch/weak-or-absent-fundamental", test_weak_or_absent_fundamental);
   g_test_add_func ("/pitch/high-vibrato", test_high_vibrato);
