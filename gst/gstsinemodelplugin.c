@@ -1,19 +1,29 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "config.h"
 
-#include <gst/gst.h>
-
-#define FEATURE(function) extern gboolean function (GstPlugin *plugin);
-PLUGIN_FEATURES
-#undef FEATURE
+#include "gstsinedec.h"
+#include "gstsineenc.h"
+#include "gstsineenhance.h"
+#include "gstsinepartials.h"
+#include "gstsinepitch.h"
+#include "gstsinescope.h"
+#include "gstsineseparate.h"
+#include "gstsinesynth.h"
+#include "gstsinetypefind.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
-  gboolean ok = TRUE;
+  gboolean ok = GST_TYPE_FIND_REGISTER (sinemodel, plugin);
 
-#define FEATURE(function) ok &= function (plugin);
-  PLUGIN_FEATURES
+  ok &= GST_ELEMENT_REGISTER (sinepartials, plugin);
+  ok &= GST_ELEMENT_REGISTER (sinepitch, plugin);
+  ok &= GST_ELEMENT_REGISTER (sinesynth, plugin);
+  ok &= GST_ELEMENT_REGISTER (sineseparate, plugin);
+  ok &= GST_ELEMENT_REGISTER (sineenhance, plugin);
+  ok &= GST_ELEMENT_REGISTER (sineenc, plugin);
+  ok &= GST_ELEMENT_REGISTER (sinedec, plugin);
+  ok &= GST_ELEMENT_REGISTER (sinescope, plugin);
   return ok;
 }
 

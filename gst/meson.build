@@ -1,5 +1,4 @@
 plugin_sources = files(run_command('sh', '-c', 'find . -name "*.c" ! -path "./sinemodel/*" | sort', check: true).stdout().split())
-features = run_command('sh', '-c', 'cat $(find . -name "*.c") | tr -d "\\n" | grep -oE "GST_(ELEMENT|TYPE_FIND)_REGISTER_DEFINE[A-Z_]* *\\( *[a-z_0-9]+" | sed -E "s/GST_ELEMENT.*\\( */FEATURE(gst_element_register_/; s/GST_TYPE.*\\( */FEATURE(gst_type_find_register_/; s/$/)/" | tr "\\n" " "', check: true).stdout()
 
 gst_sinemodel_includes = include_directories('..')
 
@@ -33,7 +32,6 @@ configure_file(
   configuration: {
     'PACKAGE': '"@0@"'.format(meson.project_name()),
     'VERSION': '"@0@"'.format(meson.project_version()),
-    'PLUGIN_FEATURES': features,
   },
 )
 

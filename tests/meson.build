@@ -2,7 +2,6 @@ gst_check_dep = dependency('gstreamer-check-1.0', version: gst_version, required
 if not gst_check_dep.found()
   subdir_done()
 endif
-gst_app_dep = dependency('gstreamer-app-1.0', version: gst_version)
 gst_controller_dep = dependency('gstreamer-controller-1.0', version: gst_version)
 
 library_tests = run_command('sh', '-c', 'ls estimators/test-*.c papers/test-*.c 2>/dev/null | sed "s/.c$//"', check: true).stdout().split()
@@ -51,7 +50,7 @@ python = find_program('/usr/bin/python3', 'python3')
 foreach path : script_tests
   test(path.replace('/test_', '-').replace('.py', ''), python,
     args: files(path),
-    depends: plugin,
+    depends: [plugin, example_programs],
     env: test_env,
     suite: 'scripts',
     timeout: 600,

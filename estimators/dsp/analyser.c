@@ -28,7 +28,7 @@ sm_analyser_new (
   if (!sm_check_analysis (config, error))
     return NULL;
 
-  g_autoptr (SmAnalyser) self = g_new0 (SmAnalyser, 1);
+  SmAnalyser *self = g_new0 (SmAnalyser, 1);
   int n_lanes = config->multi_channel ? config->channels : 1;
 
   self->kind = analysis->kind;
@@ -41,12 +41,14 @@ sm_analyser_new (
 
     lane->channel = config->multi_channel ? self->n_lanes : config->channel;
     lane->queue = sm_meter_queue_new (analysis, config, lane->channel, error);
-    if (!lane->queue)
+    if (!lane->queue) {
+      sm_analyser_free (self);
       return NULL;
+    }
     lane->follower = analysis->new_follower (
         config, sm_meter_queue_get_meter (lane->queue), &self->next_id);
   }
-  return g_steal_pointer (&self);
+  return self;
 }
 
 void

@@ -41,9 +41,9 @@ static SmMeter *
 new_meter (const void *data, GError **error)
 {
   const SmPartialsConfig *config = data;
+  const int last_method = G_N_ELEMENTS (methods) - 1;
 
-  if (!sm_check_range (
-          "method", config->method, 0, G_N_ELEMENTS (methods) - 1, error) ||
+  if (!sm_check_range ("method", config->method, 0, last_method, error) ||
       !sm_check_range (
           "window", config->window, 0, SM_WINDOW_BLACKMAN_HARRIS, error) ||
       !sm_check_range (

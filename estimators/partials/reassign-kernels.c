@@ -27,7 +27,7 @@ power (float *restrict out, const float *restrict plain, int n,
   enum {
     CHUNK = 256
   };
-  float parts[2 * CHUNK];
+  float parts[2 * CHUNK] = { 0 };
 
   for (ptrdiff_t start = 0; start < n; start += CHUNK) {
     const float *in = plain + 2 * start;

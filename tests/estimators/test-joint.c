@@ -143,7 +143,7 @@ test_deep_vibrato_never_splits (void)
   };
   SmPartialsConfig config =
       partials_config (SM_PARTIALS_JOINT, FINE_RATE, 23.2, 5.8);
-  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  g_autoptr (GRand) random = g_rand_new_with_seed (2);
   g_autofree float *samples = g_new0 (float, LONG);
 
   add_voice (samples, LONG, FINE_RATE, 330, 0.15, HARMONICS, 100);

@@ -156,7 +156,7 @@ test_approximations (void)
     float x = (float) i / 613;
 
     assert_near (sm_cos_turns (x), cos (SM_TWO_PI * x), 1e-6);
-    assert_near (sm_exp2f (10 * x) / exp2 (10 * x), 1, 1e-6);
+    assert_near (sm_exp2f (10 * x) / exp2 ((double) (10 * x)), 1, 1e-6);
     assert_near (sm_log2f (exp2f (x)), x, 1e-6);
     assert_near (sm_wrap_phase (sm_atan2f (sinf (x), cosf (x)) - x), 0, 1e-6);
   }

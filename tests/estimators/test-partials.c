@@ -5,7 +5,7 @@
 #include "support/hearing.h"
 
 #define RATE 16000
-#define N (RATE / 2)
+#define N 8000
 
 static const char *const method_names[] = { "joint", "reassign", "peak",
   "stft-fit", "neural", "vocoder" };

@@ -72,15 +72,15 @@ fit_step (Fit *fit, unsigned free)
 
 /* The iterations until all are within `tolerance` hertz, or most + 1. */
 static int
-fit_converge (
-    Fit *fit, unsigned free, const double *hz, double tolerance, int most)
+fit_converge (Fit *fit, unsigned free, const double *hz, int n,
+    double tolerance, int most)
 {
   for (int iteration = 1; iteration <= most; iteration++) {
     double worst = 0;
 
     fit_step (fit, SM_FREE_AMPLITUDE);
     fit_step (fit, free);
-    for (int i = 0; i < fit->n; i++)
+    for (int i = 0; i < n; i++)
       worst = MAX (worst,
           fabs (
               fit->terms[i]->sinusoid.frequency * RATE / fit->length - hz[i]));
@@ -130,7 +130,7 @@ run_example (
   for (int trial = 0; trial < TRIALS; trial++) {
     g_autofree float *samples = make_sines (LENGTH, three, 3, false, random);
     fit_start (fit, samples, start, 3);
-    iterations[trial] = fit_converge (fit, free, three, 1, MOST);
+    iterations[trial] = fit_converge (fit, free, three, 3, 1, MOST);
     *share += iterations[trial] <= MOST ? 1.0 / TRIALS : 0;
   }
   double middle = median (iterations, TRIALS);
@@ -200,7 +200,8 @@ test_two_periods_converge (void)
       start[k] = harmonics[k] +
           g_rand_double_range (random, -0.3, 0.3) * RATE / LENGTH;
     fit_start (fit, samples, start, 10);
-    iterations[trial] = fit_converge (fit, WITH_FREQUENCY, harmonics, 0.1, 20);
+    iterations[trial] =
+        fit_converge (fit, WITH_FREQUENCY, harmonics, 10, 0.1, 20);
   }
   g_test_message ("median %.1f iterations", median (iterations, TRIALS));
   g_assert_cmpfloat (median (iterations, TRIALS), <=, 4);
