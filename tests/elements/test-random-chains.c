@@ -197,7 +197,8 @@ write_sdif (void)
 
   g_close (g_file_open_tmp (NULL, &path, NULL), NULL);
   g_autofree gchar *line =
-      g_strconcat ("audiotestsrc wave=saw num-buffers=30 ! sinepartials "
+      g_strconcat ("audiotestsrc wave=saw num-buffers=12 ! "
+                   "audio/x-raw,rate=11025 ! sinepartials "
                    "method=reassign max-partials=5 ! sineenc format=sdif ! "
                    "filesink location=",
           path, NULL);
@@ -219,24 +220,27 @@ random_pipeline (GRand *random, const gchar *sdif)
   g_autofree gchar *chain = random_chain (random);
   g_autofree gchar *source = g_rand_int_range (random, 0, 3) == 0
       ? g_strdup_printf ("filesrc location=%s ! sinedec", sdif)
-      : g_strdup_printf ("filesrc location=/usr/share/sounds/alsa/Rear_Left.wav"
-                         " ! wavparse");
+      : g_strdup_printf (
+            "filesrc location=/usr/share/sounds/sound-icons/trumpet-1.wav"
+            " ! wavparse");
 
   return g_strdup_printf (
-      "%s ! audioconvert ! audioresample ! capsfilter "
+      "%s ! audioconvert ! capsfilter "
       "name=format caps-change-mode=delayed ! %s ! queue name=check ! %s",
       source, chain, PICK (random, ends));
 }
 
+/* The rate changes in test_streams only: audioresample 1.22 overruns its own
+ * buffer when given a new one. */
 static void
 change_format (GRand *random, GstElement *pipeline)
 {
   GstAudioInfo info;
 
   random_format (random, &info);
-  gst_audio_info_set_format (
-      &info, info.finfo->format, info.rate, MIN (info.channels, 2), NULL);
-  g_autoptr (GstCaps) caps = gst_audio_info_to_caps (&info);
+  g_autoptr (GstCaps) caps = gst_caps_new_simple ("audio/x-raw", "format",
+      G_TYPE_STRING, info.finfo->name, "channels", G_TYPE_INT,
+      MIN (info.channels, 2), NULL);
   gst_child_proxy_set (GST_CHILD_PROXY (pipeline), "format::caps", caps, NULL);
 }
 
