@@ -10,20 +10,20 @@
  * usual noise; and the mixture's usual power, for each hertz. */
 #define HARMONIC_CLAIM 0.05f
 #define EDGE_CLAIM 0.33f
-#define NOISE_CLAIM 1.5f
+#define NOISE_CLAIM 2.0f
 #define FLAT_CLAIM 1e-5f
 #define RESIDUAL_CLAIM 1e-8f
 
 /* How fast claims fade with the distance to the voice's nearest note. */
-#define EDGE_SECONDS 0.025f
-#define CONSONANT_SECONDS 0.1f
+#define EDGE_SECONDS 0.04f
+#define CONSONANT_SECONDS 0.15f
 #define HEDGE_SECONDS 0.3f
 
 /* Claims are often wrong, so this share goes evenly to the voices nearby, and
  * more of the rumble, whose owner nothing tells. */
 #define HEDGE 0.15f
 #define RUMBLE_HEDGE 0.6f
-#define RUMBLE_HZ 60.0f
+#define RUMBLE_HZ 80.0f
 
 #define HARMONIC_MEMORY_SECONDS 2.0f
 #define NOISE_MEMORY_SECONDS 2.4f

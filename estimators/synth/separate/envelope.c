@@ -15,7 +15,7 @@
 
 /* Weights, where a harmonic that is wholly pure has 1 for its own power. */
 #define NEIGHBOUR_WEIGHT 0.4f
-#define PAST_WEIGHT 0.6f
+#define PAST_WEIGHT 1.2f
 #define LEAST_PAST_TRUST 0.1f
 #define NEIGHBOURS 4 /* on each side */
 

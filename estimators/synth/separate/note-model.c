@@ -16,7 +16,7 @@
 #define JITTER 0.005f
 #define CURVATURE 0.5f /* the next term's, relative to that */
 
-#define SKIRT_SHARE 0.08f
+#define SKIRT_SHARE 0.12f
 #define SKIRT_WIDTH 2.0f     /* bins */
 #define SKIRT_JITTER 0.01f   /* more, for each bin of frequency */
 #define COHERENT_SPREAD 4.0f /* bins of spread at which half is lost */

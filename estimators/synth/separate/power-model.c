@@ -13,7 +13,7 @@
 
 /* The fit stops early on purpose: run to its end, the floor would take over
  * whatever the profiles do not match exactly. */
-#define FIRST_FLOOR 0.1f /* of the smoothed spectrum */
+#define FIRST_FLOOR 0.12f /* of the smoothed spectrum */
 #define STEPS_BEFORE_CORRECTION 2
 #define STEPS_AFTER_CORRECTION 1
 
