@@ -5,14 +5,14 @@
 
 /* Costs a second, for each unit of surprise. Frames that follow each other say
  * much the same, so these are far below the frame rate. */
-#define REGISTER_WEIGHT 8.0f
+#define REGISTER_WEIGHT 10.0f
 #define RECENT_WEIGHT 1.0f
 #define TIMBRE_WEIGHT 11.0f
 #define NEWCOMER_SURPRISE 2.5f
 
 /* Costs for starting a stroke. */
 #define START 0.25f
-#define FIRST_START 1.0f
+#define FIRST_START 3.0f
 #define LEAP_WEIGHT 0.25f
 
 /* Deviations, in semitones. */

@@ -219,6 +219,33 @@ get_frequencies (const SmRoster *self, const SmLineup *lineup,
   }
 }
 
+/* While roles share the soloist's voice, it belongs to the one that has been
+ * heard most, which then keeps it when the others get their own. */
+static void
+follow_soloist (SmRoster *self, const SmLineup *lineup)
+{
+  const guint unpinned = get_taken_voices (self) & ~self->pinned;
+  int holder = NONE, loudest = NONE;
+
+  if (__builtin_popcount (unpinned) != 1)
+    return;
+  for (int role = 0; role < self->n_voices; role++) {
+    if (self->pinned >> role & 1)
+      continue;
+    self->heard[role] +=
+        self->step * (lineup->weights[role] - self->heard[role] / LEAK_SECONDS);
+    if (self->voice_of_role[role] != NONE)
+      holder = role;
+    if (loudest == NONE || self->heard[role] > self->heard[loudest])
+      loudest = role;
+  }
+  if (holder != NONE &&
+      self->heard[loudest] > self->heard[holder] + TOGETHER_SECONDS) {
+    self->voice_of_role[loudest] = self->voice_of_role[holder];
+    self->voice_of_role[holder] = NONE;
+  }
+}
+
 void
 sm_roster_assign (SmRoster *self, const SmLineup *lineups, int n_lineups,
     const SmPortrait *roles, SmVoicing *voicing)
@@ -229,6 +256,8 @@ sm_roster_assign (SmRoster *self, const SmLineup *lineups, int n_lineups,
   }
   if (self->activity < LEAST_ACTIVITY_SECONDS)
     return;
+  follow_soloist (self, &lineups[0]);
+
   /* Early, so that a voice has its first consonant. */
   for (int i = 0; i < n_lineups; i++) {
     if (lacks_a_voice (self, &lineups[i])) {
