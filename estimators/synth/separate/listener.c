@@ -15,7 +15,7 @@
 
 /* Lower than sinepitch's: a false pitch takes little power, and a missed one
  * loses a voice. */
-#define MIN_CONFIDENCE 0.3
+#define MIN_CONFIDENCE 0.2
 
 /* The paper's frames, unless the lowest pitch needs more for two periods. The
  * sieve's work grows with the square of this. */

@@ -12,7 +12,7 @@
 
 /* Costs for starting a stroke. */
 #define START 0.25f
-#define FIRST_START 3.0f
+#define FIRST_START 1.5f
 #define LEAP_WEIGHT 0.25f
 
 /* Deviations, in semitones. */
