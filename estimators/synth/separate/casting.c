@@ -15,7 +15,7 @@
 #define HANDOVER 6.0f    /* for a stroke that changes its voice */
 
 /* Costs a second. */
-#define CROSSING 90.0f          /* two voices out of their usual order */
+#define CROSSING 80.0f          /* two voices out of their usual order */
 #define IGNORING 15.0f          /* a pitch that nobody gets */
 #define IGNORING_CERTAIN 300.0f /* more, at full confidence */
 #define PIN_REWARD 300.0f       /* a pitch that goes where it is pinned */

@@ -5,9 +5,9 @@
 
 /* Costs a second, for each unit of surprise. Frames that follow each other say
  * much the same, so these are far below the frame rate. */
-#define REGISTER_WEIGHT 10.0f
+#define REGISTER_WEIGHT 9.0f
 #define RECENT_WEIGHT 1.0f
-#define TIMBRE_WEIGHT 11.0f
+#define TIMBRE_WEIGHT 13.0f
 #define NEWCOMER_SURPRISE 2.5f
 
 /* Costs for starting a stroke. */

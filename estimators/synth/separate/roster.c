@@ -88,8 +88,7 @@ sm_roster_observe (
 
   self->activity *= kept;
   for (int role = 0; role < self->n_voices; role++)
-    self->activity +=
-        self->step * (float) sm_square (sm_square (weights[role]));
+    self->activity += self->step * weights[role] * weights[role];
 
   for (int role = 0; role < self->n_voices && self->n_voices > 1; role++) {
     int companion = role == 0, rank = 0;
