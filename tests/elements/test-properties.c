@@ -77,7 +77,7 @@ list_properties (const gchar *name)
   GParamSpec **specs =
       g_object_class_list_properties (G_OBJECT_GET_CLASS (element), &n);
 
-  specs = g_renew (GParamSpec *, specs, n + 1);
+  /* "name" is dropped, which leaves room for the NULL. */
   for (guint i = 0; i < n; i++)
     if (g_str_has_prefix (g_type_name (specs[i]->owner_type), "GstSine"))
       specs[kept++] = specs[i];
