@@ -116,7 +116,7 @@ smooth (Follower *self, const SmCandidates *frame, float *smoothed)
 {
   float share = sm_minf (self->steps, 1),
         trust = 1 / sm_maxf (self->steps / 2, 1);
-  float forward[SM_MAX_CANDIDATES];
+  float forward[SM_MAX_CANDIDATES] = { 0 };
 
   for (int i = 0; i < frame->count; i++) {
     const SmCandidate *candidate = &frame->all[i];
@@ -168,8 +168,8 @@ get_confidence (const Follower *self, float smoothed)
 static int
 choose (Follower *self, const SmCandidates *frame)
 {
-  float smoothed[SM_MAX_CANDIDATES];
-  int order[SM_MAX_CANDIDATES], count = 0;
+  float smoothed[SM_MAX_CANDIDATES] = { 0 };
+  int order[SM_MAX_CANDIDATES] = { 0 }, count = 0;
 
   smooth (self, frame, smoothed);
 

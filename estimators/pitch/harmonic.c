@@ -87,8 +87,8 @@ measure (SmMeter *meter, const float *centre, void *measurement)
   SmCandidates *out = measurement;
   SmProposal proposals[SM_MAX_PROPOSALS];
   SmCandidate candidates[SM_MAX_PROPOSALS];
-  float odds[SM_MAX_PROPOSALS];
-  int order[SM_MAX_CANDIDATES];
+  float odds[SM_MAX_PROPOSALS] = { 0 };
+  int order[SM_MAX_CANDIDATES] = { 0 };
 
   out->count = 0;
   out->level = SM_SILENT_DB;

@@ -141,7 +141,7 @@ sm_salience_propose (
     SmSalience *self, const SmSpectra *spectra, SmProposal *proposals)
 {
   const float *sums = self->sums;
-  int order[SM_MAX_PROPOSALS], n_tops = 0, count = 0;
+  int order[SM_MAX_PROPOSALS] = { 0 }, n_tops = 0, count = 0;
 
   fill_cells (self, spectra->prominence);
   sm_pitch_kernels ()->comb (self->cells, self->shifts, self->weights, N_TEETH,
