@@ -46,13 +46,13 @@ run (const SmBandKernels *kernels)
   fill (re, N_BINS, random);
   fill (im, N_BINS, random);
   for (int k = 0; k < N_BINS; k++) {
-    result.spectrum[k] = CMPLXF (re[k], im[k]);
+    result.spectrum[k] = __builtin_complex (re[k], im[k]);
     band[k].re[0] += NOISE;
   }
   kernels->factor (band, N_BINS);
   kernels->solve (band, N_BINS, re, im);
   for (int k = 0; k < N_BINS; k++)
-    result.explained[k] = NOISE * CMPLXF (re[k], im[k]);
+    result.explained[k] = NOISE * __builtin_complex (re[k], im[k]);
   for (size_t h = 0; h < N_HARMONICS; h++)
     kernels->project (lobes[h], (float) h, re + h * SPACING, im + h * SPACING,
         result.explained + h * SPACING);

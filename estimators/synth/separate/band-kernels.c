@@ -14,8 +14,10 @@ typedef struct {
 SM_INLINE void
 pad (PaddedLobe *padded, const SmLobe *lobe)
 {
-  memcpy (padded->re, lobe->re, sizeof lobe->re);
-  memcpy (padded->im, lobe->im, sizeof lobe->im);
+  for (int k = 0; k < BINS; k++) {
+    padded->re[k] = lobe->re[k];
+    padded->im[k] = lobe->im[k];
+  }
 }
 
 /* sum += (a + jb) * (re + j im) */
@@ -47,7 +49,7 @@ correlate (const SmLobe *lobe, const float *re, const float *im)
       b[k] += b[k + half];
     }
   }
-  return CMPLXF (a[0], b[0]);
+  return __builtin_complex (a[0], b[0]);
 }
 
 static void
@@ -139,7 +141,7 @@ project (const SmLobe *lobes, float variance, const float *re, const float *im,
         sum.re, sum.im, crealf (term), cimagf (term), lobes[p].re, lobes[p].im);
   }
   for (int k = 0; k < BINS; k++)
-    out[k] += CMPLXF (sum.re[k], sum.im[k]);
+    out[k] += __builtin_complex (sum.re[k], sum.im[k]);
 }
 
 static void

@@ -107,7 +107,8 @@ take_voice (
 
   memset (self->part - SM_LOBE_BINS, 0, SM_LOBE_BINS * sizeof *self->part);
   for (int k = 0; k < self->n_bins; k++)
-    self->part[k] = CMPLXF (noise[k] * self->re[k], noise[k] * self->im[k]);
+    self->part[k] =
+        __builtin_complex (noise[k] * self->re[k], noise[k] * self->im[k]);
   for (int i = 0; i < scene->n_notes; i++) {
     const SmNote *note = &scene->notes[i];
 

@@ -123,8 +123,9 @@ split (SmSplitter *splitter, SmScene *scene, const float complex *spectra,
     for (size_t c = 0; c < channels; c++) {
       float complex *bins =
           voices + (line->voice * channels + c) * n_bins + line->first;
-      float complex amplitude = CMPLXF (self->amplitudes[2 * c * n + i],
-          self->amplitudes[(2 * c + 1) * n + i]);
+      float complex amplitude =
+          __builtin_complex ((float) self->amplitudes[2 * c * n + i],
+              (float) self->amplitudes[(2 * c + 1) * n + i]);
 
       for (int k = 0; k < line->n_bins; k++)
         bins[k] += amplitude * line->shape[k];
