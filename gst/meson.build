@@ -1,4 +1,35 @@
-plugin_sources = files(run_command('sh', '-c', 'find . -name "*.c" ! -path "./sinemodel/*" | sort', check: true).stdout().split())
+plugin_sources = files(
+  'gstsineanalyser.c',
+  'gstsineaudio.c',
+  'gstsinebus.c',
+  'gstsinedec.c',
+  'gstsineelement.c',
+  'gstsineenc.c',
+  'gstsineenhance.c',
+  'gstsineformat.c',
+  'gstsinemessage.c',
+  'gstsinemodelplugin.c',
+  'gstsinepartials.c',
+  'gstsinepieces.c',
+  'gstsinepitch.c',
+  'gstsineplayback.c',
+  'gstsinepresets.c',
+  'gstsinescope.c',
+  'gstsinescopeaxes.c',
+  'gstsinescopecanvas.c',
+  'gstsinescopeplot.c',
+  'gstsinescopesettings.c',
+  'gstsinescopesource.c',
+  'gstsinescopeview.c',
+  'gstsineseeking.c',
+  'gstsineseparate.c',
+  'gstsineseparatebase.c',
+  'gstsineseparatepad.c',
+  'gstsinesynth.c',
+  'gstsinesynthsettings.c',
+  'gstsinetimeline.c',
+  'gstsinetypefind.c',
+)
 
 gst_sinemodel_includes = include_directories('..')
 

@@ -4,10 +4,80 @@ if not gst_check_dep.found()
 endif
 gst_controller_dep = dependency('gstreamer-controller-1.0', version: gst_version)
 
-library_tests = run_command('sh', '-c', 'ls estimators/test-*.c papers/test-*.c 2>/dev/null | sed "s/.c$//"', check: true).stdout().split()
-element_tests = run_command('sh', '-c', 'ls elements/test-*.c 2>/dev/null | sed "s/.c$//"', check: true).stdout().split()
-script_tests = run_command('sh', '-c', 'ls */test_*.py 2>/dev/null; true', check: true).stdout().split()
-support_sources = run_command('sh', '-c', 'ls support/*.c', check: true).stdout().split()
+library_tests = [
+  'estimators/test-band-kernels',
+  'estimators/test-dsp',
+  'estimators/test-enhancer-kernels',
+  'estimators/test-enhancer',
+  'estimators/test-formats-midi',
+  'estimators/test-formats-sdif',
+  'estimators/test-formats-text',
+  'estimators/test-formats',
+  'estimators/test-joint',
+  'estimators/test-kernels',
+  'estimators/test-neural-kernels',
+  'estimators/test-neural-vocoder',
+  'estimators/test-numbers',
+  'estimators/test-partials',
+  'estimators/test-pitch-kernels',
+  'estimators/test-pitch-settings',
+  'estimators/test-pitch-voices',
+  'estimators/test-pitch',
+  'estimators/test-separator-identity',
+  'estimators/test-separator',
+  'estimators/test-spectrogram',
+  'estimators/test-stft',
+  'estimators/test-synth',
+  'estimators/test-transformer',
+  'papers/test-depalle-helie',
+  'papers/test-garcia',
+  'papers/test-master',
+  'papers/test-ohnishi-separation',
+  'papers/test-ohnishi',
+  'papers/test-roebel',
+]
+element_tests = [
+  'elements/test-concurrency',
+  'elements/test-files',
+  'elements/test-long-stream',
+  'elements/test-messages',
+  'elements/test-metas',
+  'elements/test-odd-input',
+  'elements/test-presets',
+  'elements/test-properties',
+  'elements/test-random-chains',
+  'elements/test-resynthesis',
+  'elements/test-separate-pipelines',
+  'elements/test-separate',
+  'elements/test-sineenhance',
+  'elements/test-sinescope',
+  'elements/test-stream-events',
+  'elements/test-stream-shapes',
+  'elements/test-stream-timing',
+  'elements/test-transformations',
+]
+script_tests = [
+  'docs/test_elements.py',
+  'docs/test_interface.py',
+  'docs/test_metas.py',
+  'elements/test_other_readers.py',
+  'elements/test_pitch.py',
+  'elements/test_sinescope_uses.py',
+  'elements/test_vocoder_paths.py',
+  'examples/test_cookbook.py',
+  'examples/test_corpus.py',
+  'examples/test_programs.py',
+]
+support_sources = [
+  'support/chains.c',
+  'support/files.c',
+  'support/hearing.c',
+  'support/mixtures.c',
+  'support/rig.c',
+  'support/signals.c',
+  'support/singers.c',
+  'support/subjects.c',
+]
 
 test_deps = [gst_check_dep, gst_audio_dep, gst_video_dep, gst_app_dep, gst_controller_dep]
 support = static_library('support', support_sources, dependencies: [gst_sinemodel_dep, test_deps])
