@@ -229,6 +229,67 @@ test_consonants_and_attacks (void)
   g_assert_cmpfloat (level_db (out, noisy, pluck - AT (0.03), pluck), <, -3);
 }
 
+/* Overlapping notes, so many that their partials leave no valleys. */
+static void
+test_dense_music (void)
+{
+  const size_t n = AT (5), note = AT (0.6), from = AT (1.5), end = AT (4);
+  g_autoptr (GRand) random = g_rand_new_with_seed (4);
+  g_autofree float *clean = g_new0 (float, n);
+
+  for (size_t chord = 0; chord < 15; chord++) {
+    size_t start = chord * note / 2;
+    double amplitude = 0.01 * pow (2, g_rand_double_range (random, -1, 1));
+
+    for (int v = 0; v < 5; v++) {
+      double pitch = 55 * pow (2, g_rand_double_range (random, 0, 3));
+
+      add_voice (
+          clean + start, note, RATE, pitch, amplitude, (int) (7500 / pitch), 0);
+    }
+  }
+  g_autofree float *out = enhance (get_defaults (RATE), clean, n);
+  g_assert_cmpfloat (snr_db (clean + from, out + from, end - from), >, 25);
+}
+
+/* A bright note has lasting partials in every band, as dense music does. */
+static void
+test_rumble_under_bright_note (void)
+{
+  const size_t n = AT (4), from = AT (1);
+  g_autoptr (GRand) random = g_rand_new_with_seed (5);
+  g_autofree float *clean = g_new0 (float, n);
+  g_autofree float *noisy = g_new0 (float, n);
+
+  add_voice (clean, n, RATE, 440, 0.1, 17, 20);
+  add_noise (noisy, n, 0.7, random);
+  for (int twice = 0; twice < 2; twice++)
+    for (size_t i = 1; i < n; i++)
+      noisy[i] = 0.96f * noisy[i - 1] + 0.04f * noisy[i];
+  for (size_t i = 0; i < n; i++)
+    noisy[i] += clean[i];
+
+  g_autofree float *out = enhance (get_defaults (RATE), noisy, n);
+  g_assert_cmpfloat (snr_db (clean + from, out + from, n - from) -
+          snr_db (clean + from, noisy + from, n - from),
+      >, 10);
+}
+
+/* Unpitched strokes, the first of them before anything is known. */
+static void
+test_opening_stroke (void)
+{
+  const size_t n = AT (2), first = AT (0.015), period = AT (0.33);
+  g_autoptr (GRand) random = g_rand_new_with_seed (6);
+  g_autofree float *clean = g_new0 (float, n);
+
+  add_noise (clean + first, n - first, 0.2, random);
+  for (size_t i = first; i < n; i++)
+    clean[i] *= expf (-(float) ((i - first) % period) / (0.03f * RATE));
+  g_autofree float *out = enhance (get_defaults (RATE), clean, n);
+  g_assert_cmpfloat (snr_db (clean, out, n), >, 15);
+}
+
 static void
 test_offset_passes (void)
 {
@@ -429,6 +490,10 @@ main (int argc, char **argv)
   g_test_add_func ("/enhancer/noise-alone", test_noise_alone);
   g_test_add_func (
       "/enhancer/consonants-and-attacks", test_consonants_and_attacks);
+  g_test_add_func ("/enhancer/dense-music", test_dense_music);
+  g_test_add_func (
+      "/enhancer/rumble-under-bright-note", test_rumble_under_bright_note);
+  g_test_add_func ("/enhancer/opening-stroke", test_opening_stroke);
   g_test_add_func ("/enhancer/offset-passes", test_offset_passes);
   g_test_add_func ("/enhancer/any-level", test_any_level);
   g_test_add_func ("/enhancer/low-latency-quality", test_low_latency_quality);

@@ -146,19 +146,6 @@ smooth_row (SmGainRule *self, int in, int out, int from, int to)
       self->rows[ROW_SCRATCH], from, to);
 }
 
-static float
-get_mean (const SmGrid *grid, const float *row, float low_hz, float high_hz)
-{
-  int from = sm_grid_count_bins (grid, low_hz),
-      to = sm_grid_count_bins (grid, high_hz);
-  float sum = 0;
-
-#pragma omp simd reduction(+ : sum)
-  for (int k = from; k < to; k++)
-    sum += row[k];
-  return sum / (float) (to - from);
-}
-
 static void
 blur_power (SmGainRule *self, const float *const powers[3])
 {
@@ -197,8 +184,8 @@ add_gusts (SmGainRule *self, const float *tracked)
   const float rate = sm_grid_get_rate (&self->grid, VALLEY_SECONDS),
               noisy = 1 - self->clean;
   const float broad = GUST_BROAD *
-      sm_maxf (get_mean (&self->grid, self->rows[ROW_VALLEY], GUST_LOW_HZ,
-                   GUST_HIGH_HZ),
+      sm_maxf (sm_grid_get_mean (&self->grid, self->rows[ROW_VALLEY],
+                   GUST_LOW_HZ, GUST_HIGH_HZ),
           0);
   float *lasting = self->rows[ROW_LASTING_VALLEY],
         *noise = self->rows[ROW_NOISE];
@@ -313,10 +300,11 @@ judge_scene (SmGainRule *self, const float *voice, const float *noise,
     const SmComb *comb)
 {
   const SmGrid *grid = &self->grid;
-  float noise_now = get_mean (grid, noise, SCENE_LOW_HZ, SCENE_HIGH_HZ);
+  float noise_now = sm_grid_get_mean (grid, noise, SCENE_LOW_HZ, SCENE_HIGH_HZ);
 
   follow (self, &self->voice_power,
-      get_mean (grid, voice, SCENE_LOW_HZ, SCENE_HIGH_HZ), VOICE_SECONDS);
+      sm_grid_get_mean (grid, voice, SCENE_LOW_HZ, SCENE_HIGH_HZ),
+      VOICE_SECONDS);
   follow (self, &self->noise_power, noise_now, NOISE_SECONDS);
   self->noise_power = sm_minf (self->noise_power, MOST_NOISE * noise_now);
   self->voice_power =
@@ -328,9 +316,22 @@ judge_scene (SmGainRule *self, const float *voice, const float *noise,
       (comb->voicing * comb->confidence - self->sustained);
 }
 
+/* The pauses of a clean recording are still lowered: they hold no music. */
+static void
+spare_music (SmGainRule *self, float doubt)
+{
+  const float *absence = self->rows[ROW_ABSENCE], clean = self->clean;
+  float *gains = self->rows[ROW_GAINS];
+  int bins = self->grid.bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++)
+    gains[k] += doubt * (1 - clean * absence[k]) * (1 - gains[k]);
+}
+
 const float *
 sm_gain_rule_push (SmGainRule *self, const float *const powers[3],
-    const float *noise, const SmComb *comb)
+    const float *noise, const SmComb *comb, float doubt)
 {
   blur_power (self, powers);
   measure_valleys (self, noise);
@@ -339,6 +340,7 @@ sm_gain_rule_push (SmGainRule *self, const float *const powers[3],
   weigh_evidence (self, comb);
   remember_voice (self, powers[1]);
   judge_scene (self, self->rows[ROW_VOICE], noise, comb);
+  spare_music (self, doubt);
   self->frames++;
   return self->rows[ROW_GAINS];
 }

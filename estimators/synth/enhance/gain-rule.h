@@ -14,7 +14,8 @@ SmGainRule *sm_gain_rule_new (const SmGrid *grid);
 void sm_gain_rule_free (SmGainRule *self);
 void sm_gain_rule_reset (SmGainRule *self);
 
-/* `powers` are those of the frame before, this frame and the next. Returns a
- * gain from 0 to 1 for each bin, valid until the next push. */
+/* `powers` are those of the frame before, this frame and the next. `doubt`,
+ * from 0 to 1, is how surely the noise is no noise at all. Returns a gain from
+ * 0 to 1 for each bin, valid until the next push. */
 const float *sm_gain_rule_push (SmGainRule *self, const float *const powers[3],
-    const float *noise, const SmComb *comb);
+    const float *noise, const SmComb *comb, float doubt);

@@ -15,6 +15,20 @@ sm_grid_get_rate (const SmGrid *grid, float seconds)
   return 1 - sm_expf (-grid->hop / seconds);
 }
 
+float
+sm_grid_get_mean (
+    const SmGrid *grid, const float *row, float low_hz, float high_hz)
+{
+  int from = sm_grid_count_bins (grid, low_hz),
+      to = sm_grid_count_bins (grid, high_hz);
+  float sum = 0;
+
+#pragma omp simd reduction(+ : sum)
+  for (int k = from; k < to; k++)
+    sum += row[k];
+  return sum / (float) (to - from);
+}
+
 void
 sm_grid_add_power (const SmGrid *grid, const float complex *spectrum,
     float share, float *power)

@@ -42,6 +42,9 @@ int sm_grid_count_bins (const SmGrid *grid, float hz);
 /* The share of the way that an average with this memory moves in a frame. */
 float sm_grid_get_rate (const SmGrid *grid, float seconds);
 
+float sm_grid_get_mean (
+    const SmGrid *grid, const float *row, float low_hz, float high_hz);
+
 /* Adds a share of the spectrum's power, scaled so that a sinusoid's does not
  * depend on the size of the transform. */
 void sm_grid_add_power (const SmGrid *grid, const float complex *spectrum,

@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The default method: one gain for each bin, shared by all channels, from a
  * tracked noise spectrum and a harmonic comb. */
+#include "synth/enhance/density.h"
 #include "synth/enhance/gain-rule.h"
 #include "synth/enhance/noise-ceiling.h"
 #include "synth/enhance/noise-finder.h"
 #include "synth/enhance/noise-tracker.h"
+#include "synth/enhance/opening.h"
 
 /* A constant offset is not heard, so it passes, while rumble in the same bins
  * does not. Under the Hann window it lies in the real parts of two bins. */
@@ -25,7 +27,9 @@ typedef struct {
   SmNoiseTracker *noise_tracker;
   SmCombTracker *comb_tracker;
   SmGainRule *gain_rule;
-  float *offsets;
+  SmDensity *density;
+  SmOpening opening;
+  float *offsets, *scratch;
   float complex *spectra[HISTORY]; /* of every channel */
   float *powers[HISTORY];          /* the mean of the channels */
 } HarmonicFinder;
@@ -84,17 +88,24 @@ find (SmNoiseFinder *finder, SmStft *stft, float complex *noise)
   remove_offsets (self, self->spectra[newest]);
   measure_power (self, self->spectra[newest], self->powers[newest]);
 
+  bool stroke = sm_opening_push (
+      &self->opening, &self->grid, self->powers[newest], self->scratch);
+  if (stroke)
+    sm_noise_tracker_lower (self->noise_tracker, self->powers[newest]);
+
   const float *noise_power = sm_noise_tracker_push (
       self->noise_tracker, self->powers[newest], ceiling, comb);
   sm_comb_tracker_push (self->comb_tracker, self->powers[newest], noise_power);
+  float density =
+      sm_density_push (self->density, self->powers[newest], noise_power);
 
   const float *const around[3] = {
     self->powers[get_slot (self, delay + 1)],
     self->powers[get_slot (self, delay)],
     self->powers[get_slot (self, MAX (delay - 1, 0))],
   };
-  const float *gains =
-      sm_gain_rule_push (self->gain_rule, around, noise_power, comb);
+  const float *gains = sm_gain_rule_push (
+      self->gain_rule, around, noise_power, comb, stroke ? 1 : density);
   const float complex *spectra = self->spectra[get_slot (self, delay)];
 
   for (size_t c = 0; c < (size_t) self->channels; c++) {
@@ -114,6 +125,8 @@ reset (SmNoiseFinder *finder)
   sm_noise_tracker_reset (self->noise_tracker);
   sm_comb_tracker_reset (self->comb_tracker);
   sm_gain_rule_reset (self->gain_rule);
+  sm_density_reset (self->density);
+  self->opening = (SmOpening){ 0 };
   self->frames = 0;
 }
 
@@ -126,7 +139,9 @@ free_finder (SmNoiseFinder *finder)
   sm_noise_tracker_free (self->noise_tracker);
   sm_comb_tracker_free (self->comb_tracker);
   sm_gain_rule_free (self->gain_rule);
+  sm_density_free (self->density);
   g_free (self->offsets);
+  g_free (self->scratch);
   for (int i = 0; i < HISTORY; i++) {
     g_free (self->spectra[i]);
     g_free (self->powers[i]);
@@ -157,6 +172,8 @@ sm_harmonic_noise_finder_new (
   self->comb_tracker = sm_comb_tracker_new (
       &self->grid, config->min_frequency, config->max_frequency, delay);
   self->gain_rule = sm_gain_rule_new (&self->grid);
+  self->density = sm_density_new (&self->grid);
+  self->scratch = g_new (float, self->grid.bins);
   self->offsets = g_new0 (float, channels *OFFSET_BINS);
   for (int i = 0; i < HISTORY; i++) {
     self->spectra[i] = g_new (float complex, channels * self->grid.bins);

@@ -209,6 +209,18 @@ lift_noise (SmNoiseTracker *self, const float *ceiling)
         noise[k] + rate * sm_maxf (LIFT_SHARE * least[k] - noise[k], 0));
 }
 
+void
+sm_noise_tracker_lower (SmNoiseTracker *self, const float *power)
+{
+  float *smooth = self->scratch[0];
+
+  sm_grid_smooth (&self->grid, power, smooth, self->scratch[1], 1, 8);
+  for (int k = 0; k < self->grid.bins; k++) {
+    self->noise[k] = sm_minf (self->noise[k], smooth[k]);
+    self->background[k] = sm_minf (self->background[k], smooth[k]);
+  }
+}
+
 const float *
 sm_noise_tracker_push (SmNoiseTracker *self, const float *power,
     const float *ceiling, const SmComb *comb)

@@ -14,6 +14,9 @@ SmNoiseTracker *sm_noise_tracker_new (const SmGrid *grid);
 void sm_noise_tracker_free (SmNoiseTracker *self);
 void sm_noise_tracker_reset (SmNoiseTracker *self);
 
+/* Brings the estimate down to this power, wherever it is higher. */
+void sm_noise_tracker_lower (SmNoiseTracker *self, const float *power);
+
 /* Returns the noise's power in each bin, valid until the next push. */
 const float *sm_noise_tracker_push (SmNoiseTracker *self, const float *power,
     const float *ceiling, const SmComb *comb);
