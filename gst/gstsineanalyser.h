@@ -26,10 +26,6 @@ struct _GstSineAnalyserClass {
   SmAnalysisConfig defaults;
 };
 
-/* For every setting that needs a new engine. It may change at any time. */
-#define GST_SINE_PARAM_FLAGS \
-  (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
-
 /* The subclass numbers its properties from here, and its set_property and
  * get_property hand those that they do not know to the two below. */
 #define GST_SINE_ANALYSER_PROP_LAST 32

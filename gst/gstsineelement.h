@@ -46,6 +46,10 @@ struct _GstSineElementClass {
   void (*stop) (GstSineElement *self);
 };
 
+/* For every setting that needs a new engine. It may change at any time. */
+#define GST_SINE_PARAM_FLAGS \
+  (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
+
 /* Adds "sink" and "src" templates for GST_SINE_AUDIO_CAPS. */
 void gst_sine_element_class_add_pads (GstSineElementClass *klass);
 

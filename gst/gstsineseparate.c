@@ -21,7 +21,6 @@
 
 #include <sinemodel/pitch.h>
 
-#include "gstsineanalyser.h"
 
 enum {
   PROP_METHOD = 1,
