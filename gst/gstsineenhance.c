@@ -16,7 +16,6 @@
 
 #include <sinemodel/enhancer.h>
 
-
 /* Control bindings are read this many times a second, wherever buffers end. */
 #define CONTROL_RATE 200
 

@@ -21,7 +21,6 @@
 
 #include <sinemodel/pitch.h>
 
-
 enum {
   PROP_METHOD = 1,
   PROP_VOICES,

@@ -9,6 +9,7 @@ to the length asked for.
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -181,6 +182,7 @@ def time_growth(path, args):
         )
 
     short = make_input([path], path.with_name("short.wav"), args.seconds / 10)
+    long = make_input([short], path.with_name("long.wav"), args.seconds)
     fast = make_input([path], path.with_name("fast.wav"), args.seconds / 10, 4 * RATE)
     chains = ["sinepartials", "sinepitch", "sineenhance", separate(2)]
     for chain in [
@@ -188,8 +190,8 @@ def time_growth(path, args):
         f"{REASSIGN} ! sinesynth",
         f"{REASSIGN} ! sineenc format=spear",
     ]:
-        name = chain.split("! ")[-1].split()[0]
-        grown(f"{name}: 10 x the length", launch(short, chain), launch(path, chain))
+        name = re.findall(r"sine\w+", chain)[-1]
+        grown(f"{name}: 10 x the length", launch(short, chain), launch(long, chain))
     for chain in chains:
         grown(
             f"{chain.split()[0]}: 4 x the rate",
@@ -219,12 +221,14 @@ def time_live(path, args):
     subprocess.run([program, music.with_suffix(".f32")], check=True)
 
 
+# Peers come last: they swell this process, and a child's peak memory starts at
+# its parent's.
 PARTS = {
-    "peers": compare_with_peers,
     "defaults": time_defaults,
     "threads": time_threads,
     "growth": time_growth,
     "live": time_live,
+    "peers": compare_with_peers,
 }
 
 
@@ -243,7 +247,7 @@ def main():
 
     with tempfile.TemporaryDirectory() as folder:
         path = make_input(recordings, Path(folder) / "in.wav", args.seconds)
-        for part in args.part or PARTS:
+        for part in (p for p in PARTS if p in (args.part or PARTS)):
             print(f"--- {part}", flush=True)
             PARTS[part](path, args)
 
