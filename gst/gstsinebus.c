@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstsinebus.h"
 
+#include <sinemodel/common.h>
+
 #define GRACE_MICROSECONDS 100000
 
 gboolean
@@ -17,4 +19,14 @@ gst_sine_post_message (GstElement *element, GstMessage *message)
       g_usleep (GRACE_MICROSECONDS);
   }
   return base->post_message (element, message);
+}
+
+void
+gst_sine_post_error (GstElement *element, const GError *error)
+{
+  if (g_error_matches (error, SM_ERROR, SM_ERROR_CONFIG))
+    GST_ELEMENT_ERROR (
+        element, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+  else
+    GST_ELEMENT_ERROR (element, STREAM, FAILED, ("%s", error->message), (NULL));
 }

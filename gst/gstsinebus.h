@@ -15,4 +15,7 @@ G_BEGIN_DECLS
  * loop runs, and a bad file or setting is found that soon. */
 gboolean gst_sine_post_message (GstElement *element, GstMessage *message);
 
+/* Posts the library's error as the element's. */
+void gst_sine_post_error (GstElement *element, const GError *error);
+
 G_END_DECLS

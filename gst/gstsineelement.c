@@ -72,16 +72,6 @@ gst_sine_element_get_scratch (GstSineElement *self, gsize n_samples)
 }
 
 void
-gst_sine_post_error (GstElement *element, const GError *error)
-{
-  if (g_error_matches (error, SM_ERROR, SM_ERROR_CONFIG))
-    GST_ELEMENT_ERROR (
-        element, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
-  else
-    GST_ELEMENT_ERROR (element, STREAM, FAILED, ("%s", error->message), (NULL));
-}
-
-void
 gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples)
 {
   GstSineElementPrivate *priv = PRIVATE (self);

@@ -76,7 +76,4 @@ GstClockTime gst_sine_element_get_time (GstSineElement *self, guint64 position);
  * In feed() it may be where `samples` lies. */
 float *gst_sine_element_get_scratch (GstSineElement *self, gsize n_samples);
 
-/* Posts the library's error as the element's. */
-void gst_sine_post_error (GstElement *element, const GError *error);
-
 G_END_DECLS

@@ -16,6 +16,8 @@
  */
 #include "gstsinesynth.h"
 
+#include "gstsinebus.h"
+
 #include <gst/sinemodel/gstsinemeta.h>
 
 #include "gstsinesynthsettings.h"

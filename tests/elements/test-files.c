@@ -205,7 +205,9 @@ GST_START_TEST (test_every_format)
   assert_same_file ("named", by_name);
 
   if (format->readable && __i__ != SM_FORMAT_MIREX) {
-    run (NULL, "playbin uri=file://%s/named audio-sink=fakesink", folder);
+    /* With its other flags, playbin 1.22 leaks a volume element. */
+    run (NULL, "playbin flags=audio uri=file://%s/named audio-sink=fakesink",
+        folder);
     /* This is what playbin3 needs. In 1.22 it stalls now and then before it
      * picks a decoder, so it is not run here. */
     fail_unless (g_str_has_prefix (format->media_type, "audio/"));
@@ -352,6 +354,8 @@ GST_END_TEST
 
 GST_START_TEST (test_errors)
 {
+  /* An error is logged too, which needs its debug category to exist. */
+  gst_debug_set_default_threshold (GST_LEVEL_WARNING);
   run ("not an analysis file",
       "filesrc location=/dev/zero ! sinedec ! fakesink");
   run ("empty", "filesrc location=/dev/null ! sinedec ! fakesink");
