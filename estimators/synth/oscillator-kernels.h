@@ -4,17 +4,20 @@
 
 #include "dsp/cpu.h"
 
-/* Floats keep the phase to 90 dB over this many samples. */
-#define SM_OSCILLATOR_BLOCK 256
+/* Running sums keep the phase to 90 dB over this many samples. */
+#define SM_OSCILLATOR_BLOCK 512
+/* The samples that are made side by side. */
+#define SM_OSCILLATOR_LANES 8
 
 /* Cubics in the sample index, constant term first. */
 typedef struct {
-  float turns[4];
-  float amplitude[4];
+  double turns[4];
+  double amplitude[4];
 } SmTone;
 
 typedef struct {
-  /* out[i] += amplitude (i) cos (2 pi turns (i)), over at most a block */
+  /* out[i] += amplitude (i) cos (2 pi turns (i)), over at most a block. `out`
+   * has room for SM_OSCILLATOR_LANES more, which keep their values. */
   void (*add_tone) (float *out, int n, const SmTone *tone);
 } SmOscillatorKernels;
 

@@ -63,15 +63,10 @@ sm_oscillators_add (const SmOscillator *oscillators, guint count, gint64 first,
     if (from >= to)
       continue;
 
-    double t = (double) (first + from) - o->start, turns[4], amplitude[4];
+    double t = (double) (first + from) - o->start;
     SmTone tone;
-    sm_cubic_shift (turns, o->turns, t);
-    sm_cubic_shift (amplitude, o->amplitude, t);
-    turns[0] -= sm_round (turns[0]);
-    for (int k = 0; k < 4; k++) {
-      tone.turns[k] = (float) turns[k];
-      tone.amplitude[k] = (float) amplitude[k];
-    }
+    sm_cubic_shift (tone.turns, o->turns, t);
+    sm_cubic_shift (tone.amplitude, o->amplitude, t);
     kernels->add_tone (out + from, to - from, &tone);
   }
 }

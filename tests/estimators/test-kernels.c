@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Every level of the kernels for partials and synthesis, against plain C. */
+#include "dsp/cubic.h"
 #include "dsp/sample-kernels.h"
 #include "dsp/solver-kernels.h"
 #include "dsp/spectrum-kernels.h"
@@ -121,8 +122,7 @@ exercise_channel (SmCpuLevel level, const float *in, float *out)
 static void
 exercise_oscillator (SmCpuLevel level, const float *in, float *out)
 {
-  const SmTone tone = { { 0.2f, 0.01f, 1e-5f, -1e-8f },
-    { 1, -1e-3f, 1e-6f, 0 } };
+  const SmTone tone = { { 0.2, 0.01, 1e-5, -1e-8 }, { 1, -1e-3, 1e-6, 0 } };
 
   memcpy (out, in, N * sizeof (float));
   sm_oscillator_kernels_at (level)->add_tone (out, N, &tone);
@@ -146,6 +146,33 @@ compare_levels (gconstpointer data)
     (*exercise) (level, in, out);
     for (int i = 0; i < ROOM; i++)
       assert_near (out[i], plain[i], 1e-4 * (1 + fabsf (plain[i])));
+  }
+}
+
+/* Against libm, at every length of tail and for the sharpest bends. */
+static void
+test_oscillator_is_true (void)
+{
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+
+  for (int n = 1; n <= SM_OSCILLATOR_BLOCK; n++) {
+    float out[SM_OSCILLATOR_BLOCK + SM_OSCILLATOR_LANES] = { 0 };
+    SmTone tone;
+
+    for (int k = 0; k < 4; k++) {
+      tone.turns[k] = g_rand_double_range (random, -3, 3) / pow (n, k);
+      tone.amplitude[k] = g_rand_double_range (random, -0.3, 0.3) / pow (n, k);
+    }
+    tone.turns[1] += g_rand_double_range (random, 0, 0.5);
+    sm_oscillator_kernels ()->add_tone (out, n, &tone);
+    for (int i = 0; i < n; i++) {
+      double turns[4], amplitude[4];
+
+      sm_cubic_shift (turns, tone.turns, i);
+      sm_cubic_shift (amplitude, tone.amplitude, i);
+      assert_near (out[i], amplitude[0] * cos (SM_TWO_PI * turns[0]), 5e-5);
+    }
+    g_assert_cmpfloat (rms (out + n, SM_OSCILLATOR_LANES), ==, 0);
   }
 }
 
@@ -180,6 +207,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   for (guint i = 0; i < G_N_ELEMENTS (cases); i++)
     g_test_add_data_func (cases[i].path, &cases[i].exercise, compare_levels);
+  g_test_add_func ("/kernels/oscillator-is-true", test_oscillator_is_true);
   g_test_add_func ("/kernels/approximations", test_approximations);
   return g_test_run ();
 }
