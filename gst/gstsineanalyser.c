@@ -11,24 +11,15 @@
 #define MAX_LANES 256
 #define MAX_THREADS_IN_ALL 32
 
-enum {
-  PROP_WINDOW_MS = 1,
-  PROP_HOP_MS,
-  PROP_LOOKAHEAD_MS,
-  PROP_MIN_FREQUENCY,
-  PROP_MAX_FREQUENCY,
-  PROP_CHANNEL,
-  PROP_MULTI_CHANNEL,
-  PROP_N_THREADS,
-  PROP_POST_MESSAGES,
-  PROP_INTERVAL,
-};
+typedef struct {
+  bool post;
+  GstClockTime interval;
+} Messages;
 
 typedef struct {
   /* With the object lock. */
   SmAnalysisConfig config;
-  gboolean post_messages;
-  GstClockTime interval;
+  Messages messages;
 
   /* With the stream lock. */
   SmAnalyser *analyser;
@@ -171,8 +162,7 @@ gst_sine_analyser_emit (GstSineElement *element, GstBuffer *buffer,
   const guint64 n_due = (position + n_samples + hop - 1) / hop * priv->n_lanes;
 
   GST_OBJECT_LOCK (element);
-  gboolean post_messages = priv->post_messages;
-  GstClockTime interval = priv->interval;
+  const Messages messages = priv->messages;
   GST_OBJECT_UNLOCK (element);
 
   for (; priv->n_pulled < n_due; priv->n_pulled++) {
@@ -185,8 +175,8 @@ gst_sine_analyser_emit (GstSineElement *element, GstBuffer *buffer,
       .frame = *pulled,
     };
     gst_sine_meta_builder_add (priv->builder, &frame);
-    if (post_messages)
-      gst_sine_analyser_post (element, &frame, interval);
+    if (messages.post)
+      gst_sine_analyser_post (element, &frame, messages.interval);
   }
   gst_sine_meta_builder_attach (priv->builder, buffer);
   return gst_sine_element_push (element, buffer);
@@ -201,156 +191,75 @@ gst_sine_analyser_stop (GstSineElement *element)
   priv->next_serial = priv->next_id = 0;
 }
 
-void
-gst_sine_analyser_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+static void
+install_message_properties (GObjectClass *klass)
 {
-  GstSineAnalyserPrivate *priv = get_private (object);
-  SmAnalysisConfig *config = &priv->config;
+  const GstSineProperty properties[] = {
+    { GST_SINE_FIELD (Messages, post),
+        g_param_spec_boolean ("post-messages", "Post messages",
+            "Post an element message at each interval", TRUE,
+            GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (Messages, interval),
+        g_param_spec_uint64 ("interval", "Interval",
+            "Time between messages, in ns (0 = every frame)", 0, G_MAXUINT64,
+            DEFAULT_INTERVAL, GST_SINE_PARAM_FLAGS) },
+    { { 0 } },
+  };
 
-  GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_WINDOW_MS:
-      config->window_ms = g_value_get_double (value);
-      break;
-    case PROP_HOP_MS:
-      config->hop_ms = g_value_get_double (value);
-      break;
-    case PROP_LOOKAHEAD_MS:
-      config->lookahead_ms = g_value_get_double (value);
-      break;
-    case PROP_MIN_FREQUENCY:
-      config->min_frequency = g_value_get_double (value);
-      break;
-    case PROP_MAX_FREQUENCY:
-      config->max_frequency = g_value_get_double (value);
-      break;
-    case PROP_CHANNEL:
-      config->channel = g_value_get_int (value);
-      break;
-    case PROP_MULTI_CHANNEL:
-      config->multi_channel = g_value_get_boolean (value);
-      break;
-    case PROP_N_THREADS:
-      config->n_threads = (gint) g_value_get_uint (value);
-      break;
-    case PROP_POST_MESSAGES:
-      priv->post_messages = g_value_get_boolean (value);
-      break;
-    case PROP_INTERVAL:
-      priv->interval = g_value_get_uint64 (value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-      break;
-  }
-  GST_OBJECT_UNLOCK (object);
-
-  if (id != PROP_POST_MESSAGES && id != PROP_INTERVAL)
-    gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
-}
-
-void
-gst_sine_analyser_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  GstSineAnalyserPrivate *priv = get_private (object);
-  const SmAnalysisConfig *config = &priv->config;
-
-  GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_WINDOW_MS:
-      g_value_set_double (value, config->window_ms);
-      break;
-    case PROP_HOP_MS:
-      g_value_set_double (value, config->hop_ms);
-      break;
-    case PROP_LOOKAHEAD_MS:
-      g_value_set_double (value, config->lookahead_ms);
-      break;
-    case PROP_MIN_FREQUENCY:
-      g_value_set_double (value, config->min_frequency);
-      break;
-    case PROP_MAX_FREQUENCY:
-      g_value_set_double (value, config->max_frequency);
-      break;
-    case PROP_CHANNEL:
-      g_value_set_int (value, config->channel);
-      break;
-    case PROP_MULTI_CHANNEL:
-      g_value_set_boolean (value, config->multi_channel);
-      break;
-    case PROP_N_THREADS:
-      g_value_set_uint (value, config->n_threads);
-      break;
-    case PROP_POST_MESSAGES:
-      g_value_set_boolean (value, priv->post_messages);
-      break;
-    case PROP_INTERVAL:
-      g_value_set_uint64 (value, priv->interval);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-      break;
-  }
-  GST_OBJECT_UNLOCK (object);
+  gst_sine_properties_install (
+      klass, G_PRIVATE_OFFSET (GstSineAnalyser, messages), properties, NULL);
 }
 
 void
 gst_sine_analyser_class_install (GstSineAnalyserClass *klass, SmFrameKind kind,
     const SmAnalysisConfig *defaults)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   const gboolean pitch = kind == SM_FRAME_PITCH;
+  const GstSineProperty settings[] = {
+    { GST_SINE_FIELD (SmAnalysisConfig, window_ms),
+        g_param_spec_double ("window-ms", "Window",
+            "Longest span of audio that one frame reads, in ms (0 = the method "
+            "chooses)",
+            0, SM_MAX_WINDOW_MS, defaults->window_ms, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmAnalysisConfig, hop_ms),
+        g_param_spec_double ("hop-ms", "Hop",
+            "Time between frames, in ms, rounded to the nearest sample",
+            MIN_HOP_MS, SM_MAX_HOP_MS, defaults->hop_ms,
+            GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmAnalysisConfig, lookahead_ms),
+        gst_sine_param_spec_lookahead (defaults->lookahead_ms) },
+    { GST_SINE_FIELD (SmAnalysisConfig, min_frequency),
+        pitch ? gst_sine_param_spec_min_f0 (0, defaults->min_frequency)
+              : g_param_spec_double ("min-frequency", "Minimum frequency",
+                    "Lowest partial, in Hz", 0, SM_MAX_RATE / 2.0,
+                    defaults->min_frequency, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmAnalysisConfig, max_frequency),
+        pitch ? gst_sine_param_spec_max_f0 (0, defaults->max_frequency)
+              : g_param_spec_double ("max-frequency", "Maximum frequency",
+                    "Highest partial, in Hz", 0, SM_MAX_RATE / 2.0,
+                    defaults->max_frequency, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmAnalysisConfig, channel),
+        g_param_spec_int ("channel", "Channel",
+            "Channel to analyse, counted from 0 (-1 = the mean of all)",
+            SM_DOWNMIX, G_MAXUINT16, SM_DOWNMIX, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmAnalysisConfig, multi_channel),
+        g_param_spec_boolean ("multi-channel", "Multi-channel",
+            "Analyse each channel by itself, of at most " G_STRINGIFY (
+                MAX_LANES),
+            FALSE, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmAnalysisConfig, n_threads),
+        g_param_spec_uint ("n-threads", "Threads",
+            "Threads for each channel (0 = one a core); more than one gives "
+            "the same results, with more latency",
+            0, SM_MAX_THREADS, 1, GST_SINE_PARAM_FLAGS) },
+    { { 0 } },
+  };
 
   klass->kind = kind;
   klass->defaults = *defaults;
-
-  g_object_class_install_property (object_class, PROP_WINDOW_MS,
-      g_param_spec_double ("window-ms", "Window",
-          "Longest span of audio that one frame reads, in ms (0 = the method "
-          "chooses)",
-          0, SM_MAX_WINDOW_MS, defaults->window_ms, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_HOP_MS,
-      g_param_spec_double ("hop-ms", "Hop",
-          "Time between frames, in ms, rounded to the nearest sample",
-          MIN_HOP_MS, SM_MAX_HOP_MS, defaults->hop_ms, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_LOOKAHEAD_MS,
-      g_param_spec_double ("lookahead-ms", "Look-ahead",
-          "How long a decision may wait for later frames, in ms (0 = for live "
-          "use, -1 = the method chooses)",
-          -1, SM_MAX_LOOKAHEAD_MS, defaults->lookahead_ms,
-          GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MIN_FREQUENCY,
-      g_param_spec_double ("min-frequency", "Minimum frequency",
-          pitch ? "Lowest fundamental, in Hz" : "Lowest partial, in Hz", 0,
-          SM_MAX_RATE / 2.0, defaults->min_frequency, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MAX_FREQUENCY,
-      g_param_spec_double ("max-frequency", "Maximum frequency",
-          pitch ? "Highest fundamental, in Hz; its harmonics may lie above"
-                : "Highest partial, in Hz",
-          0, SM_MAX_RATE / 2.0, defaults->max_frequency, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_CHANNEL,
-      g_param_spec_int ("channel", "Channel",
-          "Channel to analyse, counted from 0 (-1 = the mean of all)",
-          SM_DOWNMIX, G_MAXUINT16, SM_DOWNMIX, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MULTI_CHANNEL,
-      g_param_spec_boolean ("multi-channel", "Multi-channel",
-          "Analyse each channel by itself, of at most " G_STRINGIFY (MAX_LANES),
-          FALSE, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_N_THREADS,
-      g_param_spec_uint ("n-threads", "Threads",
-          "Threads for each channel (0 = one a core); more than one gives the "
-          "same results, with more latency",
-          0, SM_MAX_THREADS, 1, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_POST_MESSAGES,
-      g_param_spec_boolean ("post-messages", "Post messages",
-          "Post an element message at each interval", TRUE,
-          GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_INTERVAL,
-      g_param_spec_uint64 ("interval", "Interval",
-          "Time between messages, in ns (0 = every frame)", 0, G_MAXUINT64,
-          DEFAULT_INTERVAL, GST_SINE_PARAM_FLAGS));
+  gst_sine_element_class_install_settings (GST_SINE_ELEMENT_CLASS (klass),
+      G_PRIVATE_OFFSET (GstSineAnalyser, config), settings);
+  install_message_properties (G_OBJECT_CLASS (klass));
 }
 
 static void
@@ -379,8 +288,5 @@ gst_sine_analyser_class_init (GstSineAnalyserClass *klass)
 static void
 gst_sine_analyser_init (GstSineAnalyser *self)
 {
-  GstSineAnalyserPrivate *priv = get_private (self);
-
-  priv->post_messages = TRUE;
-  priv->interval = DEFAULT_INTERVAL;
+  get_private (self)->messages = (Messages){ true, DEFAULT_INTERVAL };
 }

@@ -26,19 +26,8 @@ struct _GstSineAnalyserClass {
   SmAnalysisConfig defaults;
 };
 
-/* The subclass numbers its properties from here, and its set_property and
- * get_property hand those that they do not know to the two below. */
-#define GST_SINE_ANALYSER_PROP_LAST 32
-
-/* Installs the shared properties with the subclass's defaults. Call it after
- * setting set_property and get_property. */
+/* Installs the shared properties with the subclass's defaults. */
 void gst_sine_analyser_class_install (GstSineAnalyserClass *klass,
     SmFrameKind kind, const SmAnalysisConfig *defaults);
-
-/* Call these without the object lock. */
-void gst_sine_analyser_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec);
-void gst_sine_analyser_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec);
 
 G_END_DECLS

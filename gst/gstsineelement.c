@@ -535,6 +535,20 @@ gst_sine_element_finalize (GObject *object)
   G_OBJECT_CLASS (gst_sine_element_parent_class)->finalize (object);
 }
 
+static void
+gst_sine_element_setting_changed (GstObject *object)
+{
+  gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
+}
+
+void
+gst_sine_element_class_install_settings (
+    GstSineElementClass *klass, gssize offset, const GstSineProperty *settings)
+{
+  gst_sine_properties_install (G_OBJECT_CLASS (klass), offset, settings,
+      gst_sine_element_setting_changed);
+}
+
 void
 gst_sine_element_class_add_pads (GstSineElementClass *klass)
 {

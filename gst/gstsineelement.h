@@ -12,6 +12,7 @@
 #pragma once
 
 #include "gstsineaudio.h"
+#include "gstsineproperty.h"
 
 G_BEGIN_DECLS
 
@@ -46,9 +47,10 @@ struct _GstSineElementClass {
   void (*stop) (GstSineElement *self);
 };
 
-/* For every setting that needs a new engine. It may change at any time. */
-#define GST_SINE_PARAM_FLAGS \
-  (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
+/* Installs properties that need a new engine: setting one reconfigures the
+ * element. The arguments are those of gst_sine_properties_install(). */
+void gst_sine_element_class_install_settings (
+    GstSineElementClass *klass, gssize offset, const GstSineProperty *settings);
 
 /* Adds "sink" and "src" templates for GST_SINE_AUDIO_CAPS. */
 void gst_sine_element_class_add_pads (GstSineElementClass *klass);

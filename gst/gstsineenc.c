@@ -14,16 +14,13 @@
  */
 #include "gstsineenc.h"
 
+#include <gst/audio/audio.h>
 #include <gst/sinemodel/gstsinemeta.h>
 #include <sinemodel/writer.h>
 
 #include "gstsinebus.h"
-#include "gstsineelement.h"
 #include "gstsineformat.h"
-
-enum {
-  PROP_FORMAT = 1
-};
+#include "gstsineproperty.h"
 
 struct _GstSineEnc {
   GstElement parent;
@@ -402,47 +399,23 @@ gst_sine_enc_change_state (GstElement *element, GstStateChange transition)
 }
 
 static void
-gst_sine_enc_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
-{
-  if (id != PROP_FORMAT) {
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-    return;
-  }
-  GST_OBJECT_LOCK (object);
-  GST_SINE_ENC (object)->format = g_value_get_enum (value);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
-gst_sine_enc_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  if (id == PROP_FORMAT)
-    g_value_set_enum (value, get_format (GST_SINE_ENC (object)));
-  else
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-}
-
-static void
 gst_sine_enc_class_init (GstSineEncClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  const GstSineProperty properties[] = {
+    { GST_SINE_FIELD (GstSineEnc, format),
+        g_param_spec_enum ("format", "Format", "The kind of file to write",
+            GST_TYPE_SINE_FORMAT, SM_FORMAT_UNKNOWN,
+            G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
+                GST_PARAM_MUTABLE_READY) },
+    { { 0 } },
+  };
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   g_autoptr (GstCaps) audio = gst_caps_new_empty_simple ("audio/x-raw");
   g_autoptr (GstCaps) files = gst_sine_formats_to_caps (FALSE);
 
-  object_class->set_property = gst_sine_enc_set_property;
-  object_class->get_property = gst_sine_enc_get_property;
+  gst_sine_properties_install (G_OBJECT_CLASS (klass), 0, properties, NULL);
   element_class->change_state = gst_sine_enc_change_state;
   element_class->post_message = gst_sine_post_message;
-
-  g_object_class_install_property (object_class, PROP_FORMAT,
-      g_param_spec_enum ("format", "Format", "The kind of file to write",
-          GST_TYPE_SINE_FORMAT, SM_FORMAT_UNKNOWN,
-          G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
-              GST_PARAM_MUTABLE_READY));
-  gst_type_mark_as_plugin_api (GST_TYPE_SINE_FORMAT, 0);
 
   gst_element_class_add_pad_template (element_class,
       gst_pad_template_new ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, audio));

@@ -19,16 +19,6 @@
 /* Control bindings are read this many times a second, wherever buffers end. */
 #define CONTROL_RATE 200
 
-enum {
-  PROP_METHOD = 1,
-  PROP_REDUCTION,
-  PROP_WINDOW_MS,
-  PROP_LOOKAHEAD_MS,
-  PROP_MIN_FREQUENCY,
-  PROP_MAX_FREQUENCY,
-  PROP_SIEVE_HARMONICS,
-};
-
 struct _GstSineEnhance {
   GstSineElement parent;
   SmEnhancerConfig config; /* with the object lock */
@@ -137,128 +127,62 @@ gst_sine_enhance_stop (GstSineElement *element)
 }
 
 static void
-gst_sine_enhance_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+install_properties (
+    GstSineElementClass *klass, const SmEnhancerConfig *defaults)
 {
-  SmEnhancerConfig *config = &GST_SINE_ENHANCE (object)->config;
+  const GstSineProperty settings[] = {
+    { GST_SINE_FIELD (SmEnhancerConfig, method),
+        g_param_spec_enum ("method", "Method", "How the noise is found",
+            g_enum_register_static ("GstSineEnhanceMethod", methods),
+            defaults->method, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmEnhancerConfig, window_ms),
+        g_param_spec_double ("window-ms", "Window",
+            "Longest span of audio that one frame reads, in ms, from 16 up; it "
+            "adds to the latency (0 = the method chooses)",
+            0, SM_ENHANCER_MAX_WINDOW_MS, defaults->window_ms,
+            GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmEnhancerConfig, lookahead_ms),
+        g_param_spec_double ("lookahead-ms", "Look-ahead",
+            "How long a decision may wait for later frames, in ms; at most "
+            "half a window is used (0 = for live use, -1 = the method chooses)",
+            -1, SM_MAX_LOOKAHEAD_MS, defaults->lookahead_ms,
+            GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmEnhancerConfig, min_frequency),
+        gst_sine_param_spec_min_f0 (
+            SM_MIN_PITCH_FREQUENCY, defaults->min_frequency) },
+    { GST_SINE_FIELD (SmEnhancerConfig, max_frequency),
+        gst_sine_param_spec_max_f0 (
+            SM_MIN_PITCH_FREQUENCY, defaults->max_frequency) },
+    { GST_SINE_FIELD (SmEnhancerConfig, sieve_harmonics),
+        g_param_spec_uint ("sieve-harmonics", "Sieve harmonics",
+            "For sieve: how many harmonics are kept", 1, SM_MAX_SIEVE_HARMONICS,
+            defaults->sieve_harmonics, GST_SINE_PARAM_FLAGS) },
+    { { 0 } },
+  };
+  const GstSineProperty controls[] = {
+    { GST_SINE_FIELD (SmEnhancerConfig, reduction),
+        g_param_spec_double ("reduction", "Reduction",
+            "Most by which the noise is lowered, in dB (0 = the input "
+            "unchanged)",
+            0, SM_ENHANCER_MAX_REDUCTION, defaults->reduction,
+            GST_SINE_PARAM_FLAGS | GST_PARAM_CONTROLLABLE) },
+    { { 0 } },
+  };
 
-  GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_METHOD:
-      config->method = g_value_get_enum (value);
-      break;
-    case PROP_REDUCTION:
-      config->reduction = g_value_get_double (value);
-      break;
-    case PROP_WINDOW_MS:
-      config->window_ms = g_value_get_double (value);
-      break;
-    case PROP_LOOKAHEAD_MS:
-      config->lookahead_ms = g_value_get_double (value);
-      break;
-    case PROP_MIN_FREQUENCY:
-      config->min_frequency = g_value_get_double (value);
-      break;
-    case PROP_MAX_FREQUENCY:
-      config->max_frequency = g_value_get_double (value);
-      break;
-    case PROP_SIEVE_HARMONICS:
-      config->sieve_harmonics = (gint) g_value_get_uint (value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-      break;
-  }
-  GST_OBJECT_UNLOCK (object);
-  if (id != PROP_REDUCTION)
-    gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
-}
-
-static void
-gst_sine_enhance_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  SmEnhancerConfig config = get_config (GST_SINE_ENHANCE (object));
-
-  switch (id) {
-    case PROP_METHOD:
-      g_value_set_enum (value, config.method);
-      break;
-    case PROP_REDUCTION:
-      g_value_set_double (value, config.reduction);
-      break;
-    case PROP_WINDOW_MS:
-      g_value_set_double (value, config.window_ms);
-      break;
-    case PROP_LOOKAHEAD_MS:
-      g_value_set_double (value, config.lookahead_ms);
-      break;
-    case PROP_MIN_FREQUENCY:
-      g_value_set_double (value, config.min_frequency);
-      break;
-    case PROP_MAX_FREQUENCY:
-      g_value_set_double (value, config.max_frequency);
-      break;
-    case PROP_SIEVE_HARMONICS:
-      g_value_set_uint (value, config.sieve_harmonics);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-      break;
-  }
-}
-
-static void
-install_properties (GObjectClass *klass)
-{
-  SmEnhancerConfig defaults;
-
-  sm_enhancer_config_init (&defaults);
-  g_object_class_install_property (klass, PROP_METHOD,
-      g_param_spec_enum ("method", "Method", "How the noise is found",
-          g_enum_register_static ("GstSineEnhanceMethod", methods),
-          defaults.method, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_REDUCTION,
-      g_param_spec_double ("reduction", "Reduction",
-          "Most by which the noise is lowered, in dB (0 = the input unchanged)",
-          0, SM_ENHANCER_MAX_REDUCTION, defaults.reduction,
-          GST_SINE_PARAM_FLAGS | GST_PARAM_CONTROLLABLE));
-  g_object_class_install_property (klass, PROP_WINDOW_MS,
-      g_param_spec_double ("window-ms", "Window",
-          "Longest span of audio that one frame reads, in ms, from 16 up; it "
-          "adds to the latency (0 = the method chooses)",
-          0, SM_ENHANCER_MAX_WINDOW_MS, defaults.window_ms,
-          GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_LOOKAHEAD_MS,
-      g_param_spec_double ("lookahead-ms", "Look-ahead",
-          "How long a decision may wait for later frames, in ms; at most half "
-          "a window is used (0 = for live use, -1 = the method chooses)",
-          -1, SM_MAX_LOOKAHEAD_MS, defaults.lookahead_ms,
-          GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_MIN_FREQUENCY,
-      g_param_spec_double ("min-frequency", "Minimum frequency",
-          "Lowest fundamental, in Hz", SM_MIN_PITCH_FREQUENCY,
-          SM_MAX_RATE / 2.0, defaults.min_frequency, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_MAX_FREQUENCY,
-      g_param_spec_double ("max-frequency", "Maximum frequency",
-          "Highest fundamental, in Hz; its harmonics may lie above",
-          SM_MIN_PITCH_FREQUENCY, SM_MAX_RATE / 2.0, defaults.max_frequency,
-          GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_SIEVE_HARMONICS,
-      g_param_spec_uint ("sieve-harmonics", "Sieve harmonics",
-          "For sieve: how many harmonics are kept", 1, SM_MAX_SIEVE_HARMONICS,
-          defaults.sieve_harmonics, GST_SINE_PARAM_FLAGS));
+  gst_sine_element_class_install_settings (
+      klass, offsetof (GstSineEnhance, config), settings);
+  gst_sine_properties_install (G_OBJECT_CLASS (klass),
+      offsetof (GstSineEnhance, config), controls, NULL);
 }
 
 static void
 gst_sine_enhance_class_init (GstSineEnhanceClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstSineElementClass *element_class = GST_SINE_ELEMENT_CLASS (klass);
+  SmEnhancerConfig defaults;
 
-  object_class->set_property = gst_sine_enhance_set_property;
-  object_class->get_property = gst_sine_enhance_get_property;
-  install_properties (object_class);
+  sm_enhancer_config_init (&defaults);
+  install_properties (element_class, &defaults);
 
   gst_sine_element_class_add_pads (element_class);
   element_class->setup = gst_sine_enhance_setup;

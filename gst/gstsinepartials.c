@@ -22,14 +22,6 @@
 
 #include <sinemodel/partials.h>
 
-enum {
-  PROP_METHOD = GST_SINE_ANALYSER_PROP_LAST,
-  PROP_WINDOW,
-  PROP_MAX_PARTIALS,
-  PROP_THRESHOLD,
-  PROP_ERROR_WEIGHTING,
-};
-
 struct _GstSinePartials {
   GstSineAnalyser parent;
   SmPartialsConfig config; /* with the object lock */
@@ -75,111 +67,50 @@ gst_sine_partials_create (
 }
 
 static void
-gst_sine_partials_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+install_settings (GstSineElementClass *klass, const SmPartialsConfig *defaults)
 {
-  SmPartialsConfig *config = &GST_SINE_PARTIALS (object)->config;
+  const GstSineProperty settings[] = {
+    { GST_SINE_FIELD (SmPartialsConfig, method),
+        g_param_spec_enum ("method", "Method",
+            "How a frame's partials are found",
+            g_enum_register_static ("GstSinePartialsMethod", methods),
+            defaults->method, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmPartialsConfig, window),
+        g_param_spec_enum ("window", "Window shape",
+            "Shape of the window, for reassign, peak, neural and vocoder",
+            g_enum_register_static ("GstSinePartialsWindow", windows),
+            defaults->window, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmPartialsConfig, max_partials),
+        g_param_spec_uint ("max-partials", "Maximum partials",
+            "Most partials in a frame; the strongest are kept", 1,
+            SM_MAX_PARTIALS, defaults->max_partials, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmPartialsConfig, threshold),
+        g_param_spec_double ("threshold", "Threshold",
+            "Amplitude of the weakest partial, in dBFS", SM_MIN_THRESHOLD, 0,
+            defaults->threshold, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmPartialsConfig, error_weighting),
+        g_param_spec_boolean ("error-weighting", "Error weighting",
+            "For neural: weight the error by the mismatch in dB",
+            defaults->error_weighting, GST_SINE_PARAM_FLAGS) },
+    { { 0 } },
+  };
 
-  if (id < GST_SINE_ANALYSER_PROP_LAST) {
-    gst_sine_analyser_set_property (object, id, value, pspec);
-    return;
-  }
-
-  GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_METHOD:
-      config->method = g_value_get_enum (value);
-      break;
-    case PROP_WINDOW:
-      config->window = g_value_get_enum (value);
-      break;
-    case PROP_MAX_PARTIALS:
-      config->max_partials = (gint) g_value_get_uint (value);
-      break;
-    case PROP_THRESHOLD:
-      config->threshold = g_value_get_double (value);
-      break;
-    case PROP_ERROR_WEIGHTING:
-      config->error_weighting = g_value_get_boolean (value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-      break;
-  }
-  GST_OBJECT_UNLOCK (object);
-  gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
-}
-
-static void
-gst_sine_partials_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  const SmPartialsConfig *config = &GST_SINE_PARTIALS (object)->config;
-
-  if (id < GST_SINE_ANALYSER_PROP_LAST) {
-    gst_sine_analyser_get_property (object, id, value, pspec);
-    return;
-  }
-
-  GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_METHOD:
-      g_value_set_enum (value, config->method);
-      break;
-    case PROP_WINDOW:
-      g_value_set_enum (value, config->window);
-      break;
-    case PROP_MAX_PARTIALS:
-      g_value_set_uint (value, config->max_partials);
-      break;
-    case PROP_THRESHOLD:
-      g_value_set_double (value, config->threshold);
-      break;
-    case PROP_ERROR_WEIGHTING:
-      g_value_set_boolean (value, config->error_weighting);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-      break;
-  }
-  GST_OBJECT_UNLOCK (object);
+  gst_sine_element_class_install_settings (
+      klass, offsetof (GstSinePartials, config), settings);
 }
 
 static void
 gst_sine_partials_class_init (GstSinePartialsClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstSineAnalyserClass *analyser_class = GST_SINE_ANALYSER_CLASS (klass);
   SmPartialsConfig defaults;
 
-  object_class->set_property = gst_sine_partials_set_property;
-  object_class->get_property = gst_sine_partials_get_property;
   analyser_class->create = gst_sine_partials_create;
 
   sm_partials_config_init (&defaults);
   gst_sine_analyser_class_install (
       analyser_class, SM_FRAME_PARTIALS, &defaults.analysis);
-  g_object_class_install_property (object_class, PROP_METHOD,
-      g_param_spec_enum ("method", "Method", "How a frame's partials are found",
-          g_enum_register_static ("GstSinePartialsMethod", methods),
-          defaults.method, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_WINDOW,
-      g_param_spec_enum ("window", "Window shape",
-          "Shape of the window, for reassign, peak, neural and vocoder",
-          g_enum_register_static ("GstSinePartialsWindow", windows),
-          defaults.window, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MAX_PARTIALS,
-      g_param_spec_uint ("max-partials", "Maximum partials",
-          "Most partials in a frame; the strongest are kept", 1,
-          SM_MAX_PARTIALS, defaults.max_partials, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_THRESHOLD,
-      g_param_spec_double ("threshold", "Threshold",
-          "Amplitude of the weakest partial, in dBFS", SM_MIN_THRESHOLD, 0,
-          defaults.threshold, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_ERROR_WEIGHTING,
-      g_param_spec_boolean ("error-weighting", "Error weighting",
-          "For neural: weight the error by the mismatch in dB",
-          defaults.error_weighting, GST_SINE_PARAM_FLAGS));
+  install_settings (GST_SINE_ELEMENT_CLASS (klass), &defaults);
 
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Partial tracker", "Filter/Analyzer/Audio",

@@ -344,25 +344,6 @@ gst_sine_scope_stop (GstSineElement *element)
 }
 
 static void
-gst_sine_scope_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
-{
-  GST_OBJECT_LOCK (object);
-  gst_sine_scope_settings_set (&GST_SINE_SCOPE (object)->settings, id, value);
-  GST_OBJECT_UNLOCK (object);
-  gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
-}
-
-static void
-gst_sine_scope_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  GST_OBJECT_LOCK (object);
-  gst_sine_scope_settings_get (&GST_SINE_SCOPE (object)->settings, id, value);
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
 gst_sine_scope_constructed (GObject *object)
 {
   GstSineScope *self = GST_SINE_SCOPE (object);
@@ -382,9 +363,8 @@ gst_sine_scope_class_init (GstSineScopeClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
   G_OBJECT_CLASS (klass)->constructed = gst_sine_scope_constructed;
-  G_OBJECT_CLASS (klass)->set_property = gst_sine_scope_set_property;
-  G_OBJECT_CLASS (klass)->get_property = gst_sine_scope_get_property;
-  gst_sine_scope_settings_install (G_OBJECT_CLASS (klass));
+  gst_sine_scope_settings_install (
+      sine_class, offsetof (GstSineScope, settings));
 
   sine_class->setup = gst_sine_scope_setup;
   sine_class->reset = gst_sine_scope_reset;

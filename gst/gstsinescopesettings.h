@@ -2,7 +2,7 @@
 /* sinescope's properties. */
 #pragma once
 
-#include <gst/gst.h>
+#include "gstsineelement.h"
 
 G_BEGIN_DECLS
 
@@ -18,15 +18,12 @@ typedef struct {
   GstSineScale scale;
   gint channel;
   guint voices;
-  gboolean show_partials, show_pitch;
+  bool show_partials, show_pitch;
 } GstSineScopeSettings;
 
-/* They take their defaults when an object is constructed. */
-void gst_sine_scope_settings_install (GObjectClass *klass);
-
-void gst_sine_scope_settings_set (
-    GstSineScopeSettings *self, guint id, const GValue *value);
-void gst_sine_scope_settings_get (
-    GstSineScopeSettings *self, guint id, GValue *value);
+/* The settings lie at `offset` in the element, and take their defaults when it
+ * is constructed. */
+void gst_sine_scope_settings_install (
+    GstSineElementClass *klass, gssize offset);
 
 G_END_DECLS

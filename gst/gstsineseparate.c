@@ -21,14 +21,6 @@
 
 #include <sinemodel/pitch.h>
 
-enum {
-  PROP_METHOD = 1,
-  PROP_VOICES,
-  PROP_MIN_FREQUENCY,
-  PROP_MAX_FREQUENCY,
-  PROP_LOOKAHEAD_MS,
-};
-
 struct _GstSineSeparate {
   GstSineSeparateBase parent;
 
@@ -202,106 +194,41 @@ gst_sine_separate_stop (GstSineElement *element)
 }
 
 static void
-gst_sine_separate_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+install_properties (
+    GstSineElementClass *klass, const SmSeparatorConfig *defaults)
 {
-  SmSeparatorConfig *config = &GST_SINE_SEPARATE (object)->config;
+  const GstSineProperty settings[] = {
+    { GST_SINE_FIELD (SmSeparatorConfig, method),
+        g_param_spec_enum ("method", "Method", "How to separate",
+            g_enum_register_static ("GstSineSeparateMethod", methods),
+            defaults->method, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmSeparatorConfig, voices),
+        g_param_spec_uint ("voices", "Voices",
+            "The most voices that sound at once", 1, SM_SEPARATOR_MAX_VOICES,
+            defaults->voices, GST_SINE_PARAM_FLAGS) },
+    { GST_SINE_FIELD (SmSeparatorConfig, min_frequency),
+        gst_sine_param_spec_min_f0 (
+            SM_MIN_PITCH_FREQUENCY, defaults->min_frequency) },
+    { GST_SINE_FIELD (SmSeparatorConfig, max_frequency),
+        gst_sine_param_spec_max_f0 (
+            SM_MIN_PITCH_FREQUENCY, defaults->max_frequency) },
+    { GST_SINE_FIELD (SmSeparatorConfig, lookahead_ms),
+        gst_sine_param_spec_lookahead (defaults->lookahead_ms) },
+    { { 0 } },
+  };
 
-  GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_METHOD:
-      config->method = g_value_get_enum (value);
-      break;
-    case PROP_VOICES:
-      config->voices = (int) g_value_get_uint (value);
-      break;
-    case PROP_MIN_FREQUENCY:
-      config->min_frequency = g_value_get_double (value);
-      break;
-    case PROP_MAX_FREQUENCY:
-      config->max_frequency = g_value_get_double (value);
-      break;
-    case PROP_LOOKAHEAD_MS:
-      config->lookahead_ms = g_value_get_double (value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-      break;
-  }
-  GST_OBJECT_UNLOCK (object);
-  gst_sine_element_reconfigure (GST_SINE_ELEMENT (object));
-}
-
-static void
-gst_sine_separate_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  const SmSeparatorConfig *config = &GST_SINE_SEPARATE (object)->config;
-
-  GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_METHOD:
-      g_value_set_enum (value, config->method);
-      break;
-    case PROP_VOICES:
-      g_value_set_uint (value, config->voices);
-      break;
-    case PROP_MIN_FREQUENCY:
-      g_value_set_double (value, config->min_frequency);
-      break;
-    case PROP_MAX_FREQUENCY:
-      g_value_set_double (value, config->max_frequency);
-      break;
-    case PROP_LOOKAHEAD_MS:
-      g_value_set_double (value, config->lookahead_ms);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-      break;
-  }
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
-install_properties (GObjectClass *object_class)
-{
-  SmSeparatorConfig defaults;
-
-  sm_separator_config_init (&defaults);
-  g_object_class_install_property (object_class, PROP_METHOD,
-      g_param_spec_enum ("method", "Method", "How to separate",
-          g_enum_register_static ("GstSineSeparateMethod", methods),
-          defaults.method, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_VOICES,
-      g_param_spec_uint ("voices", "Voices",
-          "The most voices that sound at once", 1, SM_SEPARATOR_MAX_VOICES,
-          defaults.voices, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MIN_FREQUENCY,
-      g_param_spec_double ("min-frequency", "Minimum frequency",
-          "Lowest fundamental, in Hz", SM_MIN_PITCH_FREQUENCY,
-          SM_MAX_RATE / 2.0, defaults.min_frequency, GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MAX_FREQUENCY,
-      g_param_spec_double ("max-frequency", "Maximum frequency",
-          "Highest fundamental, in Hz; its harmonics may lie above",
-          SM_MIN_PITCH_FREQUENCY, SM_MAX_RATE / 2.0, defaults.max_frequency,
-          GST_SINE_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_LOOKAHEAD_MS,
-      g_param_spec_double ("lookahead-ms", "Look-ahead",
-          "How long a decision may wait for later frames, in ms (0 = for live "
-          "use, -1 = the method chooses)",
-          -1, SM_MAX_LOOKAHEAD_MS, defaults.lookahead_ms,
-          GST_SINE_PARAM_FLAGS));
+  gst_sine_element_class_install_settings (
+      klass, offsetof (GstSineSeparate, config), settings);
 }
 
 static void
 gst_sine_separate_class_init (GstSineSeparateClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstSineElementClass *element_class = GST_SINE_ELEMENT_CLASS (klass);
+  SmSeparatorConfig defaults;
 
-  object_class->set_property = gst_sine_separate_set_property;
-  object_class->get_property = gst_sine_separate_get_property;
-  install_properties (object_class);
+  sm_separator_config_init (&defaults);
+  install_properties (element_class, &defaults);
 
   element_class->setup = gst_sine_separate_setup;
   element_class->reset = gst_sine_separate_reset;

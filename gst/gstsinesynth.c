@@ -16,10 +16,9 @@
  */
 #include "gstsinesynth.h"
 
-#include "gstsinebus.h"
-
 #include <gst/sinemodel/gstsinemeta.h>
 
+#include "gstsinebus.h"
 #include "gstsinesynthsettings.h"
 #include "gstsinetimeline.h"
 
@@ -346,27 +345,12 @@ gst_sine_synth_stop (GstSineElement *element)
 }
 
 static void
-gst_sine_synth_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+gst_sine_synth_settings_changed (GstObject *object)
 {
   GstSineSynth *self = GST_SINE_SYNTH (object);
 
   GST_OBJECT_LOCK (self);
-  if (!gst_sine_synth_settings_set (&self->settings, id, value))
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   self->timeline.stretch = self->settings.transform.stretch;
-  GST_OBJECT_UNLOCK (self);
-}
-
-static void
-gst_sine_synth_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  GstSineSynth *self = GST_SINE_SYNTH (object);
-
-  GST_OBJECT_LOCK (self);
-  if (!gst_sine_synth_settings_get (&self->settings, id, value))
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -389,9 +373,8 @@ gst_sine_synth_class_init (GstSineSynthClass *klass)
   GstSineElementClass *element_class = GST_SINE_ELEMENT_CLASS (klass);
 
   object_class->constructed = gst_sine_synth_constructed;
-  object_class->set_property = gst_sine_synth_set_property;
-  object_class->get_property = gst_sine_synth_get_property;
-  gst_sine_synth_settings_install (object_class);
+  gst_sine_synth_settings_install (object_class,
+      offsetof (GstSineSynth, settings), gst_sine_synth_settings_changed);
 
   gst_sine_element_class_add_pads (element_class);
   element_class->warns_of_broken_samples = FALSE;

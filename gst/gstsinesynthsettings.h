@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The properties of sinesynth. The caller does the locking. */
+/* The properties of sinesynth. */
 #pragma once
 
-#include <gst/gst.h>
 #include <sinemodel/transformer.h>
+
+#include "gstsineproperty.h"
 
 G_BEGIN_DECLS
 
@@ -18,14 +19,10 @@ typedef struct {
   SmTransform transform; /* with the gains as they were set */
 } GstSineSynthSettings;
 
-void gst_sine_synth_settings_install (GObjectClass *klass);
+/* The arguments are those of gst_sine_properties_install(). */
+void gst_sine_synth_settings_install (
+    GObjectClass *klass, gssize offset, GstSinePropertyChanged changed);
 void gst_sine_synth_settings_init (GstSineSynthSettings *self);
-
-/* These return FALSE for an unknown id. */
-gboolean gst_sine_synth_settings_set (
-    GstSineSynthSettings *self, guint id, const GValue *value);
-gboolean gst_sine_synth_settings_get (
-    GstSineSynthSettings *self, guint id, GValue *value);
 
 /* The transform, with no gain for a part that `output` leaves out. */
 SmTransform gst_sine_synth_settings_resolve (const GstSineSynthSettings *self);

@@ -14,6 +14,7 @@ plugin_sources = files(
   'gstsinepitch.c',
   'gstsineplayback.c',
   'gstsinepresets.c',
+  'gstsineproperty.c',
   'gstsinescope.c',
   'gstsinescopeaxes.c',
   'gstsinescopecanvas.c',
