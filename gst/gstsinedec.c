@@ -9,8 +9,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 filesrc location=in.sdif ! sinedec ! audioconvert !
- * autoaudiosink
+ * gst-launch-1.0 filesrc location=in.sdif ! sinedec ! audioconvert \
+ *   ! autoaudiosink
  * ]|
  */
 #include "gstsinedec.h"

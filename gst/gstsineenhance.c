@@ -8,8 +8,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 filesrc location=noisy.wav ! decodebin ! audioconvert !
- * sineenhance reduction=18 ! audioconvert ! autoaudiosink
+ * gst-launch-1.0 filesrc location=noisy.wav ! decodebin ! audioconvert \
+ *   ! sineenhance reduction=18 ! audioconvert ! autoaudiosink
  * ]|
  */
 #include "gstsineenhance.h"

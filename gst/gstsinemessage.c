@@ -5,6 +5,8 @@
 
 #include "gstsinemessage.h"
 
+#include "gstsinenote.h"
+
 /* A field of a record, which becomes a list with a value for each record. */
 typedef struct {
   const gchar *name;
@@ -70,16 +72,13 @@ add_columns (GstStructure *structure, const Column *column,
 static void
 add_note_names (GstStructure *structure, const SmFrame *frame)
 {
-  static const gchar *const names[] = { "C", "C#", "D", "D#", "E", "F", "F#",
-    "G", "G#", "A", "A#", "B" };
   GValueArray *list =
       add_list (structure, "note-name", G_TYPE_STRING, frame->n_pitches);
 
   for (guint i = 0; i < frame->n_pitches; i++) {
     gint note = frame->pitches[i].note;
     g_value_take_string (&list->values[i],
-        note < 0 ? g_strdup ("")
-                 : g_strdup_printf ("%s%d", names[note % 12], note / 12 - 1));
+        note < 0 ? g_strdup ("") : gst_sine_note_get_name (note));
   }
 }
 

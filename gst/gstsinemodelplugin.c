@@ -6,10 +6,10 @@
 #include "gstsineenhance.h"
 #include "gstsinepartials.h"
 #include "gstsinepitch.h"
-#include "gstsinescope.h"
 #include "gstsineseparate.h"
 #include "gstsinesynth.h"
 #include "gstsinetypefind.h"
+#include "scope/gstsinescope.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)

@@ -14,8 +14,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 -m audiotestsrc wave=saw ! sinepartials max-partials=3 !
- * fakesink
+ * gst-launch-1.0 -m audiotestsrc wave=saw ! sinepartials max-partials=3 \
+ *   ! fakesink
  * ]|
  */
 #include "gstsinepartials.h"

@@ -12,8 +12,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 -m autoaudiosrc ! audioconvert ! sinepitch lookahead-ms=0 !
- * fakesink
+ * gst-launch-1.0 -m autoaudiosrc ! audioconvert ! sinepitch lookahead-ms=0 \
+ *   ! fakesink
  * ]|
  */
 #include "gstsinepitch.h"

@@ -12,9 +12,10 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 filesrc location=duet.wav ! decodebin ! audioconvert !
- * sineseparate name=s voices=2 s.src_0 ! queue ! wavenc ! filesink
- * location=a.wav s.src_1 ! queue ! wavenc ! filesink location=b.wav
+ * gst-launch-1.0 filesrc location=duet.wav ! decodebin ! audioconvert \
+ *   ! sineseparate name=s voices=2 \
+ *   s.src_0 ! queue ! wavenc ! filesink location=a.wav \
+ *   s.src_1 ! queue ! wavenc ! filesink location=b.wav
  * ]|
  */
 #include "gstsineseparate.h"

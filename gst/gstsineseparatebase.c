@@ -253,8 +253,7 @@ gst_sine_separate_base_release_pad (GstElement *element, GstPad *pad)
 
   GST_OBJECT_LOCK (element);
   priv->pads[voice_pad->voice] = NULL;
-  if (priv->flows)
-    gst_flow_combiner_remove_pad (priv->flows, pad);
+  gst_flow_combiner_remove_pad (priv->flows, pad);
   GST_OBJECT_UNLOCK (element);
 
   if (pin.min_frequency > 0 || pin.max_frequency > 0)

@@ -9,9 +9,9 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 filesrc location=in.flac ! decodebin ! audioconvert !
- * sinepartials ! sinesynth output=both transpose=3 keep-formants=true !
- * audioconvert ! autoaudiosink
+ * gst-launch-1.0 filesrc location=in.flac ! decodebin ! audioconvert \
+ *   ! sinepartials ! sinesynth output=both transpose=3 keep-formants=true \
+ *   ! audioconvert ! autoaudiosink
  * ]|
  */
 #include "gstsinesynth.h"

@@ -79,11 +79,6 @@ map_segment (GstSineTimeline *self, GstEvent *event)
   GstSegment input, output;
 
   gst_event_copy_segment (event, &input);
-  /* Raw bytes from a file have no times, so they are counted from zero. */
-  if (input.format != GST_FORMAT_TIME) {
-    gst_sine_timeline_reset (self);
-    return NULL;
-  }
   output = input;
   output.base =
       map_converted (self, gst_segment_to_running_time_full, input.base);

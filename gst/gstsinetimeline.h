@@ -33,7 +33,8 @@ GstClockTime gst_sine_timeline_map (
 void gst_sine_timeline_advance (
     GstSineTimeline *self, GstClockTime input_time, GstClockTime output_time);
 
-/* Takes an event from upstream, and returns the one to send on. */
+/* Takes an event from upstream, and returns the one to send on. A segment must
+ * be in time. */
 GstEvent *gst_sine_timeline_map_event (GstSineTimeline *self, GstEvent *event);
 
 /* A segment event to send if the last one's end has become wrong, or NULL. */

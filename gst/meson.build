@@ -9,19 +9,13 @@ plugin_sources = files(
   'gstsineformat.c',
   'gstsinemessage.c',
   'gstsinemodelplugin.c',
+  'gstsinenote.c',
   'gstsinepartials.c',
   'gstsinepieces.c',
   'gstsinepitch.c',
   'gstsineplayback.c',
   'gstsinepresets.c',
   'gstsineproperty.c',
-  'gstsinescope.c',
-  'gstsinescopeaxes.c',
-  'gstsinescopecanvas.c',
-  'gstsinescopeplot.c',
-  'gstsinescopesettings.c',
-  'gstsinescopesource.c',
-  'gstsinescopeview.c',
   'gstsineseeking.c',
   'gstsineseparate.c',
   'gstsineseparatebase.c',
@@ -30,6 +24,13 @@ plugin_sources = files(
   'gstsinesynthsettings.c',
   'gstsinetimeline.c',
   'gstsinetypefind.c',
+  'scope/gstsinescope.c',
+  'scope/gstsinescopeaxes.c',
+  'scope/gstsinescopecanvas.c',
+  'scope/gstsinescopeplot.c',
+  'scope/gstsinescopesettings.c',
+  'scope/gstsinescopesource.c',
+  'scope/gstsinescopeview.c',
 )
 
 gst_sinemodel_includes = include_directories('..')
@@ -68,7 +69,7 @@ configure_file(
 )
 
 plugin = shared_module('gstsinemodel', plugin_sources,
-  dependencies: [gst_sinemodel_dep, gst_base_dep, gst_audio_dep, gst_video_dep, gst_pbutils_dep],
+  dependencies: [gst_sinemodel_dep, gst_base_dep, gst_audio_dep, gst_video_dep],
   gnu_symbol_visibility: 'hidden',
   install: true,
   install_dir: get_option('libdir') / 'gstreamer-1.0',

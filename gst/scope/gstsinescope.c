@@ -9,8 +9,8 @@
  *
  * ## Example launch line
  * |[
- * gst-launch-1.0 playbin uri=file:///path/to/song.flac flags=audio+video+vis
- * vis-plugin=sinescope
+ * gst-launch-1.0 playbin uri=file:///path/to/song.flac \
+ *   flags=audio+video+vis vis-plugin=sinescope
  * ]|
  */
 #include "gstsinescope.h"
@@ -304,12 +304,6 @@ gst_sine_scope_push_event (GstSineElement *element, GstEvent *event)
     return TRUE;
   }
   if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
-    /* Ours is in time, even if upstream's is in bytes. */
-    GstEvent *ours =
-        gst_event_new_segment (gst_sine_element_get_segment (element));
-
-    gst_event_set_seqnum (ours, gst_event_get_seqnum (event));
-    gst_event_take (&event, ours);
     self->origin = GST_CLOCK_TIME_NONE;
     gst_sine_scope_set_earliest (self, 0);
   }

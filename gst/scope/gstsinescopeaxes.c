@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "gstsinenote.h"
+
 #define MARGIN_COLOUR 0x171b26
 #define TEXT_COLOUR 0xd5dae5
 #define TICK_COLOUR 0x7d8597
@@ -119,19 +121,6 @@ draw_frequencies (const GstSineCanvas *canvas, const GstSinePlotLayout *layout)
     label_frequency (&labeller, i * step, LINE);
 }
 
-static gboolean
-is_black (gint note)
-{
-  return " # #  # # # "[note % 12] == '#';
-}
-
-static gchar *
-name_note (gint note)
-{
-  return g_strdup_printf ("%c%s%d", "CCDDEFFGGAAB"[note % 12],
-      is_black (note) ? "#" : "", note / 12 - 1);
-}
-
 static gdouble
 get_note_frequency (gdouble note)
 {
@@ -168,12 +157,13 @@ draw_keyboard (const GstSineCanvas *canvas, const GstSinePlotLayout *layout)
     const gint y = layout->top + layout->axis.rows - 1 - row;
     const gint note = find_note (layout, row);
     gboolean legible = measure_key (layout, note) >= 2;
-    gboolean joint = !is_black (note) && !is_black (note + 11) &&
+    gboolean joint = !gst_sine_note_is_sharp (note) &&
+        !gst_sine_note_is_sharp (note + 11) &&
         find_note (layout, row - 1) != note;
 
     gst_sine_canvas_fill (canvas, x, y, width, 1,
         legible && !joint ? WHITE_KEY_COLOUR : TICK_COLOUR);
-    if (legible && is_black (note))
+    if (legible && gst_sine_note_is_sharp (note))
       gst_sine_canvas_fill (canvas, x, y, 2 * width / 3, 1, BLACK_KEY_COLOUR);
   }
 }
@@ -187,12 +177,12 @@ draw_notes (const GstSineCanvas *canvas, const GstSinePlotLayout *layout)
 
   for (gint rank = 0; rank < 3; rank++) {
     for (gint note = HIGHEST_NOTE; note >= 12; note--) {
-      if (rank != (note % 12 != 0) + is_black (note) ||
+      if (rank != (note % 12 != 0) + gst_sine_note_is_sharp (note) ||
           (rank > 0 && measure_key (layout, note) < LINE * layout->unit))
         continue;
 
       gint y = claim_row (&labeller, get_note_frequency (note), LINE - 1);
-      g_autofree gchar *name = name_note (note);
+      g_autofree gchar *name = gst_sine_note_get_name (note);
       if (y >= 0)
         gst_sine_canvas_write (canvas, x, y, name, TEXT_COLOUR);
     }
@@ -322,7 +312,7 @@ gst_sine_axes_draw_pitches (const GstSineCanvas *canvas,
     if (x < left - 8 * unit || pitch->note < 0 || pitch->note > HIGHEST_NOTE)
       continue;
 
-    g_autofree gchar *name = name_note (pitch->note);
+    g_autofree gchar *name = gst_sine_note_get_name (pitch->note);
     g_autofree gchar *text = g_strdup_printf ("%3s %+3.0f %4.0f Hz", name,
         round (pitch->cents) + 0.0, pitch->frequency);
     gst_sine_canvas_write (canvas, x, layout->top / 2, text, colour);
