@@ -158,7 +158,9 @@ kernel_sources = files(
   'partials/reassign-kernels.c',
   'pitch/pitch-kernels.c',
   'pitch/sieve-kernels.c',
+  'synth/enhance/gain-kernels.c',
   'synth/enhance/grid-kernels.c',
+  'synth/enhance/noise-kernels.c',
   'synth/oscillator-kernels.c',
   'synth/separate/band-kernels.c',
 )

@@ -245,6 +245,17 @@ extend (SmOverlapAdd *self)
   return &g_array_index (samples, float, filled * self->channels);
 }
 
+static void
+interleave (const float *in, size_t n, float *out, size_t stride)
+{
+  if (stride == 1) {
+    memcpy (out, in, n * sizeof *in);
+    return;
+  }
+  for (size_t i = 0; i < n; i++)
+    out[i * stride] = in[i];
+}
+
 void
 sm_overlap_add_push (SmOverlapAdd *self, const float complex *spectra)
 {
@@ -255,10 +266,9 @@ sm_overlap_add_push (SmOverlapAdd *self, const float complex *spectra)
   for (size_t c = 0; c < channels; c++) {
     float *sums = self->sums + c * size;
 
-    if (spectra)
-      add_frame (self, spectra + c * (size / 2 + 1), sums);
-    for (size_t i = 0; finished && i < hop; i++)
-      finished[i * channels + c] = sums[i];
+    add_frame (self, spectra + c * (size / 2 + 1), sums);
+    if (finished)
+      interleave (sums, hop, finished + c, channels);
     memmove (sums, sums + hop, (size - hop) * sizeof (float));
     memset (sums + size - hop, 0, hop * sizeof (float));
   }

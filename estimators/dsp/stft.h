@@ -60,7 +60,7 @@ void sm_overlap_add_reset (SmOverlapAdd *self);
 void sm_overlap_add_set_window (
     SmOverlapAdd *self, const SmCosineWindow *window);
 
-/* Adds the next frame, laid out as by sm_stft_next(), or silence for NULL. */
+/* Adds the next frame, laid out as by sm_stft_next(). */
 void sm_overlap_add_push (SmOverlapAdd *self, const float complex *spectra);
 
 /* The number of samples that no later frame will change, less those pulled. */

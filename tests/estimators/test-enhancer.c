@@ -349,6 +349,29 @@ test_recovery (gconstpointer method)
   g_assert_cmpfloat (snr_db (clean + AT (10), out + AT (10), AT (2)), >, 8);
 }
 
+/* After the loudest stream that is allowed, so that any trace would show. */
+static void
+test_reset_forgets (void)
+{
+  const size_t n = AT (1.5);
+  const SmEnhancerConfig config = get_defaults (RATE);
+  g_autoptr (SmEnhancer) enhancer = sm_enhancer_new (&config, NULL);
+  g_autofree float *clean = g_new0 (float, n);
+  g_autofree float *loud = with_noise (clean, n, SM_MAX_SAMPLE / 4);
+
+  sm_enhancer_push (enhancer, loud, n);
+  sm_enhancer_pull (enhancer, loud, n);
+  sm_enhancer_reset (enhancer);
+
+  add_voice (clean, n, RATE, 220, 0.1, 8, 30);
+  g_autofree float *noisy = with_noise (clean, n, 0.05);
+  g_autofree float *fresh = enhance (config, noisy, n);
+  sm_enhancer_push (enhancer, noisy, n);
+  sm_enhancer_drain (enhancer);
+  sm_enhancer_pull (enhancer, noisy, n);
+  g_assert_cmpmem (noisy, n * sizeof (float), fresh, n * sizeof (float));
+}
+
 /* The right channel is in opposite phase, so that a downmix is nearly empty. */
 static void
 test_stereo_image (gconstpointer method)
@@ -480,7 +503,6 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   g_test_add_data_func (
       "/enhancer/speech", "alsa/Front_Center.wav", test_recording);
-
   g_test_add_data_func (
       "/enhancer/trumpet", "sound-icons/trumpet-12.wav", test_recording);
   g_test_add_func ("/enhancer/held-notes", test_held_notes);
@@ -496,6 +518,7 @@ main (int argc, char **argv)
   g_test_add_func ("/enhancer/opening-stroke", test_opening_stroke);
   g_test_add_func ("/enhancer/offset-passes", test_offset_passes);
   g_test_add_func ("/enhancer/any-level", test_any_level);
+  g_test_add_func ("/enhancer/reset-forgets", test_reset_forgets);
   g_test_add_func ("/enhancer/low-latency-quality", test_low_latency_quality);
   g_test_add_func ("/enhancer/bad-settings", test_bad_settings);
   g_test_add_func (

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/enhance/comb.h"
 
-#include "pitch/pitch-kernels.h"
+#include "synth/enhance/grid-kernels.h"
 
 #define STATES_PER_OCTAVE 48
 #define TOP_HZ 7000.0f /* a glide smears higher harmonics into each other */
@@ -28,32 +28,43 @@
 #define NEGLIGIBLE 0.001f
 
 struct SmCombTracker {
-  SmGrid grid;
+  const SmGridKernels *kernels;
+  float spacing; /* Hz */
   int delay;
-  int pitches; /* the state after these is the unvoiced one */
-  int bins;    /* below TOP_HZ */
+  int pitches;       /* the state after these is the unvoiced one */
+  int bins;          /* below TOP_HZ */
+  int salience_bins; /* below SALIENCE_TOP_HZ */
   SmComb comb;
 
-  /* A row of bins for each pitch. */
-  float *weights, *teeth, *contrasts;
+  float **weights;            /* a row of pitches for each salience bin */
+  float **teeth, **contrasts; /* a row of bins for each pitch */
 
   /* A value for each state. */
   float *likelihoods[SM_COMB_MAX_DELAY + 1]; /* the oldest frame's first */
-  float *forward, *backward, *scratch;
+  float *forward, *backward, *from_below, *from_above;
 
-  float *levels;
+  /* For each pitch that is not negligible. */
+  const float **likely_teeth, **likely_contrasts;
+  float *shares;
+
+  float *scratch; /* a row of bins */
 };
 
 /* The height of a comb at `harmonic` times its pitch. */
-static float
+SM_INLINE float
 get_comb_height (float harmonic, float deviation)
 {
-  int nearest = (int) (harmonic + 0.5f);
+  const float nearest = sm_roundf (harmonic);
   float height = 0;
 
-  for (int h = MAX (1, nearest - 2); h <= nearest + 2; h++) {
-    float distance = (harmonic - (float) h) / deviation;
-    height += sm_expf (-0.5f * distance * distance);
+#pragma GCC unroll 5
+  for (int away = -2; away <= 2; away++) {
+    float tooth = nearest + (float) away;
+    float distance = (harmonic - tooth) / deviation;
+    /* The bound keeps clear of denormals. */
+    float bell = sm_expf (sm_maxf (-0.5f * distance * distance, -60));
+
+    height += tooth >= 1 ? bell : 0;
   }
   return height;
 }
@@ -61,19 +72,36 @@ get_comb_height (float harmonic, float deviation)
 static void
 tabulate (SmCombTracker *self, int state, float pitch)
 {
-  for (int k = 0; k < self->bins; k++) {
-    float hz = (float) k * self->grid.spacing, corner = hz / SALIENCE_CORNER_HZ;
-    float deviation =
-        hypotf (TOOTH_BINS * self->grid.spacing, TOOTH_GLIDE * hz) / pitch;
+  const float spacing = self->spacing, width = TOOTH_BINS * spacing;
+  float *teeth = self->teeth[state], *contrasts = self->contrasts[state];
+  float *weights = self->scratch;
+  int bins = self->bins;
+
+#pragma omp simd
+  for (int k = 0; k < bins; k++) {
+    float hz = (float) k * spacing, corner = hz / SALIENCE_CORNER_HZ;
+    float glide = TOOTH_GLIDE * hz;
+    float deviation = sqrtf (width * width + glide * glide) / pitch;
     float mean = sqrtf (SM_TWO_PI) * deviation;
     /* Teeth that merge say nothing. */
     float height = mean < 1 ? get_comb_height (hz / pitch, deviation) : mean;
-    int i = state * self->bins + k;
 
-    self->weights[i] = (height - mean) / (1 + corner * corner);
-    self->teeth[i] = sm_maxf (height - mean, 0) * (1 + mean);
-    self->contrasts[i] = sm_logf ((height + GAP_POWER) / (mean + GAP_POWER));
+    weights[k] = (height - mean) / (1 + corner * corner);
+    teeth[k] = sm_maxf (height - mean, 0) * (1 + mean);
+    contrasts[k] = sm_logf ((height + GAP_POWER) / (mean + GAP_POWER));
   }
+  for (int k = 0; k < self->salience_bins; k++)
+    self->weights[k][state] = weights[k];
+}
+
+static float **
+new_table (const SmGrid *grid, int n_rows, int length)
+{
+  float **rows = g_new (float *, n_rows);
+
+  for (int i = 0; i < n_rows; i++)
+    rows[i] = sm_grid_new_values (grid, length);
+  return rows;
 }
 
 SmCombTracker *
@@ -83,23 +111,29 @@ sm_comb_tracker_new (
   SmCombTracker *self = g_new0 (SmCombTracker, 1);
   double octaves = log2 (MIN (max_frequency, SALIENCE_TOP_HZ) / min_frequency);
 
-  self->grid = *grid;
+  self->kernels = sm_grid_kernels_at (grid->cpu);
+  self->spacing = grid->spacing;
   self->delay = delay;
   self->pitches = 1 + (int) (STATES_PER_OCTAVE * MAX (octaves, 0));
   self->bins = sm_grid_count_bins (grid, TOP_HZ);
-  self->comb.teeth = g_new0 (float, grid->bins);
-  self->comb.contrast = g_new0 (float, grid->bins);
-  self->levels = g_new (float, self->bins);
+  self->salience_bins = sm_grid_count_bins (grid, SALIENCE_TOP_HZ);
+  self->comb.teeth = sm_grid_new_row (grid);
+  self->comb.contrast = sm_grid_new_row (grid);
+  self->scratch = sm_grid_new_row (grid);
 
-  int states = self->pitches + 1, cells = self->pitches * self->bins;
-  self->weights = g_new (float, cells);
-  self->teeth = g_new (float, cells);
-  self->contrasts = g_new (float, cells);
+  int states = self->pitches + 1;
+  self->weights = new_table (grid, self->salience_bins, self->pitches);
+  self->teeth = new_table (grid, self->pitches, self->bins);
+  self->contrasts = new_table (grid, self->pitches, self->bins);
   for (int i = 0; i <= delay; i++)
-    self->likelihoods[i] = g_new (float, states);
-  self->forward = g_new (float, states);
-  self->backward = g_new (float, states);
-  self->scratch = g_new (float, states);
+    self->likelihoods[i] = sm_grid_new_values (grid, states);
+  self->forward = sm_grid_new_values (grid, states);
+  self->backward = sm_grid_new_values (grid, states);
+  self->from_below = sm_grid_new_values (grid, states);
+  self->from_above = sm_grid_new_values (grid, states);
+  self->likely_teeth = g_new (const float *, states);
+  self->likely_contrasts = g_new (const float *, states);
+  self->shares = sm_grid_new_values (grid, states);
 
   for (int s = 0; s < self->pitches; s++)
     tabulate (self, s,
@@ -111,25 +145,12 @@ sm_comb_tracker_new (
 void
 sm_comb_tracker_free (SmCombTracker *self)
 {
-  g_free (self->comb.teeth);
-  g_free (self->comb.contrast);
-  g_free (self->levels);
   g_free (self->weights);
   g_free (self->teeth);
   g_free (self->contrasts);
-  for (int i = 0; i <= self->delay; i++)
-    g_free (self->likelihoods[i]);
-  g_free (self->forward);
-  g_free (self->backward);
-  g_free (self->scratch);
+  g_free (self->likely_teeth);
+  g_free (self->likely_contrasts);
   g_free (self);
-}
-
-static void
-flatten_comb (SmCombTracker *self)
-{
-  memset (self->comb.teeth, 0, self->bins * sizeof (float));
-  memset (self->comb.contrast, 0, self->bins * sizeof (float));
 }
 
 void
@@ -140,7 +161,8 @@ sm_comb_tracker_reset (SmCombTracker *self)
     for (int i = 0; i <= self->delay; i++)
       self->likelihoods[i][s] = 1;
   }
-  flatten_comb (self);
+  memset (self->comb.teeth, 0, self->bins * sizeof (float));
+  memset (self->comb.contrast, 0, self->bins * sizeof (float));
   self->comb.voicing = self->comb.confidence = 0;
 }
 
@@ -148,19 +170,16 @@ static void
 measure_likelihoods (SmCombTracker *self, const float *power,
     const float *noise, float *likelihoods)
 {
-  const SmPitchKernels *kernels = sm_pitch_kernels ();
-  float *levels = self->levels, best = UNVOICED_SALIENCE;
-  int bins = sm_grid_count_bins (&self->grid, SALIENCE_TOP_HZ);
-  int pitches = self->pitches;
+  float *levels = self->scratch, best = UNVOICED_SALIENCE;
+  int bins = self->salience_bins, pitches = self->pitches;
 
 #pragma omp simd
   for (int k = 0; k < bins; k++)
     levels[k] = sm_logf (1 + SALIENCE_KNEE * power[k] / noise[k]);
-  for (int s = 0; s < pitches; s++) {
-    likelihoods[s] =
-        kernels->dot (levels, self->weights + s * self->bins, bins);
+  self->kernels->mix_rows (
+      (const float *const *) self->weights, levels, bins, likelihoods, pitches);
+  for (int s = 0; s < pitches; s++)
     best = sm_maxf (best, likelihoods[s]);
-  }
   likelihoods[pitches] = UNVOICED_SALIENCE;
   /* The bound keeps the product of three frames within a float. */
 #pragma omp simd
@@ -182,20 +201,21 @@ cross_frame (
   const int pitches = self->pitches;
   const float decay = GLIDE_DECAY;
   const float glide = (1 - OFFSET - JUMP) * (1 - decay) / (1 + decay);
-  float *from_below = self->scratch, sum = 0, tail = 0;
+  float *from_below = self->from_below, *from_above = self->from_above;
+  float sum = 0, rising = 0, falling = 0;
 
-  for (int s = 0; s < pitches; s++) {
-    from_below[s] = tail;
-    tail = decay * (tail + states[s]);
-    sum += states[s];
+  /* Each sweep waits on its own last step, so both at once cost no more. */
+  for (int up = 0, down = pitches - 1; down >= 0; up++, down--) {
+    from_below[up] = rising = decay * rising + states[up];
+    from_above[down] = falling = decay * falling + states[down];
+    sum += states[up];
   }
 
   float anywhere = to_voiced * states[pitches] + JUMP * sum / (float) pitches;
-  tail = 0;
-  for (int s = pitches - 1; s >= 0; s--) {
-    tail = decay * tail + states[s];
-    states[s] = glide * (tail + from_below[s]) + anywhere;
-  }
+  /* Both sweeps count the state itself. */
+#pragma omp simd
+  for (int s = 0; s < pitches; s++)
+    states[s] = glide * (from_below[s] + from_above[s] - states[s]) + anywhere;
   states[pitches] = (1 - ONSET) * states[pitches] + to_unvoiced * sum;
 }
 
@@ -204,33 +224,32 @@ static void
 weigh (const SmCombTracker *self, float *states, const float *factors)
 {
   int n = self->pitches + 1;
-  float scale = 1 / sm_pitch_kernels ()->dot (states, factors, n);
 
 #pragma omp simd
   for (int s = 0; s < n; s++)
-    states[s] *= scale * factors[s];
+    states[s] *= factors[s];
+
+  float scale = 1 / self->kernels->sum (states, n);
+#pragma omp simd
+  for (int s = 0; s < n; s++)
+    states[s] *= scale;
 }
 
 static void
 average_combs (SmCombTracker *self, const float *probabilities)
 {
-  float *teeth = self->comb.teeth, *contrast = self->comb.contrast;
-  int bins = self->bins;
+  int n = 0;
 
-  flatten_comb (self);
   for (int s = 0; s < self->pitches; s++) {
-    const float *own_teeth = self->teeth + s * bins;
-    const float *own_contrast = self->contrasts + s * bins;
-    float probability = probabilities[s];
-
-    if (probability < NEGLIGIBLE)
-      continue;
-#pragma omp simd
-    for (int k = 0; k < bins; k++) {
-      teeth[k] += probability * own_teeth[k];
-      contrast[k] += probability * own_contrast[k];
-    }
+    self->likely_teeth[n] = self->teeth[s];
+    self->likely_contrasts[n] = self->contrasts[s];
+    self->shares[n] = probabilities[s];
+    n += probabilities[s] >= NEGLIGIBLE;
   }
+  self->kernels->mix_rows (
+      self->likely_teeth, self->shares, n, self->comb.teeth, self->bins);
+  self->kernels->mix_rows (
+      self->likely_contrasts, self->shares, n, self->comb.contrast, self->bins);
   self->comb.voicing = 1 - probabilities[self->pitches];
 }
 

@@ -51,12 +51,16 @@ typedef struct {
   float above, below;
 } Ratio;
 
-struct SmDensity {
-  SmGrid grid; /* up to the last edge */
-  float *rows;
+typedef struct {
   gint64 frames;
   Ratio bands[BANDS], floor, unsteadiness;
   float density;
+} Past;
+
+struct SmDensity {
+  SmGrid grid; /* up to the last edge */
+  float *rows[ROWS];
+  Past past;
 };
 
 SmDensity *
@@ -66,44 +70,36 @@ sm_density_new (const SmGrid *grid)
 
   self->grid = *grid;
   self->grid.bins = sm_grid_count_bins (grid, band_edges[BANDS]);
-  self->rows = g_new0 (float, ROWS * self->grid.bins);
+  for (int i = 0; i < ROWS; i++)
+    self->rows[i] = sm_grid_new_row (&self->grid);
   return self;
 }
 
 void
 sm_density_free (SmDensity *self)
 {
-  g_free (self->rows);
   g_free (self);
 }
 
 void
 sm_density_reset (SmDensity *self)
 {
-  memset (self->rows, 0, sizeof (float) * ROWS * self->grid.bins);
-  *self = (SmDensity){ .grid = self->grid, .rows = self->rows };
-}
-
-static float *
-get_row (const SmDensity *self, gint64 row)
-{
-  return self->rows + row * self->grid.bins;
+  self->past = (Past){ 0 };
 }
 
 static void
 measure_ripple (SmDensity *self, const float *power, const float *noise)
 {
   const SmGrid *grid = &self->grid;
-  float *levels = get_row (self, ROW_LEVEL), *trend = get_row (self, ROW_TREND);
-  float *lasting = get_row (self, ROW_LASTING);
-  float *square = get_row (self, ROW_SQUARE);
-  float *before = get_row (self, self->frames % LAG);
+  float *levels = self->rows[ROW_LEVEL], *trend = self->rows[ROW_TREND];
+  float *lasting = self->rows[ROW_LASTING];
+  float *square = self->rows[ROW_SQUARE];
+  float *before = self->rows[self->past.frames % LAG];
   int bins = grid->bins;
 
   /* The noise is smoothed, as it may have learnt the very ripple. */
   sm_grid_smooth (grid, noise, trend, square, 1, 8);
-  sm_grid_divide (grid, power, trend, levels);
-  sm_grid_log (grid, levels, RIPPLE_KNEE);
+  sm_grid_log_ratio (grid, power, trend, RIPPLE_KNEE, levels);
   sm_grid_smooth (grid, levels, trend, square, 1, 8);
 #pragma omp simd
   for (int k = 0; k < bins; k++) {
@@ -129,9 +125,8 @@ static Ratio
 correlate (const SmDensity *self, float low_hz, float high_hz)
 {
   return (Ratio){
-    sm_grid_get_mean (
-        &self->grid, get_row (self, ROW_LASTING), low_hz, high_hz),
-    sm_grid_get_mean (&self->grid, get_row (self, ROW_SQUARE), low_hz, high_hz),
+    sm_grid_get_mean (&self->grid, self->rows[ROW_LASTING], low_hz, high_hz),
+    sm_grid_get_mean (&self->grid, self->rows[ROW_SQUARE], low_hz, high_hz),
   };
 }
 
@@ -152,7 +147,7 @@ judge_bands (SmDensity *self, float caution)
        b < BANDS && sm_grid_count_bins (grid, band_edges[b]) < grid->bins - 1;
        b++)
     weakest = sm_minf (weakest,
-        follow (self, &self->bands[b],
+        follow (self, &self->past.bands[b],
             correlate (self, band_edges[b], band_edges[b + 1])));
   return judge (weakest, caution * BAND_LASTING);
 }
@@ -160,9 +155,9 @@ judge_bands (SmDensity *self, float caution)
 static float
 judge_floor (SmDensity *self, const float *noise, float caution)
 {
-  const float *trend = get_row (self, ROW_TREND);
-  const float *lasting = get_row (self, ROW_LASTING);
-  const float *square = get_row (self, ROW_SQUARE);
+  const float *trend = self->rows[ROW_TREND];
+  const float *lasting = self->rows[ROW_LASTING];
+  const float *square = self->rows[ROW_SQUARE];
   float lastings = 0, squares = 0, weights = 0, swings = 0, total = 0;
   int bins = self->grid.bins;
 
@@ -179,10 +174,10 @@ judge_floor (SmDensity *self, const float *noise, float caution)
     total += noise[k];
   }
 
-  float correlation = follow (
-      self, &self->floor, (Ratio){ lastings / weights, squares / weights });
+  float correlation = follow (self, &self->past.floor,
+      (Ratio){ lastings / weights, squares / weights });
   float unsteadiness =
-      follow (self, &self->unsteadiness, (Ratio){ swings / total, 1 });
+      follow (self, &self->past.unsteadiness, (Ratio){ swings / total, 1 });
 
   return judge (correlation, caution * FLOOR_LASTING) *
       judge (unsteadiness, FLOOR_UNSTEADY);
@@ -193,7 +188,7 @@ sm_density_push (SmDensity *self, const float *power, const float *noise)
 {
   measure_ripple (self, power, noise);
 
-  gint64 frames = ++self->frames - LAG - SM_PARTIAL_FRAMES;
+  gint64 frames = ++self->past.frames - LAG - SM_PARTIAL_FRAMES;
   if (frames <= 0)
     return 0;
 
@@ -201,8 +196,8 @@ sm_density_push (SmDensity *self, const float *power, const float *noise)
   float density =
       judge_bands (self, caution) * judge_floor (self, noise, caution);
 
-  self->density += (density - self->density) *
-      sm_grid_get_rate (
-          &self->grid, density > self->density ? RISE_SECONDS : FALL_SECONDS);
-  return self->density;
+  self->past.density += (density - self->past.density) *
+      sm_grid_get_rate (&self->grid,
+          density > self->past.density ? RISE_SECONDS : FALL_SECONDS);
+  return self->past.density;
 }

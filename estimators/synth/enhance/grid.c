@@ -1,7 +1,45 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/enhance/grid.h"
 
+#include "dsp/stft.h"
 #include "synth/enhance/grid-kernels.h"
+
+#define ALIGNMENT 64
+
+void
+sm_grid_init (SmGrid *grid, int rate, int hop)
+{
+  const int size = SM_STFT_OVERLAP * hop;
+
+  *grid = (SmGrid){
+    .bins = size / 2 + 1,
+    .spacing = (float) rate / (float) size,
+    .hop = (float) hop / (float) rate,
+    .cpu = sm_cpu_get_level (),
+    .rows = g_ptr_array_new_with_free_func (g_aligned_free),
+  };
+}
+
+void
+sm_grid_clear (SmGrid *grid)
+{
+  g_clear_pointer (&grid->rows, g_ptr_array_unref);
+}
+
+float *
+sm_grid_new_values (const SmGrid *grid, size_t n)
+{
+  float *values = g_aligned_alloc0 (n, sizeof (float), ALIGNMENT);
+
+  g_ptr_array_add (grid->rows, values);
+  return values;
+}
+
+float *
+sm_grid_new_row (const SmGrid *grid)
+{
+  return sm_grid_new_values (grid, grid->bins);
+}
 
 int
 sm_grid_count_bins (const SmGrid *grid, float hz)
@@ -21,61 +59,38 @@ sm_grid_get_mean (
 {
   int from = sm_grid_count_bins (grid, low_hz),
       to = sm_grid_count_bins (grid, high_hz);
-  float sum = 0;
 
-#pragma omp simd reduction(+ : sum)
-  for (int k = from; k < to; k++)
-    sum += row[k];
-  return sum / (float) (to - from);
+  return sm_grid_kernels_at (grid->cpu)->sum (row + from, to - from) /
+      (float) (to - from);
 }
 
 void
 sm_grid_add_power (const SmGrid *grid, const float complex *spectrum,
     float share, float *power)
 {
-  const float *parts = (const float *) spectrum;
-  int bins = grid->bins;
-  float scale = share / (float) sm_square (bins - 1);
-
-#pragma omp simd
-  for (int k = 0; k < bins; k++)
-    power[k] += scale *
-        (parts[2 * k] * parts[2 * k] + parts[2 * k + 1] * parts[2 * k + 1]);
+  sm_grid_kernels_at (grid->cpu)->add_power (
+      spectrum, share / (float) sm_square (grid->bins - 1), power, grid->bins);
 }
 
 void
-sm_grid_divide (
-    const SmGrid *grid, const float *above, const float *below, float *out)
+sm_grid_take_rest (const SmGrid *grid, const float complex *spectrum,
+    const float *gains, float complex *rest)
 {
-  int bins = grid->bins;
-
-#pragma omp simd
-  for (int k = 0; k < bins; k++)
-    out[k] = above[k] / below[k];
+  sm_grid_kernels_at (grid->cpu)->take_rest (spectrum, gains, rest, grid->bins);
 }
 
 void
-sm_grid_log (const SmGrid *grid, float *row, float knee)
+sm_grid_log_ratio (const SmGrid *grid, const float *above, const float *below,
+    float knee, float *out)
 {
-  sm_grid_kernels ()->log (row, grid->bins, knee);
-}
-
-void
-sm_grid_exp (const SmGrid *grid, float *row)
-{
-  sm_grid_kernels ()->exp (row, grid->bins);
-}
-
-void
-sm_grid_logistic (const SmGrid *grid, float *row)
-{
-  sm_grid_kernels ()->logistic (row, grid->bins);
+  sm_grid_kernels_at (grid->cpu)->log_ratio (
+      above, below, knee, out, grid->bins);
 }
 
 void
 sm_grid_blur (const SmGrid *grid, const float *in, float *out, float side)
 {
-  sm_grid_kernels ()->average (in, out, grid->bins, 1, side);
+  sm_grid_kernels_at (grid->cpu)->average (in, out, grid->bins, 1, side);
 }
 
 /* A chain of passes: a running sum would lose quiet bins to the rounding of
@@ -88,7 +103,8 @@ sm_grid_smooth (const SmGrid *grid, const float *in, float *out, float *scratch,
   float *target = odd_count ? out : scratch;
 
   for (int step = from; step < to; step *= 2) {
-    sm_grid_kernels ()->average (in, target, grid->bins, step, 0.25f);
+    sm_grid_kernels_at (grid->cpu)->average (
+        in, target, grid->bins, step, 0.25f);
     in = target;
     target = target == out ? scratch : out;
   }
@@ -106,11 +122,12 @@ find_extreme (const SmGrid *grid, SmGridPass *pass, const float *in, float *out,
 void
 sm_grid_erode (const SmGrid *grid, const float *in, float *out, float *scratch)
 {
-  find_extreme (grid, sm_grid_kernels ()->least, in, out, scratch);
+  find_extreme (grid, sm_grid_kernels_at (grid->cpu)->least, in, out, scratch);
 }
 
 void
 sm_grid_dilate (const SmGrid *grid, const float *in, float *out, float *scratch)
 {
-  find_extreme (grid, sm_grid_kernels ()->greatest, in, out, scratch);
+  find_extreme (
+      grid, sm_grid_kernels_at (grid->cpu)->greatest, in, out, scratch);
 }

@@ -4,12 +4,13 @@
  *
  * The method's weights and thresholds were found together, by minimising the
  * error of its output on speech, singing and instruments, clean and in noise.
- */
+ * The program that did so is not in the repository. */
 #pragma once
 
 #include <complex.h>
 #include <stdbool.h>
 
+#include "dsp/cpu.h"
 #include "dsp/maths.h"
 
 /* Added to every power, so that ratios are finite: -200 dB. */
@@ -22,6 +23,8 @@ typedef struct {
   int bins;      /* more than 64, which the widest filter needs */
   float spacing; /* Hz */
   float hop;     /* seconds */
+  SmCpuLevel cpu;
+  GPtrArray *rows; /* all that were made on it, or on a copy of it */
 } SmGrid;
 
 SM_INLINE float
@@ -35,6 +38,21 @@ sm_expf (float x)
 {
   return sm_exp2f ((float) (1 / G_LN2) * x);
 }
+
+SM_INLINE float
+sm_logistic (float x)
+{
+  return 1 / (1 + sm_expf (-x));
+}
+
+/* For the frames of an SmStft with this hop. */
+void sm_grid_init (SmGrid *grid, int rate, int hop);
+void sm_grid_clear (SmGrid *grid);
+
+/* Zeros, aligned for vectors, that last until the grid is cleared: n of them,
+ * or one for each bin. */
+float *sm_grid_new_values (const SmGrid *grid, size_t n);
+float *sm_grid_new_row (const SmGrid *grid);
 
 /* The number of bins below a frequency. */
 int sm_grid_count_bins (const SmGrid *grid, float hz);
@@ -50,13 +68,13 @@ float sm_grid_get_mean (
 void sm_grid_add_power (const SmGrid *grid, const float complex *spectrum,
     float share, float *power);
 
-void sm_grid_divide (
-    const SmGrid *grid, const float *above, const float *below, float *out);
+/* What these gains leave out of a spectrum. */
+void sm_grid_take_rest (const SmGrid *grid, const float complex *spectrum,
+    const float *gains, float complex *rest);
 
-/* In place: ln (x + knee), e^x and 1 / (1 + e^-x). */
-void sm_grid_log (const SmGrid *grid, float *row, float knee);
-void sm_grid_exp (const SmGrid *grid, float *row);
-void sm_grid_logistic (const SmGrid *grid, float *row);
+/* out = ln (above / below + knee) */
+void sm_grid_log_ratio (const SmGrid *grid, const float *above,
+    const float *below, float knee, float *out);
 
 /* In the filters below the rows must differ, and their ends act as mirrors. */
 

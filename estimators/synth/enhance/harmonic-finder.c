@@ -12,8 +12,8 @@
  * does not. Under the Hann window it lies in the real parts of two bins. */
 #define OFFSET_BINS 2
 #define OFFSET_SECONDS 4.0f
-#define MOST_OFFSET \
-  4 /* times what is there now, so that none outlives a pause */
+/* Times what is there now, so that none outlives a pause. */
+#define MOST_OFFSET 4
 
 /* From the frame before the one being filtered to the newest. */
 #define HISTORY (SM_COMB_MAX_DELAY + 2)
@@ -68,6 +68,7 @@ measure_power (HarmonicFinder *self, const float complex *spectra, float *power)
 {
   size_t bins = self->grid.bins;
 
+#pragma omp simd
   for (size_t k = 0; k < bins; k++)
     power[k] = SM_LEAST_POWER;
   for (int c = 0; c < self->channels; c++)
@@ -108,11 +109,9 @@ find (SmNoiseFinder *finder, SmStft *stft, float complex *noise)
       self->gain_rule, around, noise_power, comb, stroke ? 1 : density);
   const float complex *spectra = self->spectra[get_slot (self, delay)];
 
-  for (size_t c = 0; c < (size_t) self->channels; c++) {
-#pragma omp simd
-    for (size_t k = 0; k < bins; k++)
-      noise[c * bins + k] = (1 - gains[k]) * spectra[c * bins + k];
-  }
+  for (size_t c = 0; c < (size_t) self->channels; c++)
+    sm_grid_take_rest (
+        &self->grid, spectra + c * bins, gains, noise + c * bins);
   self->frames++;
 }
 
@@ -140,12 +139,9 @@ free_finder (SmNoiseFinder *finder)
   sm_comb_tracker_free (self->comb_tracker);
   sm_gain_rule_free (self->gain_rule);
   sm_density_free (self->density);
-  g_free (self->offsets);
-  g_free (self->scratch);
-  for (int i = 0; i < HISTORY; i++) {
+  for (int i = 0; i < HISTORY; i++)
     g_free (self->spectra[i]);
-    g_free (self->powers[i]);
-  }
+  sm_grid_clear (&self->grid);
   g_free (self);
 }
 
@@ -154,18 +150,14 @@ sm_harmonic_noise_finder_new (
     const SmEnhancerConfig *config, int hop, GError **error)
 {
   HarmonicFinder *self = g_new0 (HarmonicFinder, 1);
-  int size = SM_STFT_OVERLAP * hop, delay = SM_COMB_MAX_DELAY;
+  int delay = SM_COMB_MAX_DELAY;
   size_t channels = config->channels;
 
   if (config->lookahead_ms >= 0)
     delay =
         MIN (delay, (int) (config->lookahead_ms * config->rate / 1000 / hop));
   self->finder = (SmNoiseFinder){ find, reset, free_finder, delay };
-  self->grid = (SmGrid){
-    .bins = size / 2 + 1,
-    .spacing = (float) config->rate / (float) size,
-    .hop = (float) hop / (float) config->rate,
-  };
+  sm_grid_init (&self->grid, config->rate, hop);
   self->channels = config->channels;
   self->noise_ceiling = sm_noise_ceiling_new (&self->grid, config->channels);
   self->noise_tracker = sm_noise_tracker_new (&self->grid);
@@ -173,11 +165,11 @@ sm_harmonic_noise_finder_new (
       &self->grid, config->min_frequency, config->max_frequency, delay);
   self->gain_rule = sm_gain_rule_new (&self->grid);
   self->density = sm_density_new (&self->grid);
-  self->scratch = g_new (float, self->grid.bins);
-  self->offsets = g_new0 (float, channels *OFFSET_BINS);
+  self->scratch = sm_grid_new_row (&self->grid);
+  self->offsets = sm_grid_new_values (&self->grid, channels * OFFSET_BINS);
   for (int i = 0; i < HISTORY; i++) {
     self->spectra[i] = g_new (float complex, channels * self->grid.bins);
-    self->powers[i] = g_new (float, self->grid.bins);
+    self->powers[i] = sm_grid_new_row (&self->grid);
   }
   return &self->finder;
 }

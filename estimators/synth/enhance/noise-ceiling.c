@@ -25,16 +25,17 @@ sm_noise_ceiling_new (const SmGrid *grid, int channels)
   SmNoiseCeiling *self = g_new0 (SmNoiseCeiling, 1);
   int size = 2 * (grid->bins - 1);
 
-  self->grid = *grid;
+  self->grid = self->fine = *grid;
   self->fine.bins = ZOOM * size / 2 + 1;
   self->channels = channels;
   self->hop = size / SM_STFT_OVERLAP;
   self->fft = sm_fft_new (ZOOM * size);
   self->window = sm_window_new (&sm_window_hann, ZOOM * size);
-  self->history = g_new0 (float, (size_t) channels * self->fft->size);
+  self->history =
+      sm_grid_new_values (grid, (size_t) channels * self->fft->size);
   for (size_t i = 0; i < G_N_ELEMENTS (self->rows); i++)
-    self->rows[i] = g_new (float, self->fine.bins);
-  self->ceiling = g_new (float, grid->bins);
+    self->rows[i] = sm_grid_new_row (&self->fine);
+  self->ceiling = sm_grid_new_row (grid);
   sm_noise_ceiling_reset (self);
   return self;
 }
@@ -44,10 +45,6 @@ sm_noise_ceiling_free (SmNoiseCeiling *self)
 {
   sm_fft_free (self->fft);
   g_free (self->window);
-  g_free (self->history);
-  for (size_t i = 0; i < G_N_ELEMENTS (self->rows); i++)
-    g_free (self->rows[i]);
-  g_free (self->ceiling);
   g_free (self);
 }
 

@@ -26,8 +26,8 @@ sm_opening_push (
   if (seconds > (self->dying ? LONGEST_SECONDS : LATE_SECONDS))
     return self->dying = false;
 
-  memcpy (scratch, power, grid->bins * sizeof (float));
-  sm_grid_log (grid, scratch, 0);
+  for (int k = 0; k < grid->bins; k++)
+    scratch[k] = sm_logf (power[k]);
 
   SmOpeningLevels *levels = self->levels;
   SmOpeningLevels now = {
