@@ -176,7 +176,9 @@ kernel_levels = {
   'vector': vector_args,
 }
 if host_machine.cpu_family() == 'x86_64'
-  kernel_levels += {'avx2': vector_args + ['-mavx2', '-mfma', '-ffp-contract=fast']}
+  avx2_args = vector_args + ['-mavx2', '-mfma', '-ffp-contract=fast']
+  avx512_args = ['-mavx512vl', '-mavx512dq', '-mavx512bw', '-mprefer-vector-width=512']
+  kernel_levels += {'avx2': avx2_args, 'avx512': avx2_args + avx512_args}
 endif
 
 sinemodel_parts = [

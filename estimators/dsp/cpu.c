@@ -6,35 +6,51 @@
 #define FLUSH_AND_READ_AS_ZERO 0x8040 /* MXCSR bits FTZ and DAZ */
 #endif
 
+static const char *const level_names[] = { "plain", "vector", "avx2",
+  "avx512" };
+
+SmCpuLevel
+sm_cpu_get_highest_level (void)
+{
+#ifdef __x86_64__
+  if (!__builtin_cpu_supports ("avx2") || !__builtin_cpu_supports ("fma"))
+    return SM_CPU_VECTOR;
+  if (!__builtin_cpu_supports ("avx512vl") ||
+      !__builtin_cpu_supports ("avx512dq") ||
+      !__builtin_cpu_supports ("avx512bw"))
+    return SM_CPU_AVX2;
+  return SM_CPU_AVX512;
+#else
+  return SM_CPU_VECTOR;
+#endif
+}
+
 static SmCpuLevel
-detect_level (void)
+choose_level (void)
 {
   const char *wanted = g_getenv ("SINEMODEL_CPU");
+  const SmCpuLevel highest = sm_cpu_get_highest_level ();
 
-  if (g_strcmp0 (wanted, "plain") == 0)
-    return SM_CPU_PLAIN;
-  if (g_strcmp0 (wanted, "vector") == 0)
-    return SM_CPU_VECTOR;
-  if (wanted && *wanted && !g_str_equal (wanted, "avx2"))
-    g_message ("Ignoring SINEMODEL_CPU=%s: use plain, vector or avx2", wanted);
-#ifdef __x86_64__
-  if (__builtin_cpu_supports ("avx2") && __builtin_cpu_supports ("fma"))
-    return SM_CPU_AVX2;
-#endif
-  return SM_CPU_VECTOR;
+  for (SmCpuLevel level = SM_CPU_PLAIN; level <= highest; level++) {
+    if (g_strcmp0 (wanted, level_names[level]) == 0)
+      return level;
+  }
+  if (wanted && *wanted)
+    g_message ("Ignoring SINEMODEL_CPU=%s: the levels are plain, vector, avx2 "
+               "and avx512, and this processor goes up to %s",
+        wanted, level_names[highest]);
+  /* AVX-512 lowers some processors' clocks, and no gain from it is measured. */
+  return MIN (highest, SM_CPU_AVX2);
 }
 
 SmCpuLevel
 sm_cpu_get_level (void)
 {
-  static gint known = -1;
-  gint level = g_atomic_int_get (&known);
+  static gsize known; /* the level + 1 */
 
-  if (level < 0) {
-    level = (gint) detect_level ();
-    g_atomic_int_set (&known, level);
-  }
-  return (SmCpuLevel) level;
+  if (g_once_init_enter (&known))
+    g_once_init_leave (&known, choose_level () + 1);
+  return (SmCpuLevel) (known - 1);
 }
 
 guint

@@ -3,7 +3,7 @@
  *
  * A file named *-kernels.c holds plain C loops and is compiled once for each
  * level. It defines its table with SM_KERNELS_DEFINE, and its header declares
- * it with SM_KERNELS_DECLARE (Type, name), which gives name () for the best
+ * it with SM_KERNELS_DECLARE (Type, name), which gives name () for the chosen
  * table and name_at (level) for tests. */
 #pragma once
 
@@ -13,10 +13,12 @@ typedef enum {
   SM_CPU_PLAIN,  /* not vectorised: the reference */
   SM_CPU_VECTOR, /* the architecture's baseline, such as SSE2 or NEON */
   SM_CPU_AVX2,   /* with FMA */
+  SM_CPU_AVX512, /* with VL, DQ and BW */
 } SmCpuLevel;
 
-/* The best that the processor has, or less if SINEMODEL_CPU is "plain" or
- * "vector". */
+SmCpuLevel sm_cpu_get_highest_level (void);
+
+/* The one that SINEMODEL_CPU names, or else the highest up to AVX2. */
 SmCpuLevel sm_cpu_get_level (void);
 
 /* Denormal floats are a hundred times slower on some processors. Between
@@ -25,19 +27,19 @@ guint sm_cpu_ignore_denormals (void);
 void sm_cpu_restore_denormals (guint saved);
 
 #ifdef __x86_64__
-#define SM_AVX2_KERNELS(name) name##_avx2
+#define SM_WIDER_KERNELS(name) &name##_avx2, &name##_avx512
 #else
-#define SM_AVX2_KERNELS(name) name##_vector
+#define SM_WIDER_KERNELS(name)
 #endif
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): Type is a type */
 #define SM_KERNELS_DECLARE(Type, name) \
-  extern const Type name##_plain, name##_vector, name##_avx2; \
+  extern const Type name##_plain, name##_vector, name##_avx2, name##_avx512; \
   static inline const Type *name##_at (SmCpuLevel level) \
   { \
-    if (level == SM_CPU_AVX2) \
-      return &SM_AVX2_KERNELS (name); \
-    return level == SM_CPU_VECTOR ? &name##_vector : &name##_plain; \
+    static const Type *const tables[] = { &name##_plain, &name##_vector, \
+      SM_WIDER_KERNELS (name) }; \
+    return tables[level]; \
   } \
   static inline const Type *name (void) \
   { \

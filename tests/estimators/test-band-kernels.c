@@ -68,7 +68,8 @@ test_levels (void)
 {
   const Result plain = run (sm_band_kernels_at (SM_CPU_PLAIN));
 
-  for (SmCpuLevel level = SM_CPU_PLAIN; level <= sm_cpu_get_level (); level++) {
+  for (SmCpuLevel level = SM_CPU_PLAIN; level <= sm_cpu_get_highest_level ();
+       level++) {
     const Result result = run (sm_band_kernels_at (level));
     double total = 0;
 

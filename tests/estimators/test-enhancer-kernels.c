@@ -84,7 +84,8 @@ check_passes (const SmGridKernels *kernels, int step)
 static void
 test_every_level (void)
 {
-  for (SmCpuLevel level = SM_CPU_PLAIN; level <= sm_cpu_get_level (); level++) {
+  for (SmCpuLevel level = SM_CPU_PLAIN; level <= sm_cpu_get_highest_level ();
+       level++) {
     check_functions (sm_grid_kernels_at (level));
     check_mix (sm_grid_kernels_at (level));
     for (int step = 1; 2 * step < N; step++)

@@ -139,7 +139,7 @@ compare_levels (gconstpointer data)
   add_noise (in, ROOM, 1, random);
   (*exercise) (SM_CPU_PLAIN, in, plain);
   g_assert_cmpfloat (rms (plain, ROOM), >, 0.01);
-  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_level ();
+  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_highest_level ();
        level++) {
     g_autofree float *out = g_new0 (float, ROOM);
 

@@ -57,7 +57,7 @@ test_levels_agree (void)
 {
   g_autofree float *plain = iterate (SM_CPU_PLAIN);
 
-  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_level ();
+  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_highest_level ();
        level++) {
     g_autofree float *quick = iterate (level);
     for (size_t i = 0; i < N_FLOATS; i++)

@@ -67,7 +67,7 @@ compare_levels (Exercise exercise)
   add_noise (in, SIZE, 1, random);
   exercise (SM_CPU_PLAIN, in, plain);
   g_assert_cmpfloat (rms (plain, SIZE), >, 0.1);
-  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_level ();
+  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_highest_level ();
        level++) {
     float out[SIZE] = { 0 };
 
