@@ -107,13 +107,17 @@ stake_claim (SmBreath *self, Voice *voice, float distance, float level,
   const float near =
       (1 - voice->voicing) * expf (-distance / CONSONANT_SECONDS);
   const float flat = near * FLAT_CLAIM * self->usual_power * self->bin_hz;
+  const float *usual_harmonics = voice->usual_harmonics,
+              *usual_noise = voice->usual_noise;
+  float *claim = voice->claim, *claims = self->claims;
+  const int n = self->n_bins;
 
 #pragma omp simd
-  for (int k = 0; k < self->n_bins; k++) {
-    voice->claim[k] = HARMONIC_CLAIM * level * harmonics[k] +
-        edge * EDGE_CLAIM * voice->usual_harmonics[k] +
-        near * NOISE_CLAIM * voice->usual_noise[k] + flat;
-    self->claims[k] += voice->claim[k];
+  for (int k = 0; k < n; k++) {
+    claim[k] = HARMONIC_CLAIM * level * harmonics[k] +
+        edge * EDGE_CLAIM * usual_harmonics[k] +
+        near * NOISE_CLAIM * usual_noise[k] + flat;
+    claims[k] += claim[k];
   }
 }
 
@@ -124,16 +128,19 @@ grant_claim (SmBreath *self, Voice *voice, float level, float unclaimed,
 {
   const float rate =
       (1 - voice->voicing) * self->hop_seconds / NOISE_MEMORY_SECONDS;
+  const float *claim = voice->claim, *claims = self->claims,
+              *hedges = self->hedges, hedge = voice->hedge;
+  float *usual = voice->usual_noise;
+  const int n = self->n_bins;
 
 #pragma omp simd
-  for (int k = 0; k < self->n_bins; k++) {
-    float scale = 1 / self->claims[k], claimed = 1 - unclaimed * scale;
-    float share = (1 - self->hedges[k]) * voice->claim[k] * scale +
-        self->hedges[k] * claimed * voice->hedge;
+  for (int k = 0; k < n; k++) {
+    float scale = 1 / claims[k], claimed = 1 - unclaimed * scale;
+    float share =
+        (1 - hedges[k]) * claim[k] * scale + hedges[k] * claimed * hedge;
 
     noise[k] += share * floor[k];
-    voice->usual_noise[k] +=
-        rate * share * share * (level * floor[k] - voice->usual_noise[k]);
+    usual[k] += rate * share * share * (level * floor[k] - usual[k]);
   }
 }
 
@@ -148,23 +155,28 @@ learn_harmonics (
   voice->seconds = sm_minf (voice->seconds + seconds, HARMONIC_MEMORY_SECONDS);
 
   const float rate = seconds / voice->seconds;
+  const int n = self->n_bins;
+  float *usual = voice->usual_harmonics;
 #pragma omp simd
-  for (int k = 0; k < self->n_bins; k++)
-    voice->usual_harmonics[k] +=
-        rate * (level * harmonics[k] - voice->usual_harmonics[k]);
+  for (int k = 0; k < n; k++)
+    usual[k] += rate * (level * harmonics[k] - usual[k]);
 }
 
 void
 sm_breath_share (SmBreath *self, const SmScene *scene, double level,
     float *const *harmonics, const float *floor, float *const *noises)
 {
-  self->usual_power += ((float) (level * self->n_bins) - self->usual_power) *
+  float *claims = self->claims, *residual = noises[self->n_voices];
+  const int n = self->n_bins;
+
+  self->usual_power += ((float) (level * n) - self->usual_power) *
       self->hop_seconds / LEVEL_MEMORY_SECONDS;
 
   const float unclaimed =
       RESIDUAL_CLAIM * self->usual_power * self->bin_hz + 1e-35f;
-  for (int k = 0; k < self->n_bins; k++)
-    self->claims[k] = unclaimed;
+#pragma omp simd
+  for (int k = 0; k < n; k++)
+    claims[k] = unclaimed;
   weigh_voices (self, scene);
   for (int v = 0; v < self->n_voices; v++)
     stake_claim (self, &self->voices[v], scene->distance[v], (float) level,
@@ -175,6 +187,6 @@ sm_breath_share (SmBreath *self, const SmScene *scene, double level,
     learn_harmonics (self, &self->voices[v], (float) level, harmonics[v]);
   }
 #pragma omp simd
-  for (int k = 0; k < self->n_bins; k++)
-    noises[self->n_voices][k] += floor[k] * (unclaimed / self->claims[k]);
+  for (int k = 0; k < n; k++)
+    residual[k] += floor[k] * (unclaimed / claims[k]);
 }

@@ -5,6 +5,7 @@
  * apart by their glides and phases, and shares those that coincide by their
  * expected power. C is banded, and all channels share it. */
 #include "dsp/maths.h"
+#include "dsp/spectrum-kernels.h"
 #include "dsp/stft.h"
 #include "synth/separate/note-model.h"
 #include "synth/separate/power-model.h"
@@ -28,25 +29,35 @@ typedef struct {
   float complex *part;
 } JointSplitter;
 
+static void
+add (float *sums, const float *terms, int n)
+{
+#pragma omp simd
+  for (int k = 0; k < n; k++)
+    sums[k] += terms[k];
+}
+
 /* Returns the mean power of a bin, by which it divides them. */
 static double
 measure_power (JointSplitter *self, const float complex *spectra)
 {
-  float *power = self->power;
+  const int n = self->n_bins;
+  float *power = self->power, *own = self->noise; /* free until the fit */
   double mean = 0;
 
-  memset (power, 0, self->n_bins * sizeof *power);
-  for (int c = 0; c < self->channels; c++) {
-    for (int k = 0; k < self->n_bins; k++, spectra++)
-      power[k] += crealf (*spectra) * crealf (*spectra) +
-          cimagf (*spectra) * cimagf (*spectra);
+  memset (power, 0, n * sizeof *power);
+  for (int c = 0; c < self->channels; c++, spectra += n) {
+    sm_spectrum_kernels ()->power (own, spectra, n);
+    add (power, own, n);
   }
-  for (int k = 0; k < self->n_bins; k++)
+#pragma omp simd reduction(+ : mean)
+  for (int k = 0; k < n; k++)
     mean += power[k];
-  mean = MAX (mean / self->n_bins, SILENT_POWER);
+  mean = MAX (mean / n, SILENT_POWER);
 
   const float scale = (float) (1 / mean);
-  for (int k = 0; k < self->n_bins; k++)
+#pragma omp simd
+  for (int k = 0; k < n; k++)
     power[k] = power[k] * scale + LEAST_POWER;
   return mean;
 }
@@ -57,13 +68,8 @@ factor_covariance (JointSplitter *self, const SmScene *scene)
   const int n = self->notes.coherent_bins;
 
   memset (self->noise, 0, self->n_bins * sizeof (float));
-  for (int v = 0; v <= self->voices; v++) {
-    const float *noise = sm_power_model_get_noise (self->powers, v);
-
-#pragma omp simd
-    for (int k = 0; k < self->n_bins; k++)
-      self->noise[k] += noise[k];
-  }
+  for (int v = 0; v <= self->voices; v++)
+    add (self->noise, sm_power_model_get_noise (self->powers, v), self->n_bins);
 
   memset (
       self->band - SM_LOBE_BINS, 0, (n + 2 * SM_LOBE_BINS) * sizeof (SmLobe));
@@ -86,16 +92,19 @@ factor_covariance (JointSplitter *self, const SmScene *scene)
 static void
 solve (JointSplitter *self, const float complex *spectrum)
 {
-  const int n = self->notes.coherent_bins;
+  const int n = self->notes.coherent_bins, n_bins = self->n_bins;
+  const float *noise = self->noise;
+  float *re = self->re, *im = self->im;
 
   for (int k = 0; k < n; k++) {
-    self->re[k] = crealf (spectrum[k]);
-    self->im[k] = cimagf (spectrum[k]);
+    re[k] = crealf (spectrum[k]);
+    im[k] = cimagf (spectrum[k]);
   }
-  self->notes.kernels->solve (self->band, n, self->re, self->im);
-  for (int k = n; k < self->n_bins; k++) {
-    self->re[k] = crealf (spectrum[k]) / self->noise[k];
-    self->im[k] = cimagf (spectrum[k]) / self->noise[k];
+  self->notes.kernels->solve (self->band, n, re, im);
+#pragma omp simd
+  for (int k = n; k < n_bins; k++) {
+    re[k] = crealf (spectrum[k]) / noise[k];
+    im[k] = cimagf (spectrum[k]) / noise[k];
   }
 }
 
@@ -104,11 +113,16 @@ take_voice (
     JointSplitter *self, const SmScene *scene, int voice, float complex *out)
 {
   const float *noise = sm_power_model_get_noise (self->powers, voice);
+  const float *re = self->re, *im = self->im;
+  const size_t n_bins = self->n_bins;
+  float *parts = (float *) self->part;
 
   memset (self->part - SM_LOBE_BINS, 0, SM_LOBE_BINS * sizeof *self->part);
-  for (int k = 0; k < self->n_bins; k++)
-    self->part[k] =
-        __builtin_complex (noise[k] * self->re[k], noise[k] * self->im[k]);
+#pragma omp simd
+  for (size_t k = 0; k < n_bins; k++) {
+    parts[2 * k] = noise[k] * re[k];
+    parts[2 * k + 1] = noise[k] * im[k];
+  }
   for (int i = 0; i < scene->n_notes; i++) {
     const SmNote *note = &scene->notes[i];
 
@@ -117,11 +131,11 @@ take_voice (
       int first = harmonic->bin - SM_LOBE_BINS / 2;
 
       self->notes.kernels->project (harmonic->lobes,
-          harmonic->power * harmonic->coherent, self->re + first,
-          self->im + first, self->part + first);
+          harmonic->power * harmonic->coherent, re + first, im + first,
+          self->part + first);
     }
   }
-  memcpy (out, self->part, self->n_bins * sizeof *out);
+  memcpy (out, self->part, n_bins * sizeof *out);
 }
 
 static void

@@ -44,7 +44,7 @@
 
 #define LEAST_EVIDENCE 0.02f /* of a sighting that is wholly doubtful */
 
-static float
+SM_INLINE float
 ln (float x)
 {
   return (float) G_LN2 * sm_log2f (x);

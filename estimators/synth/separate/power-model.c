@@ -17,11 +17,17 @@
 #define STEPS_BEFORE_CORRECTION 2
 #define STEPS_AFTER_CORRECTION 1
 
-/* Smoothing reaches this far to each side, plus a share of the frequency. */
+/* Smoothing reaches this far to each side, plus this share of the frequency. */
+#define FLOOR_HZ 240.0f
+#define FLOOR_SHARE 0.1f
+#define HARMONICS_HZ 40.0f
+#define HARMONICS_SHARE 0.15f
+
+/* The bins whose mean replaces one. */
 typedef struct {
-  float hz, share;
-} Reach;
-static const Reach floor_reach = { 240, 0.1f }, harmonics_reach = { 40, 0.15f };
+  int first, end;
+  float weight;
+} Span;
 
 struct SmPowerModel {
   int voices, n_bins;
@@ -35,7 +41,22 @@ struct SmPowerModel {
   float *inverse, *ratio; /* 1 and the power, over the model; margins are 0 */
   float *harmonics[VOICES], *noises[VOICES + 1];
   double *sums;
+  Span *floor_spans, *harmonics_spans;
 };
+
+static Span *
+new_spans (const SmPowerModel *self, float hz, float share)
+{
+  Span *spans = g_new (Span, self->n_bins);
+
+  for (int k = 0; k < self->n_bins; k++) {
+    int reach = (int) (hz / self->bin_hz + 0.5f + share * (float) k);
+    int first = MAX (k - reach, 0), end = MIN (k + reach + 1, self->n_bins);
+
+    spans[k] = (Span){ first, end, 1 / (float) (end - first) };
+  }
+  return spans;
+}
 
 SmPowerModel *
 sm_power_model_new (int voices, int n_bins, float bin_hz, float hop_seconds)
@@ -53,6 +74,8 @@ sm_power_model_new (int voices, int n_bins, float bin_hz, float hop_seconds)
   self->inverse = SM_BINS_NEW (float, n_bins);
   self->ratio = SM_BINS_NEW (float, n_bins);
   self->sums = g_new0 (double, n_bins + 1);
+  self->floor_spans = new_spans (self, FLOOR_HZ, FLOOR_SHARE);
+  self->harmonics_spans = new_spans (self, HARMONICS_HZ, HARMONICS_SHARE);
   for (int v = 0; v < voices; v++) {
     self->envelopes[v].bin_hz = bin_hz;
     self->harmonics[v] = SM_BINS_NEW (float, n_bins);
@@ -71,6 +94,8 @@ sm_power_model_free (SmPowerModel *self)
   SM_BINS_FREE (self->inverse);
   SM_BINS_FREE (self->ratio);
   g_free (self->sums);
+  g_free (self->floor_spans);
+  g_free (self->harmonics_spans);
   for (int v = 0; v < self->voices; v++)
     SM_BINS_FREE (self->harmonics[v]);
   for (int v = 0; v <= self->voices; v++)
@@ -86,22 +111,18 @@ sm_power_model_get_noise (const SmPowerModel *self, int voice)
 
 /* May work in place. */
 static void
-smooth (SmPowerModel *self, const float *in, float *out, Reach reach)
+smooth (SmPowerModel *self, const float *in, float *out, const Span *spans)
 {
   const int n = self->n_bins;
-  const float least = reach.hz / self->bin_hz + 0.5f;
   double *sums = self->sums, sum = 0;
 
   for (int k = 0; k < n; k++) {
     sum += in[k];
     sums[k + 1] = sum;
   }
-  for (int k = 0; k < n; k++) {
-    int bins = (int) (least + reach.share * (float) k);
-    int first = MAX (k - bins, 0), end = MIN (k + bins + 1, n);
-
-    out[k] = (float) (sums[end] - sums[first]) / (float) (end - first);
-  }
+  for (int k = 0; k < n; k++)
+    out[k] =
+        (float) (sums[spans[k].end] - sums[spans[k].first]) * spans[k].weight;
 }
 
 static void
@@ -146,6 +167,8 @@ static void
 take_steps (SmPowerModel *self, SmScene *scene, const float *power, int steps)
 {
   const int n = self->n_bins;
+  const float *model = self->model;
+  float *floor = self->floor, *inverse = self->inverse, *ratio = self->ratio;
 
   while (steps-- > 0) {
     clear (self, self->model);
@@ -153,15 +176,15 @@ take_steps (SmPowerModel *self, SmScene *scene, const float *power, int steps)
       add_profiles (self, &scene->notes[i], self->model);
 #pragma omp simd
     for (int k = 0; k < n; k++) {
-      self->inverse[k] = 1 / (self->model[k] + self->floor[k]);
-      self->ratio[k] = power[k] * self->inverse[k];
+      inverse[k] = 1 / (model[k] + floor[k]);
+      ratio[k] = power[k] * inverse[k];
     }
     for (int i = 0; i < scene->n_notes; i++)
       update_powers (self, &scene->notes[i]);
-    smooth (self, self->ratio, self->ratio, floor_reach);
+    smooth (self, ratio, ratio, self->floor_spans);
 #pragma omp simd
     for (int k = 0; k < n; k++)
-      self->floor[k] = self->floor[k] * self->ratio[k] + LEAST_POWER;
+      floor[k] = floor[k] * ratio[k] + LEAST_POWER;
   }
 }
 
@@ -188,8 +211,8 @@ gather_voice (SmPowerModel *self, const SmScene *scene, int voice)
           note->harmonics[h].skirt, note->harmonics[h].power);
   }
   if (main_note)
-    smooth (
-        self, self->harmonics[voice], self->harmonics[voice], harmonics_reach);
+    smooth (self, self->harmonics[voice], self->harmonics[voice],
+        self->harmonics_spans);
   return main_note;
 }
 
@@ -198,10 +221,13 @@ sm_power_model_fit (
     SmPowerModel *self, SmScene *scene, const float *power, double level)
 {
   SmNote *const end = scene->notes + scene->n_notes;
+  const int n = self->n_bins;
+  float *floor = self->floor;
 
-  smooth (self, power, self->floor, floor_reach);
-  for (int k = 0; k < self->n_bins; k++)
-    self->floor[k] = FIRST_FLOOR * self->floor[k] + LEAST_POWER;
+  smooth (self, power, floor, self->floor_spans);
+#pragma omp simd
+  for (int k = 0; k < n; k++)
+    floor[k] = FIRST_FLOOR * floor[k] + LEAST_POWER;
   for (SmNote *note = scene->notes; note < end; note++)
     sm_envelope_guess (&self->envelopes[note->voice], note,
         (float) self->n_bins * note->presence / (float) scene->n_notes);

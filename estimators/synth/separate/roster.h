@@ -24,8 +24,8 @@ typedef struct {
   /* Recent seconds in which so many roles, less one, have sounded at once, and
    * in which each role has sounded beside another. */
   float crowds[SM_SEPARATOR_MAX_VOICES], company[SM_SEPARATOR_MAX_VOICES];
-  float
-      heard[SM_SEPARATOR_MAX_VOICES]; /* recent seconds of each role's output */
+  /* Recent seconds of each role's output. */
+  float heard[SM_SEPARATOR_MAX_VOICES];
   float activity;   /* recent seconds in which any role has surely sounded */
   bool is_ensemble; /* the proof was once firm, and so never lapses */
   int n_proven;     /* the most voices that have surely sounded at once */

@@ -11,9 +11,8 @@ typedef struct {
   float pitch;      /* semitones */
   float slope;      /* semitones a second */
   float confidence; /* 0 to 1 */
-  float
-      freedom; /* how far its stroke strays from being a harmonic, as a ratio */
-  guint32 stroke; /* shared by the pitches of an unbroken line; never 0 */
+  float freedom;    /* the ratio by which its stroke misses being a harmonic */
+  guint32 stroke;   /* shared by the pitches of an unbroken line; never 0 */
 
   float level;                  /* dB */
   float timbre[SM_TIMBRE_SIZE]; /* dB */
