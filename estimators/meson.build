@@ -141,7 +141,7 @@ sinemodel_sources = files(
   'synth/separate/timbre.c',
   'synth/synth.c',
   'synth/transform/backlog.c',
-  'synth/transform/envelope.c',
+  'synth/transform/formants.c',
   'synth/transform/mover.c',
   'synth/transform/phases.c',
   'synth/transform/residual.c',

@@ -2,7 +2,7 @@
 #include "synth/transform/mover.h"
 
 #include "dsp/maths.h"
-#include "synth/transform/envelope.h"
+#include "synth/transform/formants.h"
 #include "synth/transform/phases.h"
 
 /* Partials fade out over these bands as they are moved out of range. */
@@ -114,14 +114,14 @@ keep_formants (SmMover *self, Map map, double amount)
   const float keep =
       (float) exp ((self->before.time - self->now.time) / FORMANT_SECONDS);
   double had = 0, has = 0;
-  SmEnvelope envelope;
+  SmFormants envelope;
 
-  sm_envelope_measure (
+  sm_formants_measure (
       &envelope, partials, self->partials->len, &self->now.series);
   for (guint i = 0; i < self->partials->len; i++) {
     const double frequency = partials[i].frequency;
-    float gain = sm_envelope_at (&envelope, map_frequency (map, frequency)) -
-        sm_envelope_at (&envelope, frequency);
+    float gain = sm_formants_at (&envelope, map_frequency (map, frequency)) -
+        sm_formants_at (&envelope, frequency);
 
     gain = (float) amount *
         sm_clampf (gain, -3 * MOST_FORMANT_GAIN, MOST_FORMANT_GAIN);

@@ -5,16 +5,16 @@
 
 #include "synth/transform/series.h"
 
-#define SM_ENVELOPE_BANDS 512
+#define SM_FORMANT_BANDS 512
 
 typedef struct {
   float width; /* Hz; band b is centred on (b + 1) widths */
   int n_bands;
-  float levels[SM_ENVELOPE_BANDS]; /* log2 of amplitude */
-} SmEnvelope;
+  float levels[SM_FORMANT_BANDS]; /* log2 of amplitude */
+} SmFormants;
 
-void sm_envelope_measure (SmEnvelope *self, const SmPartial *partials, guint n,
+void sm_formants_measure (SmFormants *self, const SmPartial *partials, guint n,
     const SmSeries *series);
 
 /* log2 of the amplitude. */
-float sm_envelope_at (const SmEnvelope *self, double frequency);
+float sm_formants_at (const SmFormants *self, double frequency);

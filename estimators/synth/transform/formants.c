@@ -1,20 +1,19 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/transform/envelope.h"
+#include "synth/transform/formants.h"
 
 #include "dsp/maths.h"
 
 /* Sound that has less of its power on a series gets bands of a plain width. */
 #define LEAST_SHARE 0.6
 #define PLAIN_WIDTH 250.0f /* Hz */
-#define LEAST_WIDTH \
-  80.0f /* Hz; narrower ones mean a subharmonic or a chord \
-         */
+/* Hz; narrower ones mean a subharmonic or a chord. */
+#define LEAST_WIDTH 80.0f
 /* A harmonic that the analysis missed must not leave a deep hole. */
 #define STEEPEST_FALL 3.0f /* a band: 18 dB */
 #define DEEPEST 13.0f      /* below the top: 78 dB */
 
 static void
-fill_holes (SmEnvelope *self)
+fill_holes (SmFormants *self)
 {
   float *levels = self->levels, top = levels[0];
 
@@ -29,7 +28,7 @@ fill_holes (SmEnvelope *self)
 }
 
 void
-sm_envelope_measure (SmEnvelope *self, const SmPartial *partials, guint n,
+sm_formants_measure (SmFormants *self, const SmPartial *partials, guint n,
     const SmSeries *series)
 {
   float *power = self->levels;
@@ -42,7 +41,7 @@ sm_envelope_measure (SmEnvelope *self, const SmPartial *partials, guint n,
 
   for (guint i = 0; i < n; i++) {
     float place = sm_clampf ((float) partials[i].frequency / self->width - 1, 0,
-        SM_ENVELOPE_BANDS - 3);
+        SM_FORMANT_BANDS - 3);
     int band = (int) place;
     /* Only a partial well between two bands is shared by them. */
     float upper = sm_clampf (2 * (place - (float) band) - 0.5f, 0, 1);
@@ -58,7 +57,7 @@ sm_envelope_measure (SmEnvelope *self, const SmPartial *partials, guint n,
 }
 
 float
-sm_envelope_at (const SmEnvelope *self, double frequency)
+sm_formants_at (const SmFormants *self, double frequency)
 {
   const float last = (float) self->n_bands - 1;
   float place = sm_maxf ((float) frequency / self->width - 1, 0);
