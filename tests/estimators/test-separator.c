@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "support/mixtures.h"
+#include "synth/separate/envelope.h"
 
 #define RATE 16000
 #define CUT 1000
@@ -255,6 +256,45 @@ test_short_streams (void)
   }
 }
 
+/* With weak even harmonics, as of a clarinet. Bins are 10 Hz apart. */
+static SmNote *
+reed_note_new (int spacing)
+{
+  SmNote *note = g_new0 (SmNote, 1);
+
+  note->presence = 1;
+  note->n_harmonics = 400 / spacing;
+  for (int h = 1; h <= note->n_harmonics; h++) {
+    SmHarmonic *harmonic = &note->harmonics[h - 1];
+
+    harmonic->bin = h * spacing;
+    harmonic->power = (h % 2 ? 1 : 0.001f) / (float) (h * h);
+    harmonic->purity = h % 2 ? 0.9f : 0.4f;
+  }
+  return note;
+}
+
+/* Hours of one note teach no more about the next than the first hour does. */
+static void
+test_drone (void)
+{
+  const int frames_an_hour = 36000;
+  g_autofree SmNote *drone = reed_note_new (15), *early = reed_note_new (11);
+  g_autofree SmNote *late = reed_note_new (11);
+  SmEnvelope envelope = { .bin_hz = 10 };
+
+  for (int frame = 0; frame < 4 * frames_an_hour; frame++) {
+    sm_envelope_learn (&envelope, drone, 1, 3600.0f / (float) frames_an_hour);
+    if (frame == frames_an_hour)
+      sm_envelope_guess (&envelope, early, 1);
+  }
+  sm_envelope_guess (&envelope, late, 1);
+  for (int h = 0; h < late->n_harmonics; h++)
+    assert_near (
+        10 * log10f (late->harmonics[h].power / early->harmonics[h].power), 0,
+        1);
+}
+
 static void
 assert_refused (SmSeparatorConfig config, const char *words)
 {
@@ -300,6 +340,7 @@ main (int argc, char **argv)
   g_test_add_func ("/separator/latency", test_latency);
   g_test_add_func ("/separator/odd-input", test_odd_input);
   g_test_add_func ("/separator/short-streams", test_short_streams);
+  g_test_add_func ("/separator/drone", test_drone);
   g_test_add_func ("/separator/bad-settings", test_bad_settings);
   return g_test_run ();
 }

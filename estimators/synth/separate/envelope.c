@@ -13,6 +13,11 @@
 #define PRIOR_SECONDS 0.3f
 #define BAND_RATE 0.5f /* orders learn at 1 */
 
+/* Only the envelope's shape is learnt, so nothing but this holds its level, in
+ * log2 of power. A held note would drive the bands that it has away from the
+ * others, by tens of decibels an hour. */
+#define MOST_DRIFT 3.0f
+
 /* Weights, where a harmonic that is wholly pure has 1 for its own power. */
 #define NEIGHBOUR_WEIGHT 0.4f
 #define PAST_WEIGHT 1.2f
@@ -121,11 +126,27 @@ learn_point (SmEnvelopePoint *point, float error, float seconds)
   point->value += error * seconds / (point->seconds + PRIOR_SECONDS);
 }
 
+/* How far the note's bands lie beyond the limit, on average. */
+static float
+measure_drift (const SmEnvelope *self, const SmNote *note)
+{
+  float sum = 0, total = 1e-9f;
+
+  for (int h = 0; h < note->n_harmonics; h++) {
+    const SmHarmonic *harmonic = &note->harmonics[h];
+
+    sum += get_trust (harmonic) * self->bands[get_band (self, harmonic)].value;
+    total += get_trust (harmonic);
+  }
+  return sum / total - sm_clampf (sum / total, -MOST_DRIFT, MOST_DRIFT);
+}
+
 void
 sm_envelope_learn (
     SmEnvelope *self, const SmNote *note, double level, float seconds)
 {
   const float gain = (float) log2 (level);
+  const float drift = note ? measure_drift (self, note) : 0;
   float sum = 0, total = 1e-9f;
 
   self->last_frequency = note ? note->mean_frequency : 0;
@@ -141,7 +162,7 @@ sm_envelope_learn (
   }
   for (int h = 0; h < self->n_last; h++) {
     const SmHarmonic *harmonic = &note->harmonics[h];
-    float error = self->last[h] - sum / total;
+    float error = self->last[h] - sum / total - drift;
     float evidence = seconds * note->presence * get_trust (harmonic);
 
     learn_point (
