@@ -6,6 +6,7 @@
 #include <sinemodel/transformer.h>
 
 #include "support/hearing.h"
+#include "synth/transform/schedule.h"
 
 #define RATE 16000
 #define N RATE
@@ -410,6 +411,27 @@ test_stereo_image (void)
   assert_near (carg (ratio), -0.5, 0.02);
 }
 
+/* Past 2^32 samples of output, with a change of stretch on the way. */
+static void
+test_long_schedule (void)
+{
+  const gint64 second = SM_MAX_RATE, change = 60 * second, end = 3600 * second;
+  SmSchedule *schedule = sm_schedule_new (SM_MAX_RATE);
+  SmTransform transform;
+  double output = 0;
+
+  sm_transform_init (&transform);
+  for (gint64 input = second; input <= end; input += second) {
+    transform.stretch = input <= change ? 0.777777 : 9.87654321;
+    sm_schedule_extend (schedule, &transform, input);
+    output = sm_schedule_at_input (schedule, (double) input).output;
+    sm_schedule_release (schedule, output);
+  }
+  assert_near (output,
+      0.777777 * (double) change + 9.87654321 * (double) (end - change), 1e-4);
+  sm_schedule_free (schedule);
+}
+
 static void
 test_bad_input (void)
 {
@@ -458,6 +480,7 @@ main (int argc, char **argv)
   g_test_add_func ("/transformer/noise", test_noise_stays_noise);
   g_test_add_func ("/transformer/noise-place", test_noise_keeps_its_place);
   g_test_add_func ("/transformer/stereo", test_stereo_image);
+  g_test_add_func ("/transformer/long-schedule", test_long_schedule);
   g_test_add_func ("/transformer/bad-input", test_bad_input);
   return g_test_run ();
 }

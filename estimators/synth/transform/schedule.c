@@ -14,6 +14,9 @@
 struct SmSchedule {
   int rate, step;
   GArray *moments;
+  /* Where the present stretch began. Output is reckoned from there, since a sum
+   * of steps would drift by whole samples in a day. */
+  SmMoment origin;
 };
 
 SmSchedule *
@@ -64,9 +67,11 @@ static SmMoment
 take_step (const SmSchedule *self, const SmMoment *from, const SmMoment *goal)
 {
   const double span = self->step * goal->stretch;
+  const double input = from->input + self->step;
   SmMoment to = {
-    .input = from->input + self->step,
-    .output = from->output + span,
+    .input = input,
+    .output =
+        self->origin.output + (input - self->origin.input) * goal->stretch,
     .stretch = goal->stretch,
     .transpose = glide (from->transpose, goal->transpose, 1),
     .formants = glide (from->formants, goal->formants, 1),
@@ -93,10 +98,14 @@ sm_schedule_extend (SmSchedule *self, const SmTransform *target, gint64 until)
   };
   const guint had = self->moments->len;
 
-  if (had == 0)
+  if (had == 0) {
+    self->origin = goal;
     g_array_append_val (self->moments, goal);
+  }
   for (SmMoment last = *get_moment (self, self->moments->len - 1);
        last.input < (double) until;) {
+    if (last.stretch != goal.stretch)
+      self->origin = last;
     last = take_step (self, &last, &goal);
     g_array_append_val (self->moments, last);
   }
