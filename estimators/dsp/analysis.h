@@ -7,10 +7,21 @@
 
 #include <sinemodel/analyser.h>
 
+#define SM_MAX_PREPARATIONS 3
+#define SM_MEASUREMENT_ALIGNMENT 64 /* bytes */
+
 typedef struct SmMeter SmMeter;
+
+/* Reads centre[-reach...reach]; outside the stream those are zero. */
+typedef void (*SmStage) (SmMeter *self, const float *centre, void *measurement);
+
 struct SmMeter {
-  /* Reads centre[-reach...reach]; outside the stream those are zero. */
-  void (*measure) (SmMeter *self, const float *centre, void *measurement);
+  /* A meter that never forgets may work in stages, which pass their results on
+   * in the measurement: these, up to the first NULL, and then measure(). Each
+   * meets the frames in order. They must share nothing else that changes,
+   * since threads run different stages on different frames at once. */
+  SmStage prepare[SM_MAX_PREPARATIONS];
+  SmStage measure;
   /* Drops what it remembers of earlier frames. May be NULL. */
   void (*forget) (SmMeter *self);
   void (*free) (SmMeter *self);
@@ -19,7 +30,8 @@ struct SmMeter {
   size_t measurement_size; /* bytes */
   /* The meter is told to forget every `run` frames or 3 s, whatever the number
    * of threads, so that runs can go to different threads with the same results.
-   * 1 suits a meter without memory; 0 never forgets, and never uses threads. */
+   * 1 suits a meter without memory; 0 never forgets, and has use for one
+   * thread a stage. */
   int run;
 };
 

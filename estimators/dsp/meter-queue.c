@@ -10,20 +10,25 @@
  * to a thread costs little. */
 #define LEAST_BLOCK_MS 160
 #define MOST_BLOCK 512
+/* The stages of a meter pass on whole spectra, so its blocks are cut to this.
+ */
+#define MOST_STAGED_BYTES (1 << 20)
 /* Each thread holds a run back, so runs are cut to this. */
 #define LONGEST_RUN_MS 3000
 
 typedef struct {
-  SmMeter *meter;
+  SmMeter *meter; /* one that never forgets is shared by all blocks */
   guint8 *measurements;
   float *samples; /* a copy, since the framer moves on; NULL on one thread */
   gint64 first_frame;
   int n_frames;
-  gint done;
+  bool done;
 } Block;
 
 struct SmMeterQueue {
   int channels, channel, hop, run;
+  SmStage stages[SM_MAX_PREPARATIONS + 1];
+  int n_stages;
   SmFramer *framer;
   size_t stride; /* of the measurements */
   gint64 next_frame;
@@ -36,35 +41,58 @@ struct SmMeterQueue {
 
   GThreadPool *pool;
   GMutex lock;
-  GCond block_done;
+  GCond block_done, turn_ended;
+  gint64 turns[SM_MAX_PREPARATIONS + 1]; /* each stage's next frame */
 };
 
 static void
-measure_block (const SmMeterQueue *self, Block *block, const float *centre)
+run_stage (
+    const SmMeterQueue *self, int stage, Block *block, const float *centre)
 {
   SmMeter *meter = block->meter;
-  guint saved = sm_cpu_ignore_denormals ();
 
   for (int i = 0; i < block->n_frames; i++, centre += self->hop) {
     gint64 frame = block->first_frame + i;
-    if (meter->forget && (self->run ? frame % self->run : frame) == 0)
+    if (stage == 0 && meter->forget &&
+        (self->run ? frame % self->run : frame) == 0)
       meter->forget (meter);
-    meter->measure (meter, centre, block->measurements + i * self->stride);
+    self->stages[stage](meter, centre, block->measurements + i * self->stride);
   }
+}
+
+static void
+measure_here (const SmMeterQueue *self, Block *block, const float *centre)
+{
+  guint saved = sm_cpu_ignore_denormals ();
+
+  for (int stage = 0; stage < self->n_stages; stage++)
+    run_stage (self, stage, block, centre);
   sm_cpu_restore_denormals (saved);
 }
 
+/* Blocks that share a meter take turns at each stage. The pool starts them in
+ * order, so the one that is waited for already has a thread. */
 static void
 work (gpointer data, gpointer user_data)
 {
   SmMeterQueue *self = user_data;
   Block *block = data;
+  guint saved = sm_cpu_ignore_denormals ();
 
-  measure_block (self, block, block->samples + block->meter->reach);
   g_mutex_lock (&self->lock);
+  for (int stage = 0; stage < self->n_stages; stage++) {
+    while (self->run == 0 && self->turns[stage] != block->first_frame)
+      g_cond_wait (&self->turn_ended, &self->lock);
+    g_mutex_unlock (&self->lock);
+    run_stage (self, stage, block, block->samples + block->meter->reach);
+    g_mutex_lock (&self->lock);
+    self->turns[stage] = block->first_frame + block->n_frames;
+    g_cond_broadcast (&self->turn_ended);
+  }
   block->done = true;
   g_cond_signal (&self->block_done);
   g_mutex_unlock (&self->lock);
+  sm_cpu_restore_denormals (saved);
 }
 
 static void
@@ -86,19 +114,34 @@ count_samples (const SmMeterQueue *self, int n_frames)
 }
 
 static int
-count_threads (const SmAnalysisConfig *config, const SmMeter *meter)
+count_threads (const SmMeterQueue *self, const SmAnalysisConfig *config)
 {
-  if (meter->run == 0)
-    return 1;
-  if (config->n_threads == 0)
-    return (int) MIN (g_get_num_processors (), SM_MAX_THREADS);
-  return config->n_threads;
+  int wanted =
+      config->n_threads ? config->n_threads : (int) g_get_num_processors ();
+
+  return MIN (wanted, self->run ? SM_MAX_THREADS : self->n_stages);
 }
 
 static int
 count_frames (const SmMeterQueue *self, double ms, int rate)
 {
   return MAX (1, sm_ms_to_samples (ms, rate) / self->hop);
+}
+
+static size_t
+round_up (size_t n, size_t step)
+{
+  return (n + step - 1) / step * step;
+}
+
+static int
+choose_block_frames (const SmMeterQueue *self, int rate)
+{
+  int frames = MIN (count_frames (self, LEAST_BLOCK_MS, rate), MOST_BLOCK);
+
+  if (self->run > 0)
+    return (int) round_up (frames, self->run);
+  return CLAMP ((int) (MOST_STAGED_BYTES / self->stride), 1, frames);
 }
 
 SmMeterQueue *
@@ -110,33 +153,40 @@ sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
     return NULL;
 
   SmMeterQueue *self = g_new0 (SmMeterQueue, 1);
-  int n_threads = count_threads (config, meter);
 
+  while (
+      self->n_stages < SM_MAX_PREPARATIONS && meter->prepare[self->n_stages]) {
+    self->stages[self->n_stages] = meter->prepare[self->n_stages];
+    self->n_stages++;
+  }
+  self->stages[self->n_stages++] = meter->measure;
   self->channels = config->channels;
   self->channel = channel;
   self->hop = sm_ms_to_samples (config->hop_ms, config->rate);
   self->run =
       MIN (meter->run, count_frames (self, LONGEST_RUN_MS, config->rate));
   self->framer = sm_framer_new (meter->reach, meter->reach);
-  self->stride = (meter->measurement_size + 63) / 64 * 64;
+  self->stride = round_up (meter->measurement_size, SM_MEASUREMENT_ALIGNMENT);
   self->n_blocks = self->block_frames = 1;
   g_mutex_init (&self->lock);
   g_cond_init (&self->block_done);
-  if (n_threads > 1) {
-    int least =
-        MIN (count_frames (self, LEAST_BLOCK_MS, config->rate), MOST_BLOCK);
+  g_cond_init (&self->turn_ended);
 
+  int n_threads = count_threads (self, config);
+  if (n_threads > 1) {
     /* One block is being read while the threads measure the others. */
     self->n_blocks = n_threads + 1;
-    self->block_frames = (1 + (least - 1) / self->run) * self->run;
+    self->block_frames = choose_block_frames (self, config->rate);
     self->pool = g_thread_pool_new (work, self, n_threads, FALSE, NULL);
   }
 
   self->blocks = g_new0 (Block, self->n_blocks);
   for (int i = 0; i < self->n_blocks; i++) {
     Block *block = &self->blocks[i];
-    block->meter = i == 0 ? meter : analysis->new_meter (config, NULL);
-    block->measurements = g_malloc0_n (self->block_frames, self->stride);
+    block->meter =
+        i == 0 || self->run == 0 ? meter : analysis->new_meter (config, NULL);
+    block->measurements = g_aligned_alloc0 (
+        self->block_frames, self->stride, SM_MEASUREMENT_ALIGNMENT);
     if (self->pool)
       block->samples = g_new (float, count_samples (self, self->block_frames));
   }
@@ -152,14 +202,16 @@ sm_meter_queue_free (SmMeterQueue *self)
   if (self->pool)
     g_thread_pool_free (self->pool, FALSE, TRUE);
   for (int i = 0; i < self->n_blocks; i++) {
-    self->blocks[i].meter->free (self->blocks[i].meter);
-    g_free (self->blocks[i].measurements);
+    if (i == 0 || self->run > 0)
+      self->blocks[i].meter->free (self->blocks[i].meter);
+    g_aligned_free (self->blocks[i].measurements);
     g_free (self->blocks[i].samples);
   }
   g_free (self->blocks);
   sm_framer_free (self->framer);
   g_mutex_clear (&self->lock);
   g_cond_clear (&self->block_done);
+  g_cond_clear (&self->turn_ended);
   g_free (self);
 }
 
@@ -170,6 +222,7 @@ sm_meter_queue_reset (SmMeterQueue *self)
     wait_for (self, &self->blocks[(self->oldest + i) % self->n_blocks]);
   self->n_started = self->n_read = 0;
   self->next_frame = 0;
+  memset (self->turns, 0, sizeof self->turns);
   self->drained = false;
   sm_framer_reset (self->framer);
 }
@@ -212,7 +265,7 @@ start_block (SmMeterQueue *self)
     block->done = false;
     g_thread_pool_push (self->pool, block, NULL);
   } else {
-    measure_block (self, block, centre);
+    measure_here (self, block, centre);
   }
   self->next_frame += n_frames;
   sm_framer_release (self->framer, self->next_frame * self->hop);

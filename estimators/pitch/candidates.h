@@ -6,6 +6,7 @@
 
 #include "dsp/maths.h"
 
+#define SM_MAX_PROPOSALS 32
 #define SM_MAX_CANDIDATES 16
 #define SM_SUMMARY_SIZE 16
 #define SM_LEAST_ODDS (-8.0f)
@@ -28,7 +29,7 @@ typedef struct {
 typedef struct {
   int count;
   float level;                        /* dB */
-  SmCandidate all[SM_MAX_CANDIDATES]; /* the likeliest first */
+  SmCandidate all[SM_MAX_CANDIDATES]; /* `harmonic` puts the likeliest first */
 } SmCandidates;
 
 SM_INLINE float

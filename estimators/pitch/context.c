@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "pitch/context.h"
 
-#include "dsp/config.h"
-
 #define N_NOTES 192 /* semitones from 1 Hz */
 #define N_OVERLAPS 6
 #define PER_DB 0.05f
@@ -44,13 +42,10 @@ sm_context_new (const SmPitchConfig *config)
 {
   const SmPitchProfile *profile = sm_pitch_profile_get (config);
   SmContext *self = g_new0 (SmContext, 1);
-  int rate = config->analysis.rate;
-  double stretch = sm_pitch_profile_get_stretch (config);
-  double step =
-      sm_ms_to_samples (config->analysis.hop_ms, rate) / (rate * stretch);
+  double step = sm_pitch_profile_get_step (config);
 
   self->step = (float) step;
-  self->stretch = (float) log2 (stretch);
+  self->stretch = (float) log2 (sm_pitch_profile_get_stretch (config));
   lay_out_side (&self->past, profile->past, -SM_NOMINAL_STEP / step);
   lay_out_side (&self->future, profile->future, SM_NOMINAL_STEP / step);
   return self;

@@ -73,7 +73,7 @@ describe_low_harmonics (const View *view, float *restrict out, float *strongest)
       *out++ = window_level_at (view, w, valley);
     }
     *out++ = level_at (view, spectra->quick_floor, peak);
-    *out++ = level_at (view, spectra->slow_floors[SM_LONG], peak);
+    *out++ = level_at (view, spectra->slow_floor, peak);
     *out++ = closeness (view, SM_MIDDLE, order);
     *out++ = closeness (view, SM_LONG, order);
     *out++ = peak < view->end ? PER_DB * spectra->prominence[peak] : 0;
@@ -127,7 +127,7 @@ describe_undertones (const View *view, float *out)
 float
 sm_evidence_correlate (const SmSpectra *spectra, int span, float lag)
 {
-  lag = sm_minf (lag, (float) (spectra->lengths[SM_LONG] - span - 2));
+  lag = sm_minf (lag, (float) (spectra->shape->lengths[SM_LONG] - span - 2));
   return sm_pitch_kernels ()->correlate (
       spectra->centre - (span + (int) lag) / 2, span, lag);
 }
@@ -135,8 +135,8 @@ sm_evidence_correlate (const SmSpectra *spectra, int span, float lag)
 static float *
 describe_periodicity (const View *view, float *out)
 {
-  int span = view->spectra->lengths[SM_SHORT] * 2 / 3;
-  float period = (float) view->spectra->size / view->bin;
+  int span = view->spectra->shape->lengths[SM_SHORT] * 2 / 3;
+  float period = (float) view->spectra->shape->size / view->bin;
 
   *out++ = sm_evidence_correlate (view->spectra, span, period);
   *out++ = sm_evidence_correlate (view->spectra, span, period / 2);
@@ -150,13 +150,13 @@ describe_frame (const SmSpectra *spectra, float top, float *out)
   static const float edges[N_BANDS + 1] = { 60, 400, 1000, 2000, 3400 };
 
   for (int band = 0; band < N_BANDS; band++) {
-    int first = (int) (edges[band] / spectra->nominal_bin_hz / SM_SHORT_BIN);
-    int end = (int) (edges[band + 1] / spectra->nominal_bin_hz / SM_SHORT_BIN);
+    int first =
+        (int) (edges[band] / spectra->shape->nominal_bin_hz / SM_SHORT_BIN);
+    int end =
+        (int) (edges[band + 1] / spectra->shape->nominal_bin_hz / SM_SHORT_BIN);
     const float *levels = spectra->levels[SM_SHORT] + first;
 
-    *out++ = relative (
-        sm_pitch_kernels ()->highest_above (levels, levels, 0, end - first),
-        top);
+    *out++ = relative (sm_pitch_kernels ()->highest (levels, end - first), top);
   }
   *out++ = relative (spectra->highest[SM_SHORT], top);
   *out++ = relative (spectra->highest[SM_MIDDLE], top);
@@ -175,12 +175,12 @@ sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
 
   describe_frame (spectra, top, shared);
   for (int i = 0; i < count; i++) {
-    float bin = proposals[i].bin, hz = bin * spectra->nominal_bin_hz;
+    float bin = proposals[i].bin, hz = bin * spectra->shape->nominal_bin_hz;
     /* A high pitch shows no more harmonics than it did in the fitted band. */
     float band =
         hz > HIGHEST_FITTED_HZ ? SM_NOMINAL_RATE / 2.0f : SM_NOMINAL_BAND;
-    float end = sm_maxf (band / spectra->nominal_bin_hz, 1.2f * bin);
-    View view = { spectra, bin, top, MIN ((int) end, spectra->n_bins) };
+    float end = sm_maxf (band / spectra->shape->nominal_bin_hz, 1.2f * bin);
+    View view = { spectra, bin, top, MIN ((int) end, spectra->shape->n_bins) };
     float *row = features + (ptrdiff_t) i * SM_EVIDENCE_SIZE, *out = row;
 
     out = describe_low_harmonics (&view, out, &candidates[i].level);

@@ -272,10 +272,8 @@ sm_pitch_follower_new (const SmPitchConfig *config)
     past = sm_context_get_past (self->context);
     self->context_delay = MIN (delay, sm_context_get_future (self->context));
   }
-  self->measured.size = past + self->context_delay + 1;
-  self->measured.frames = g_new (SmCandidates, self->measured.size);
-  self->weighed.size = delay + 1;
-  self->weighed.frames = g_new (SmCandidates, self->weighed.size);
+  self->measured = sm_trail_make (past + self->context_delay + 1);
+  self->weighed = sm_trail_make (delay + 1);
   self->follower = (SmFollower){ push, pull, reset, free_follower, delay };
   return &self->follower;
 }

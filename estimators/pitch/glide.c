@@ -29,14 +29,14 @@ sm_glide_new (double rate, int longest)
   SmGlide *self = g_new (SmGlide, 1);
 
   *self = (SmGlide){ (float) rate, (float) longest,
-    g_new (float, 7 * ((gsize) longest + 16)) };
+    sm_new_floats (SM_FIT_SCRATCH ((gsize) longest)) };
   return self;
 }
 
 void
 sm_glide_free (SmGlide *self)
 {
-  g_free (self->scratch);
+  g_aligned_free (self->scratch);
   g_free (self);
 }
 
@@ -87,8 +87,12 @@ sm_glide_fit (SmGlide *self, const float *centre, float span,
   for (int round = 0; round < N_ROUNDS && n_harmonics > 0; round++) {
     float length = sm_minf (periods / frequency, self->longest);
 
-    sm_pitch_kernels ()->demodulate (
-        centre, length, frequency, slope, n_harmonics, self->scratch, sums);
+    if (round == 0)
+      sm_pitch_kernels ()->demodulate_steady (
+          centre, length, frequency, n_harmonics, self->scratch, sums);
+    else
+      sm_pitch_kernels ()->demodulate (
+          centre, length, frequency, slope, n_harmonics, self->scratch, sums);
 
     Error error = find_error (trust, sums, n_harmonics);
     frequency = sm_clampf (frequency + error.cycles / length,

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The pitch methods' meters, whose measurement is an SmCandidates, and the
- * follower that they share. */
+/* The pitch methods' meters, whose measurement begins with an SmCandidates, and
+ * the follower that they share. */
 #pragma once
 
 #include "dsp/analysis.h"

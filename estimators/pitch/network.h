@@ -6,6 +6,9 @@
 
 #define SM_MAX_HIDDEN 128
 
+/* So that a block of weights is one cache line, and not parts of two. */
+#define SM_LAYER_ALIGNED _Alignas(64)
+
 /* Each layer holds a row of biases, then a row of weights for each input. */
 typedef struct {
   int n_inputs, n_hidden;
@@ -18,7 +21,7 @@ typedef struct {
 extern const SmNetwork sm_solo_frame_network, sm_solo_context_network,
     sm_ensemble_frame_network, sm_ensemble_context_network;
 
-/* Sets the odds and summary of each candidate from its row of features. Rows
- * are read in fours, so `features` must have room for a multiple of four. */
+/* Sets the odds and summary of each candidate from its row of features. There
+ * are at most SM_MAX_PROPOSALS. */
 void sm_network_run (const SmNetwork *self, const float *features,
     SmCandidate *candidates, int count);

@@ -1,85 +1,145 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The loops are short, so sums are kept in arrays of SM_LANES and added in a
+ * tree. GCC ends an OpenMP reduction with a chain of scalar additions, which
+ * would take as long as the loop. */
 #include "pitch/pitch-kernels.h"
 
-#include "pitch/candidates.h"
-
-#define LANES 8
 #define TINY_POWER 1e-36f
 #define MOST_PROMINENCE 24.0f /* dB */
 
-/* Several running sums, so that an addition need not wait for the last. */
+/* Independent sums, so that an addition need not wait for the last. */
+#define CHAINS 4
+
+/* An initialiser would clear memory, though the sums stay in registers. */
+SM_INLINE void
+clear_lanes (float *lanes)
+{
+#pragma omp simd
+  for (int k = 0; k < SM_LANES; k++)
+    lanes[k] = 0;
+}
+
+SM_INLINE float
+add_lanes (const float *lanes)
+{
+  float halves[SM_LANES / 2];
+
+#pragma omp simd
+  for (int k = 0; k < SM_LANES / 2; k++)
+    halves[k] = lanes[k] + lanes[SM_LANES / 2 + k];
+  return (halves[0] + halves[2]) + (halves[1] + halves[3]);
+}
+
+SM_INLINE float
+highest_lane (const float *lanes)
+{
+  float highest = lanes[0];
+
+  for (int k = 1; k < SM_LANES; k++)
+    highest = sm_maxf (highest, lanes[k]);
+  return highest;
+}
+
 static float
 dot (const float *a, const float *b, int n)
 {
-  float even[LANES] = { 0 }, odd[LANES] = { 0 }, sum = 0;
+  float even[SM_LANES] = { 0 }, odd[SM_LANES] = { 0 }, sum = 0;
   int i = 0;
 
-  for (; i + 2 * LANES <= n; i += 2 * LANES) {
+  for (; i + 2 * SM_LANES <= n; i += 2 * SM_LANES) {
 #pragma omp simd
-    for (int k = 0; k < LANES; k++) {
+    for (int k = 0; k < SM_LANES; k++) {
       even[k] += a[i + k] * b[i + k];
-      odd[k] += a[i + LANES + k] * b[i + LANES + k];
+      odd[k] += a[i + SM_LANES + k] * b[i + SM_LANES + k];
     }
   }
   for (; i < n; i++)
     sum += a[i] * b[i];
-  for (int k = 0; k < LANES; k++)
+#pragma omp simd
+  for (int k = 0; k < SM_LANES; k++)
     even[k] += odd[k];
-  return sum +
-      (((even[0] + even[4]) + (even[2] + even[6])) +
-          ((even[1] + even[5]) + (even[3] + even[7])));
+  return sum + add_lanes (even);
 }
 
-/* Two outputs at a time, for the same reason. */
 static void
 resample (const float *in, double first, double step, const float *filters,
     int n_phases, int n_taps, int n, float *out)
 {
-  for (int i = 0; i < n; i += 2) {
-    const float *samples[2], *taps[2];
-    float a = 0, b = 0;
+  for (int i = 0; i < n; i += CHAINS) {
+    const float *samples[CHAINS], *taps[CHAINS];
+    float sums[CHAINS][SM_LANES];
 
-    for (int k = 0; k < 2; k++) {
-      double time = first + step * MIN (i + k, n - 1);
+    for (int c = 0; c < CHAINS; c++) {
+      double time = first + step * MIN (i + c, n - 1);
       ptrdiff_t whole = (ptrdiff_t) time;
 
-      samples[k] = in + whole;
-      taps[k] =
+      clear_lanes (sums[c]);
+      samples[c] = in + whole;
+      taps[c] =
           filters + n_taps * (ptrdiff_t) ((time - (double) whole) * n_phases);
     }
-#pragma omp simd reduction(+ : a, b)
-    for (int t = 0; t < (n_taps & -SM_FILTER_BLOCK); t++) {
-      a += samples[0][t] * taps[0][t];
-      b += samples[1][t] * taps[1][t];
+    for (ptrdiff_t t = 0; t < n_taps; t += SM_LANES) {
+      for (int c = 0; c < CHAINS; c++) {
+#pragma omp simd
+        for (int k = 0; k < SM_LANES; k++)
+          sums[c][k] += samples[c][t + k] * taps[c][t + k];
+      }
     }
-    out[MIN (i + 1, n - 1)] = b;
-    out[i] = a;
+    for (int c = 0; c < CHAINS; c++)
+      out[MIN (i + c, n - 1)] = add_lanes (sums[c]);
+  }
+}
+
+/* One, two or four rows. Fewer rows share their inputs among more sums. */
+SM_INLINE void
+layer_rows (const float *restrict in, int n_rows, ptrdiff_t n_in,
+    const float *restrict weights, ptrdiff_t n_out, float *restrict out)
+{
+  for (int block = 0; block < n_out; block += SM_LAYER_BLOCK) {
+    const float *biases = weights + block;
+    float sums[CHAINS][SM_LAYER_BLOCK];
+
+    for (int c = 0; c < CHAINS; c++) {
+#pragma omp simd
+      for (int k = 0; k < SM_LAYER_BLOCK; k++)
+        sums[c][k] = c < n_rows ? biases[k] : 0;
+    }
+    for (ptrdiff_t i = 0; i < n_in; i += CHAINS / n_rows) {
+      for (int c = 0; c < CHAINS; c++) {
+        ptrdiff_t input = i + c / n_rows;
+        const float *row = biases + (1 + input) * n_out;
+#pragma omp simd
+        for (int k = 0; k < SM_LAYER_BLOCK; k++)
+          sums[c][k] += in[c % n_rows * n_in + input] * row[k];
+      }
+    }
+    for (int c = n_rows; c < CHAINS; c++) {
+#pragma omp simd
+      for (int k = 0; k < SM_LAYER_BLOCK; k++)
+        sums[c % n_rows][k] += sums[c][k];
+    }
+    for (int r = 0; r < n_rows; r++) {
+#pragma omp simd
+      for (int k = 0; k < SM_LAYER_BLOCK; k++)
+        out[r * n_out + block + k] = sm_maxf (sums[r][k], 0);
+    }
   }
 }
 
 static void
-layer (const float *restrict in, int n_in, const float *restrict weights,
-    int n_out, float *restrict out)
+layer (const float *in, int n_rows, int n_in, const float *weights, int n_out,
+    float *out)
 {
-  for (int block = 0; block < n_out; block += SM_LAYER_BLOCK) {
-    const float *row = weights + block;
-    float sums[SM_LAYER_ROWS][SM_LAYER_BLOCK];
+  ptrdiff_t row = 0;
 
-    for (int r = 0; r < SM_LAYER_ROWS; r++)
-      for (int k = 0; k < SM_LAYER_BLOCK; k++)
-        sums[r][k] = row[k];
-    for (int i = 0; i < n_in; i++) {
-      row += n_out;
-      for (int r = 0; r < SM_LAYER_ROWS; r++) {
-#pragma omp simd
-        for (int k = 0; k < SM_LAYER_BLOCK; k++)
-          sums[r][k] += in[r * n_in + i] * row[k];
-      }
-    }
-    for (int r = 0; r < SM_LAYER_ROWS; r++)
-      for (int k = 0; k < SM_LAYER_BLOCK; k++)
-        out[r * n_out + block + k] = sm_maxf (sums[r][k], 0);
+  for (; row + 4 <= n_rows; row += 4)
+    layer_rows (in + row * n_in, 4, n_in, weights, n_out, out + row * n_out);
+  if (row + 2 <= n_rows) {
+    layer_rows (in + row * n_in, 2, n_in, weights, n_out, out + row * n_out);
+    row += 2;
   }
+  if (row < n_rows)
+    layer_rows (in + row * n_in, 1, n_in, weights, n_out, out + row * n_out);
 }
 
 static void
@@ -92,17 +152,32 @@ taper (const float *restrict in, const float *restrict window, int n,
     out[i] = window[i] * (in[i] - mean);
 }
 
-static float
-highest_above (const float *levels, const float *floor, float margin, int n)
+/* Bins k and n - k are the sum and the difference of the even samples'
+ * transform and the odd samples', turned by pi k / n. */
+static void
+to_powers (const float complex *restrict pairs, const float *restrict twiddles,
+    int n, float *restrict scratch, float *restrict powers)
 {
-  float highest = SM_SILENT_DB;
+  float *re = scratch, *im = scratch + n;
+  const float *cosines = twiddles, *sines = twiddles + n / 2;
 
-#pragma omp simd reduction(max : highest)
-  for (int i = 0; i < n; i++) {
-    float level = levels[i] >= floor[i] + margin ? levels[i] : SM_SILENT_DB;
-    highest = highest > level ? highest : level;
+#pragma omp simd
+  for (int k = 0; k < n; k++) {
+    re[k] = 0.5f * crealf (pairs[k]);
+    im[k] = 0.5f * cimagf (pairs[k]);
   }
-  return highest;
+  powers[0] = 4 * (re[0] + im[0]) * (re[0] + im[0]);
+#pragma omp simd
+  for (int k = 1; k <= n / 2; k++) {
+    float even_re = re[k] + re[n - k], even_im = im[k] - im[n - k];
+    float odd_re = im[k] + im[n - k], odd_im = re[n - k] - re[k];
+    float x = odd_re * cosines[k - 1] + odd_im * sines[k - 1];
+    float y = odd_im * cosines[k - 1] - odd_re * sines[k - 1];
+
+    powers[k] = (even_re + x) * (even_re + x) + (even_im + y) * (even_im + y);
+    powers[n - k] =
+        (even_re - x) * (even_re - x) + (even_im - y) * (even_im - y);
+  }
 }
 
 /* Good to 0.001 dB, without the division of sm_log2f(). */
@@ -120,13 +195,45 @@ to_db (float power)
 
 static float
 to_levels (
-    const float complex *restrict spectrum, int n, float *restrict levels)
+    const float *restrict powers, int n, float *restrict levels, float *total)
 {
-  for (int i = 0; i < n; i++) {
-    float re = crealf (spectrum[i]), im = cimagf (spectrum[i]);
-    levels[i] = to_db (re * re + im * im + TINY_POWER);
+  float sums[SM_LANES] = { 0 }, most[SM_LANES];
+
+  for (int k = 0; k < SM_LANES; k++)
+    most[k] = SM_SILENT_DB;
+  for (int i = 0; i < n; i += SM_LANES) {
+#pragma omp simd
+    for (int k = 0; k < SM_LANES; k++) {
+      levels[i + k] = to_db (powers[i + k] + TINY_POWER);
+      most[k] = sm_maxf (most[k], levels[i + k]);
+      sums[k] += powers[i + k];
+    }
   }
-  return highest_above (levels, levels, 0, n);
+  *total = add_lanes (sums);
+  return highest_lane (most);
+}
+
+static float
+highest (const float *levels, int n)
+{
+  float most = SM_SILENT_DB;
+
+#pragma omp simd reduction(max : most)
+  for (int i = 0; i < n; i++)
+    most = sm_maxf (most, levels[i]);
+  return most;
+}
+
+static float
+highest_above (const float *levels, const float *floor, float margin, int n)
+{
+  float most = SM_SILENT_DB;
+
+#pragma omp simd reduction(max : most)
+  for (int i = 0; i < n; i++)
+    most = sm_maxf (
+        most, levels[i] >= floor[i] + margin ? levels[i] : SM_SILENT_DB);
+  return most;
 }
 
 static void
@@ -152,13 +259,42 @@ locate_peaks (const float *restrict levels, int n, float *restrict peaks)
 }
 
 static void
-add_prominence (const float *restrict levels, const float *restrict base,
-    const float *restrict floor, int n, float *restrict prominence)
+add_prominence (const float *restrict levels, const float *restrict floor,
+    float deep, int width, int n, float *restrict scratch,
+    float *restrict prominence)
 {
-  for (int i = 0; i < n; i++) {
-    float height = sm_clampf (levels[i] - base[i], 0, MOST_PROMINENCE);
-    float novelty = sm_clampf (levels[i] - floor[i] - 4, 0, height);
-    prominence[i] += 0.5f * height + novelty;
+  const int n_blocks = n / width, quarter = width / 4;
+  float *blocks = scratch + 2, *means = blocks + n_blocks + 2;
+
+  /* Neighbouring bins differ little, so four stand for a block. */
+  for (int b = 0; b < n_blocks; b++) {
+    float sum = sm_maxf (levels[b * width], deep);
+
+    for (int k = 1; k < 4; k++)
+      sum += sm_maxf (levels[b * width + k * quarter], deep);
+    blocks[b] = sum;
+  }
+  blocks[-2] = blocks[-1] = blocks[1];
+  blocks[n_blocks + 1] = blocks[n_blocks] = blocks[n_blocks - 1];
+#pragma omp simd
+  for (int b = 0; b < n_blocks; b++)
+    means[b] = (blocks[b - 2] + blocks[b - 1] + blocks[b] + blocks[b + 1] +
+                   blocks[b + 2]) /
+        20;
+
+  for (int first = 0; first < width; first += SM_LANES) {
+    for (int b = 0, i = first; b < n_blocks; b++, i += width) {
+#pragma omp simd
+      for (int k = 0; k < SM_LANES; k++) {
+        /* Heights count from the mean, since constant limits compile badly. */
+        float level = levels[i + k], mean = means[b];
+        float height = sm_clampf (level, mean, mean + MOST_PROMINENCE);
+        float novelty =
+            sm_clampf (level - floor[i + k] + (mean - 4), mean, height);
+
+        prominence[i + k] += 0.5f * (height - mean) + (novelty - mean);
+      }
+    }
   }
 }
 
@@ -166,14 +302,45 @@ static void
 comb (const float *restrict in, const int *shifts,
     const float *restrict weights, int n_teeth, int n, float *restrict out)
 {
-  memset (out, 0, n * sizeof *out);
-  for (int k = 0; k < n_teeth; k += 4) {
-    const float *a = in + shifts[k], *b = in + shifts[k + 1];
-    const float *c = in + shifts[k + 2], *d = in + shifts[k + 3];
+  for (int i = 0; i < n; i += SM_COMB_BLOCK) {
+    float sums[SM_COMB_BLOCK / SM_LANES][SM_LANES];
 
-    for (int i = 0; i < n; i++)
-      out[i] += weights[k] * a[i] + weights[k + 1] * b[i] +
-          weights[k + 2] * c[i] + weights[k + 3] * d[i];
+    for (int c = 0; c < SM_COMB_BLOCK / SM_LANES; c++)
+      clear_lanes (sums[c]);
+    for (int tooth = 0; tooth < n_teeth; tooth++) {
+      const float *shifted = in + i + shifts[tooth];
+
+      for (int c = 0; c < SM_COMB_BLOCK / SM_LANES; c++) {
+#pragma omp simd
+        for (int k = 0; k < SM_LANES; k++)
+          sums[c][k] += weights[tooth] * shifted[c * SM_LANES + k];
+      }
+    }
+    memcpy (out + i, sums, sizeof sums);
+  }
+}
+
+typedef struct {
+  float x[SM_LANES], y[SM_LANES], xx[SM_LANES], yy[SM_LANES], xy[SM_LANES];
+} Moments;
+
+/* Of the first n lanes, with y a `part` of a sample on from `later`. */
+SM_INLINE void
+add_moments (Moments *sums, const float *samples, const float *later,
+    float part, float offset, int n)
+{
+#pragma omp simd
+  for (int k = 0; k < SM_LANES; k++) {
+    float x = samples[k] - offset;
+    float y = later[k] + part * (later[k + 1] - later[k]) - offset;
+
+    x = n == SM_LANES || k < n ? x : 0;
+    y = n == SM_LANES || k < n ? y : 0;
+    sums->x[k] += x;
+    sums->y[k] += y;
+    sums->xx[k] += x * x;
+    sums->yy[k] += y * y;
+    sums->xy[k] += x * y;
   }
 }
 
@@ -182,28 +349,37 @@ correlate (const float *samples, int n, float lag)
 {
   const float *later = samples + (int) lag;
   float part = lag - (float) (int) lag, offset = samples[0];
-  float a = 0, b = 0, aa = 0, bb = 0, ab = 0;
+  int rest = n % SM_LANES;
+  Moments sums;
 
-#pragma omp simd reduction(+ : a, b, aa, bb, ab)
-  for (int i = 0; i < n; i++) {
-    float x = samples[i] - offset;
-    float y = later[i] + part * (later[i + 1] - later[i]) - offset;
-    a += x;
-    b += y;
-    aa += x * x;
-    bb += y * y;
-    ab += x * y;
-  }
-  float spread = sqrtf (sm_maxf (aa - a * a / (float) n, TINY_POWER)) *
-      sqrtf (sm_maxf (bb - b * b / (float) n, TINY_POWER));
-  return sm_clampf ((ab - a * b / (float) n) / spread, -1, 1);
+  clear_lanes (sums.x);
+  clear_lanes (sums.y);
+  clear_lanes (sums.xx);
+  clear_lanes (sums.yy);
+  clear_lanes (sums.xy);
+  for (int i = 0; i < n - rest; i += SM_LANES)
+    add_moments (&sums, samples + i, later + i, part, offset, SM_LANES);
+  add_moments (&sums, samples + n - rest, later + n - rest, part, offset, rest);
+
+  float x = add_lanes (sums.x), y = add_lanes (sums.y), share = 1 / (float) n;
+  float spread =
+      sqrtf (sm_maxf (add_lanes (sums.xx) - x * x * share, TINY_POWER)) *
+      sqrtf (sm_maxf (add_lanes (sums.yy) - y * y * share, TINY_POWER));
+  return sm_clampf ((add_lanes (sums.xy) - x * y * share) / spread, -1, 1);
+}
+
+/* Samples each side of the centre that cover a fit, in whole vectors. */
+SM_INLINE int
+get_half (float length)
+{
+  return ((int) (length / 2) + SM_LANES) / SM_LANES * SM_LANES;
 }
 
 static void
 demodulate (const float *centre, float length, float frequency, float slope,
     int n_harmonics, float *scratch, float complex (*out)[SM_FIT_WINDOWS])
 {
-  int half = ((int) (length / 2) + LANES) / LANES * LANES, n = 2 * half;
+  int half = get_half (length), n = 2 * half;
   float *hann = scratch, *odd = hann + n, *even = odd + n;
   float *turn_re = even + n, *turn_im = turn_re + n;
   float *re = turn_im + n, *im = re + n, per_sample = 1 / length;
@@ -243,6 +419,77 @@ demodulate (const float *centre, float length, float frequency, float slope,
   }
 }
 
+/* Without a slope the samples at t and -t meet the same cosine and opposite
+ * sines, so their sum and difference need only half the span. Harmonics follow
+ * from f ((h + 1) x) = 2 cos x f (h x) - f ((h - 1) x), for f = cos or sin. */
+static void
+demodulate_steady (const float *centre, float length, float frequency,
+    int n_harmonics, float *scratch, float complex (*out)[SM_FIT_WINDOWS])
+{
+  /* What is kept of SM_LANES times: [0] is for the real part, [1] for the
+   * imaginary. */
+  struct {
+    float weights[SM_FIT_WINDOWS][2][SM_LANES];
+    float turns[2][2][SM_LANES]; /* of the last even and odd harmonics */
+    float twice_cosine[SM_LANES];
+  } *groups = (void *) scratch;
+  const int n_groups = get_half (length) / SM_LANES;
+  const float per_sample = 1 / length;
+
+  for (int g = 0; g < n_groups; g++) {
+#pragma omp simd
+    for (int k = 0; k < SM_LANES; k++) {
+      int i = g * SM_LANES + k;
+      float t = (float) i, u = t * per_sample;
+      float share =
+          u < 0.5f ? sm_minf (t + 0.5f, 1) : 0; /* t = 0 comes twice */
+      float sum = share * (centre[i] + centre[-i]);
+      float difference = share * (centre[i] - centre[-i]);
+      float cosine = sm_sin_quarter (0.25f - u),
+            odd = sm_sin_quarter (0.25f - fabsf (0.25f - u));
+      float hann = 0.5f + 0.5f * cosine,
+            even = cosine + 2 * cosine * cosine - 1;
+
+      groups[g].weights[0][0][k] = hann * sum;
+      groups[g].weights[0][1][k] = hann * difference;
+      groups[g].weights[1][0][k] = odd * difference;
+      groups[g].weights[1][1][k] = odd * sum;
+      groups[g].weights[2][0][k] = even * sum;
+      groups[g].weights[2][1][k] = even * difference;
+      groups[g].turns[0][0][k] = 1;
+      groups[g].turns[0][1][k] = 0;
+      groups[g].turns[1][0][k] = sm_cos_turns (t * frequency);
+      groups[g].turns[1][1][k] = -sm_sin_turns (t * frequency);
+      groups[g].twice_cosine[k] = 2 * groups[g].turns[1][0][k];
+    }
+  }
+  for (int h = 1; h <= n_harmonics; h++) {
+    float sums[SM_FIT_WINDOWS][2][SM_LANES];
+
+    for (int w = 0; w < SM_FIT_WINDOWS; w++)
+      for (int part = 0; part < 2; part++)
+        clear_lanes (sums[w][part]);
+    for (int g = 0; g < n_groups; g++) {
+      for (int part = 0; part < 2; part++) {
+        const float *turns = groups[g].turns[h % 2][part];
+        float *others = groups[g].turns[1 - h % 2][part];
+
+#pragma omp simd
+        for (int k = 0; k < SM_LANES; k++) {
+          sums[0][part][k] += groups[g].weights[0][part][k] * turns[k];
+          sums[1][part][k] += groups[g].weights[1][part][k] * turns[k];
+          sums[2][part][k] += groups[g].weights[2][part][k] * turns[k];
+          others[k] = groups[g].twice_cosine[k] * turns[k] - others[k];
+        }
+      }
+    }
+    for (int w = 0; w < SM_FIT_WINDOWS; w++)
+      out[h - 1][w] =
+          __builtin_complex (add_lanes (sums[w][0]), add_lanes (sums[w][1]));
+  }
+}
+
 SM_KERNELS_DEFINE (SmPitchKernels, sm_pitch_kernels) = { dot, resample, layer,
-  taper, to_levels, highest_above, track_floor, locate_peaks, add_prominence,
-  comb, correlate, demodulate };
+  taper, to_powers, to_levels, highest, highest_above, track_floor,
+  locate_peaks, add_prominence, comb, correlate, demodulate,
+  demodulate_steady };

@@ -5,27 +5,37 @@
 #include <complex.h>
 
 #include "dsp/cpu.h"
+#include "pitch/candidates.h"
 
-#define SM_LAYER_ROWS 4
+#define SM_LANES 8 /* floats in the widest vector */
 #define SM_LAYER_BLOCK 16
-#define SM_FILTER_BLOCK 8
+#define SM_COMB_BLOCK 32
 #define SM_FIT_WINDOWS 3
+#define SM_FIT_SCRATCH(length) (7 * ((length) + 2 * SM_LANES))
 
 typedef struct {
   float (*dot) (const float *a, const float *b, int n);
   /* out[i] is `in` at time first + i * step, which is not negative, through the
    * row of `filters` for that time's fraction. n_taps is a multiple of
-   * SM_FILTER_BLOCK. */
+   * SM_LANES. */
   void (*resample) (const float *in, double first, double step,
       const float *filters, int n_phases, int n_taps, int n, float *out);
-  /* SM_LAYER_ROWS rows through a rectified layer. n_out is a multiple of
+  /* Rows through a rectified layer. n_in is a multiple of four, and n_out of
    * SM_LAYER_BLOCK. */
-  void (*layer) (
-      const float *in, int n_in, const float *weights, int n_out, float *out);
+  void (*layer) (const float *in, int n_rows, int n_in, const float *weights,
+      int n_out, float *out);
   /* out = window * (in - the windowed mean), for a window that sums to 1. */
   void (*taper) (const float *in, const float *window, int n, float *out);
-  /* Returns the highest level. */
-  float (*to_levels) (const float complex *spectrum, int n, float *levels);
+  /* The powers of bins 0 to n - 1 of 2 n samples, from the transform of their
+   * n pairs as complex numbers. `twiddles` holds cos (pi k / n) for k from 1 to
+   * n / 2, then the sines, and `scratch` 2 n values. */
+  void (*to_powers) (const float complex *pairs, const float *twiddles, int n,
+      float *scratch, float *powers);
+  /* Returns the highest level, and sums the powers. n is a multiple of
+   * SM_LANES. */
+  float (*to_levels) (const float *powers, int n, float *levels, float *total);
+  /* No less than SM_SILENT_DB. */
+  float (*highest) (const float *levels, int n);
   /* The highest of the levels that pass their floor by `margin`. */
   float (*highest_above) (
       const float *levels, const float *floor, float margin, int n);
@@ -36,22 +46,46 @@ typedef struct {
   /* The bin at which a parabola through each bin peaks, or 0 in a valley.
    * Reads levels[-1...n]. */
   void (*locate_peaks) (const float *levels, int n, float *peaks);
-  /* Adds how far the levels stand out of `base` and out of `floor`. */
-  void (*add_prominence) (const float *levels, const float *base,
-      const float *floor, int n, float *prominence);
-  /* out[i] = the sum over k of weights[k] * in[i + shifts[k]], for a multiple
-   * of four teeth. */
+  /* Adds how far the levels stand out of `floor`, and out of their mean over
+   * five blocks of `width` bins, in which none counts for less than `deep`.
+   * `width` divides n and is a multiple of SM_LANES; `scratch` holds n values.
+   */
+  void (*add_prominence) (const float *levels, const float *floor, float deep,
+      int width, int n, float *scratch, float *prominence);
+  /* out[i] = the sum over k of weights[k] * in[i + shifts[k]], for i up to n
+   * rounded up to a multiple of SM_COMB_BLOCK. */
   void (*comb) (const float *in, const int *shifts, const float *weights,
       int n_teeth, int n, float *out);
-  /* The correlation, -1 to 1, of n samples with those `lag` later. */
+  /* The correlation, -1 to 1, of n samples with those `lag` later. It reads
+   * up to SM_LANES samples more. */
   float (*correlate) (const float *samples, int n, float lag);
   /* Transforms centre[-length / 2...length / 2] at the harmonics of a glide
    * (cycles a sample, and that a sample), under three windows of u = t /
    * length: (1 + cos 2 pi u) / 2, sin 2 pi u, and cos 2 pi u + cos 4 pi u.
-   * `scratch` holds 7 * (length + 16) values, and `centre` 8 more each way. */
+   * `scratch` holds SM_FIT_SCRATCH (length) values, and `centre` SM_LANES more
+   * each way. */
   void (*demodulate) (const float *centre, float length, float frequency,
       float slope, int n_harmonics, float *scratch,
       float complex (*out)[SM_FIT_WINDOWS]);
+  /* The same with no slope, in under half the time. */
+  void (*demodulate_steady) (const float *centre, float length, float frequency,
+      int n_harmonics, float *scratch, float complex (*out)[SM_FIT_WINDOWS]);
 } SmPitchKernels;
 
 SM_KERNELS_DECLARE (SmPitchKernels, sm_pitch_kernels);
+
+/* Zeros, aligned so that no vector straddles two cache lines. Free them with
+ * g_aligned_free(). */
+static inline float *
+sm_new_floats (size_t n)
+{
+  return g_aligned_alloc0 (n, sizeof (float), 64);
+}
+
+/* The mean power of n samples, in dB. */
+static inline float
+sm_measure_level (const float *samples, int n)
+{
+  float power = sm_pitch_kernels ()->dot (samples, samples, n) / (float) n;
+  return SM_DB_PER_DOUBLING * sm_log2f (power + 1e-30f);
+}

@@ -14,17 +14,18 @@
 static float
 get_likeness (const SmSpectra *spectra, float frequency)
 {
-  return sm_evidence_correlate (spectra, spectra->lengths[SM_LONG] * 5 / 8,
-      (float) spectra->size * spectra->bin_hz / frequency);
+  return sm_evidence_correlate (spectra,
+      spectra->shape->lengths[SM_LONG] * 5 / 8,
+      (float) spectra->shape->size * spectra->shape->bin_hz / frequency);
 }
 
 static bool
 is_lone (const SmSpectra *spectra, float frequency)
 {
-  int k = MIN ((int) (frequency / spectra->bin_hz + 0.5f), spectra->n_bins - 1);
+  int k = MIN ((int) (frequency / spectra->shape->bin_hz + 0.5f),
+      spectra->shape->n_bins - 1);
   float fundamental = spectra->levels[SM_LONG][k];
-  bool background =
-      fundamental < spectra->slow_floors[SM_LONG][k] + SM_NOVELTY_MARGIN &&
+  bool background = fundamental < spectra->slow_floor[k] + SM_NOVELTY_MARGIN &&
       spectra->loudest_novelty > spectra->highest[SM_LONG] - SM_NOVELTY_MARGIN;
 
   return !background && fundamental > spectra->loudest - LONE_DEPTH &&
@@ -53,9 +54,9 @@ hold (SmPlainTone *self, const SmSpectra *spectra, float frequency)
   if (!carries_on (self, frequency))
     *self = (SmPlainTone){ .level = level };
   self->frequency = frequency;
-  self->time = sm_minf (self->time + spectra->step, 2 * HELD_TIME);
+  self->time = sm_minf (self->time + spectra->shape->step, 2 * HELD_TIME);
   self->level +=
-      sm_minf (spectra->step / LEVEL_TIME, 1) * (level - self->level);
+      sm_minf (spectra->shape->step / LEVEL_TIME, 1) * (level - self->level);
 }
 
 void

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "pitch/profile.h"
 
+#include "dsp/config.h"
+
 /* Unless the window is set, min-frequency is stretched into this range. */
 #define LOWEST_MINIMUM 38.0
 #define HIGHEST_MINIMUM 300.0
@@ -55,4 +57,13 @@ sm_pitch_profile_get_stretch (const SmPitchConfig *config)
   if (config->analysis.window_ms > 0)
     return config->analysis.window_ms / 1000 * SM_NOMINAL_RATE / nominal;
   return CLAMP (lowest, LOWEST_MINIMUM, HIGHEST_MINIMUM) / lowest;
+}
+
+double
+sm_pitch_profile_get_step (const SmPitchConfig *config)
+{
+  int rate = config->analysis.rate;
+
+  return sm_ms_to_samples (config->analysis.hop_ms, rate) /
+      (rate * sm_pitch_profile_get_stretch (config));
 }

@@ -12,7 +12,6 @@
 #define SM_NOMINAL_RATE 8000
 #define SM_NOMINAL_BAND 3750.0f /* Hz */
 #define SM_NOMINAL_STEP 0.01    /* seconds between the frames of a context */
-#define SM_MAX_PROPOSALS 32
 #define SM_CONTEXT_POINTS 8
 
 enum {
@@ -40,3 +39,6 @@ typedef struct {
 const SmPitchProfile *sm_pitch_profile_get (const SmPitchConfig *config);
 
 double sm_pitch_profile_get_stretch (const SmPitchConfig *config);
+
+/* Nominal seconds from one frame to the next. */
+double sm_pitch_profile_get_step (const SmPitchConfig *config);

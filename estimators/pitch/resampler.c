@@ -10,7 +10,6 @@
 #define SPAN 24
 #define CUT_OFF 0.47
 #define STEPS 256
-#define MARGIN 16
 
 struct SmResampler {
   double ratio;
@@ -49,10 +48,10 @@ sm_resampler_new (double ratio, int half, int hop)
   self->ratio = ratio;
   self->half = half;
   self->hop = hop;
-  self->n_taps = SM_FILTER_BLOCK * (int) ceil (SPAN * period / SM_FILTER_BLOCK);
+  self->n_taps = SM_LANES * (int) ceil (SPAN * period / SM_LANES);
   self->n_phases = (int) ceil (STEPS / period);
-  self->filters = g_new (float, (gsize) self->n_phases * self->n_taps);
-  self->frame = g_new0 (float, 2 * (half + MARGIN) + 1);
+  self->filters = sm_new_floats ((gsize) self->n_phases * self->n_taps);
+  self->frame = g_new0 (float, 2 * (half + SM_RESAMPLER_MARGIN) + 1);
   for (int i = 0; i < self->n_phases; i++)
     design_filter (self->filters + (ptrdiff_t) i * self->n_taps, self->n_taps,
         (i + 0.5) / self->n_phases, period);
@@ -63,7 +62,7 @@ sm_resampler_new (double ratio, int half, int hop)
 void
 sm_resampler_free (SmResampler *self)
 {
-  g_free (self->filters);
+  g_aligned_free (self->filters);
   g_free (self->frame);
   g_free (self);
 }
@@ -84,8 +83,7 @@ sm_resampler_get_reach (const SmResampler *self)
 const float *
 sm_resampler_advance (SmResampler *self, const float *centre)
 {
-
-  float *frame = self->frame + MARGIN;
+  float *frame = self->frame + SM_RESAMPLER_MARGIN;
   int size = 2 * self->half + 1, kept = MAX (size - self->n_fresh, 0);
   double first = self->offset + (kept - self->half) * self->ratio;
   int start = (int) floor (first);

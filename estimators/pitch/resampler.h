@@ -3,6 +3,9 @@
  * overlap, so only the new part is computed. */
 #pragma once
 
+/* Zeros that can be read beyond each end of a frame. */
+#define SM_RESAMPLER_MARGIN 16
+
 typedef struct SmResampler SmResampler;
 
 /* `ratio` input samples make one of output, of which a frame holds `half` each
@@ -14,6 +17,5 @@ void sm_resampler_reset (SmResampler *self);
 /* How far from the centre the input is read. */
 int sm_resampler_get_reach (const SmResampler *self);
 
-/* Takes the next frame's centre, and returns that of the output. Sixteen more
- * values can be read beyond each end. */
+/* Takes the next frame's centre, and returns that of the output. */
 const float *sm_resampler_advance (SmResampler *self, const float *centre);

@@ -12,7 +12,7 @@ typedef struct {
 typedef struct SmSalience SmSalience;
 
 SmSalience *sm_salience_new (
-    const SmSpectra *spectra, double min_frequency, double max_frequency);
+    const SmSpectraShape *shape, double min_frequency, double max_frequency);
 void sm_salience_free (SmSalience *self);
 
 /* Writes at most the profile's n_proposals, the most salient first. */

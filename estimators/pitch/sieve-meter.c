@@ -29,13 +29,6 @@ typedef struct {
   float *alone; /* one voice and the residual, between margins */
 } SieveMeter;
 
-static float
-get_level (const float *samples, int n)
-{
-  float power = sm_pitch_kernels ()->dot (samples, samples, n) / (float) n;
-  return SM_DB_PER_DOUBLING * sm_log2f (power + 1e-30f);
-}
-
 static SmCandidate
 describe (SieveMeter *self, const SmSieveVoice *voice, float frame_level)
 {
@@ -44,7 +37,7 @@ describe (SieveMeter *self, const SmSieveVoice *voice, float frame_level)
   SmCandidate candidate = {
     .frequency = (float) voice->frequency,
     .harmonicity = (float) voice->score,
-    .level = get_level (voice->waveform, config->length),
+    .level = sm_measure_level (voice->waveform, config->length),
   };
   float even = config->voices > 1 ? CHORUS_SCORE : VOWEL_SCORE;
   float odds = sm_minf (3 * (candidate.harmonicity - even),
@@ -71,9 +64,9 @@ measure (SmMeter *meter, const float *centre, void *measurement)
       sm_resampler_advance (self->resampler, centre) - length / 2;
 
   out->count = 0;
-  out->level = get_level (frame, length);
-  if (out->level <
-      get_level (centre - meter->reach / 2, meter->reach) - LEAKAGE_DEPTH)
+  out->level = sm_measure_level (frame, length);
+  if (out->level < sm_measure_level (centre - meter->reach / 2, meter->reach) -
+          LEAKAGE_DEPTH)
     return;
 
   const SmSieveVoice *voices = sm_sieve_run (self->sieve, frame);

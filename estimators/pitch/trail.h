@@ -6,24 +6,37 @@
 #include "pitch/candidates.h"
 
 typedef struct {
-  SmCandidates *frames;
+  SmCandidates *frames; /* a ring */
   int size;
-  gint64 end; /* the number of the next frame */
+  int head;   /* where the next frame goes */
+  gint64 end; /* its number */
 } SmTrail;
+
+static inline SmTrail
+sm_trail_make (int size)
+{
+  return (SmTrail){ g_new (SmCandidates, size), size };
+}
 
 static inline void
 sm_trail_push (SmTrail *self, const SmCandidates *frame)
 {
-  memcpy (&self->frames[self->end++ % self->size], frame,
+  memcpy (&self->frames[self->head], frame,
       offsetof (SmCandidates, all) + frame->count * sizeof (SmCandidate));
+  self->head = (self->head + 1) % self->size;
+  self->end++;
 }
 
-/* NULL before the stream and after the latest frame. */
+/* One of the last `size` frames. NULL before the stream and after the latest.
+ */
 static inline SmCandidates *
 sm_trail_get (const SmTrail *self, gint64 number)
 {
-  return number < 0 || number >= self->end ? NULL
-                                           : &self->frames[number % self->size];
+  gint64 index = self->head - (self->end - number);
+
+  if (number < 0 || number >= self->end)
+    return NULL;
+  return &self->frames[index < 0 ? index + self->size : index];
 }
 
 /* The candidate that best carries on a pitch from `steps` nominal steps away,
@@ -32,11 +45,12 @@ static inline const SmCandidate *
 sm_candidates_follow (const SmCandidates *frame, float octave, float steps)
 {
   const float odds_at_limit = 6;
-  float limit = 0.06f + 0.035f * sm_minf (steps, 4), best = -G_MAXFLOAT;
+  float per_limit = 1 / (0.06f + 0.035f * sm_minf (steps, 4)),
+        best = -G_MAXFLOAT;
   const SmCandidate *found = NULL;
 
   for (int i = 0; i < frame->count; i++) {
-    float distance = fabsf (frame->all[i].octave - octave) / limit;
+    float distance = fabsf (frame->all[i].octave - octave) * per_limit;
     float merit = frame->all[i].odds - odds_at_limit * distance;
 
     if (distance < 1 && merit > best) {

@@ -25,6 +25,9 @@ same_frame (const SmFrame *a, const SmFrame *b)
 
   for (guint i = 0; same && i < a->n_pitches; i++)
     same = a->pitches[i].frequency == b->pitches[i].frequency &&
+        a->pitches[i].voice == b->pitches[i].voice &&
+        a->pitches[i].slope == b->pitches[i].slope &&
+        a->pitches[i].harmonicity == b->pitches[i].harmonicity &&
         a->pitches[i].cents == b->pitches[i].cents &&
         a->pitches[i].confidence == b->pitches[i].confidence;
   return same;
@@ -144,31 +147,54 @@ test_latency (void)
   }
 }
 
+/* After a stream that is dropped half way, in pushes of random sizes. */
 static void
-test_cuts_change_nothing_and_delay_is_bounded (void)
+assert_streams_as (
+    const GPtrArray *whole, const Take *take, SmPitchConfig config)
 {
-  g_autofree Take *take = read_speech ();
   g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  guint count = 0;
 
-  for (int voices = 1; voices <= 2; voices++) {
-    SmPitchConfig config = pitch_config (voices);
-    g_autoptr (GPtrArray) whole = take_track (take, config);
-    guint count = 0;
+  config.analysis.rate = take->rate;
 
-    config.analysis.rate = take->rate;
+  g_autoptr (SmAnalyser) analyser = sm_pitch_analyser_new (&config, NULL);
+  sm_analyser_push (analyser, take->samples + 9000, 50000);
+  sm_analyser_pull (analyser);
+  sm_analyser_reset (analyser);
+  for (size_t done = 0, n; done < take->n; done += n) {
+    n = g_rand_int_range (random, 1, 1500);
+    n = MIN (n, take->n - done);
+    sm_analyser_push (analyser, take->samples + done, n);
+    if (done + n == take->n)
+      sm_analyser_drain (analyser);
+    for (const SmFrame *frame; (frame = sm_analyser_pull (analyser));)
+      g_assert_true (same_frame (frame, whole->pdata[count++]));
+    g_assert_cmpint ((gint64) count * sm_analyser_get_hop (analyser) +
+            sm_analyser_get_latency (analyser),
+        >=, done + n);
+  }
+  g_assert_cmpuint (count, ==, whole->len);
+}
 
-    g_autoptr (SmAnalyser) analyser = sm_pitch_analyser_new (&config, NULL);
-    g_ptr_array_unref (analyse (analyser, take->samples + 9000, 20000));
-    sm_analyser_reset (analyser);
-    for (size_t done = 0, n; done < take->n; done += n) {
-      n = g_rand_int_range (random, 1, 1500);
-      n = MIN (n, take->n - done);
-      sm_analyser_push (analyser, take->samples + done, n);
-      for (const SmFrame *frame; (frame = sm_analyser_pull (analyser));)
-        g_assert_true (same_frame (frame, whole->pdata[count++]));
-      g_assert_cmpint ((gint64) count * sm_analyser_get_hop (analyser) +
-              sm_analyser_get_latency (analyser),
-          >=, done + n);
+static void
+test_cuts_and_threads_change_nothing_and_delay_is_bounded (void)
+{
+  const int threads[] = { 1, 2, 3, SM_MAX_THREADS };
+  g_autofree Take *take = read_speech ();
+  SmPitchConfig configs[] = { pitch_config (1), pitch_config (4),
+    pitch_config (2), pitch_config (1) };
+
+  configs[2].analysis.hop_ms = 3;
+  configs[2].analysis.max_frequency = 5000;
+  configs[3].method = SM_PITCH_SIEVE;
+  configs[3].analysis.min_frequency = 150;
+  for (gsize i = 0; i < G_N_ELEMENTS (configs); i++) {
+    g_autoptr (GPtrArray) whole = take_track (take, configs[i]);
+
+    g_assert_cmpfloat (mean_voices (whole, 0, 2), >, 0.1);
+    for (gsize t = 0; t < G_N_ELEMENTS (threads); t++) {
+      configs[i].analysis.n_threads = threads[t];
+      assert_streams_as (whole, take, configs[i]);
     }
   }
 }
@@ -225,8 +251,8 @@ main (int argc, char **argv)
   g_test_add_func ("/pitch-settings/errors-say-what-to-change",
       test_errors_say_what_to_change);
   g_test_add_func ("/pitch-settings/latency", test_latency);
-  g_test_add_func ("/pitch-settings/cuts-change-nothing-and-delay-is-bounded",
-      test_cuts_change_nothing_and_delay_is_bounded);
+  g_test_add_func ("/pitch-settings/cuts-and-threads-change-nothing",
+      test_cuts_and_threads_change_nothing_and_delay_is_bounded);
   g_test_add_func ("/pitch-settings/frames-do-not-depend-on-the-length",
       test_frames_do_not_depend_on_the_length);
   g_test_add_func ("/pitch-settings/an-hour-keeps-its-pitch-and-memory",

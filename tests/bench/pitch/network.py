@@ -112,7 +112,7 @@ def write(path, name, layers):
     for title, layer in zip(("first", "second", "last"), layers, strict=False):
         numbers = " ".join(f"{value:.3f}," for value in layer.ravel())
         lines = textwrap.fill(numbers, 80, initial_indent="  ", subsequent_indent="  ")
-        text += f"static const float {title}[] = {{\n{lines}\n}};\n\n"
+        text += f"static const SM_LAYER_ALIGNED float {title}[] = {{\n{lines}\n}};\n\n"
     inputs, hidden = len(layers[0]) - 1, layers[0].shape[1]
     text += f"const SmNetwork sm_{name}_network =\n"
     text += f"    {{ {inputs}, {hidden}, first, second, last }};\n"

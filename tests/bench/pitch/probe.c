@@ -3,9 +3,11 @@
  * function writes a row of features, a frame number and a frequency for each
  * candidate of every `every`th frame, and returns the number of rows.
  * `samples` is at the nominal rate, with a second of zeros on either side. */
+#include "pitch/background.h"
 #include "pitch/context.h"
 #include "pitch/evidence.h"
 #include "pitch/methods.h"
+#include "pitch/spectrometer.h"
 
 #define HOP 80
 
@@ -45,27 +47,34 @@ int
 probe_frame (const Job *job)
 {
   SmPitchConfig config = configure (job);
-  SmSpectra *spectra = sm_spectra_new (&config);
+  SmSpectraShape shape = sm_spectra_choose_shape (&config);
+  SmSpectrometer *spectrometer = sm_spectrometer_new (&shape, &config.analysis);
+  SmBackground *background = sm_background_new (&shape);
   SmSalience *salience =
-      sm_salience_new (spectra, job->min_frequency, job->max_frequency);
+      sm_salience_new (&shape, job->min_frequency, job->max_frequency);
   SmProposal proposals[SM_MAX_PROPOSALS];
   SmCandidate candidates[SM_MAX_PROPOSALS];
+  g_autofree float *arrays = g_new0 (float, sm_spectra_count_floats (&shape));
+  SmSpectra spectra;
   int row = 0;
 
+  sm_spectra_init (&spectra, &shape, arrays);
   for (int frame = 0; frame < job->n_frames; frame++) {
-    if (!sm_spectra_advance (spectra, get_centre (job, frame)) ||
-        frame % job->every)
+    sm_spectrometer_advance (spectrometer, get_centre (job, frame), &spectra);
+    sm_background_advance (background, &spectra);
+    if (!spectra.audible || frame % job->every)
       continue;
-    int count = sm_salience_propose (salience, spectra, proposals);
-    sm_evidence_gather (spectra, proposals, count,
+    int count = sm_salience_propose (salience, &spectra, proposals);
+    sm_evidence_gather (&spectra, proposals, count,
         job->features + (ptrdiff_t) row * SM_EVIDENCE_SIZE, candidates);
     for (int i = 0; i < count; i++, row++) {
       job->frames[row] = frame;
-      job->frequencies[row] = proposals[i].bin * spectra->bin_hz;
+      job->frequencies[row] = proposals[i].bin * shape.bin_hz;
     }
   }
   sm_salience_free (salience);
-  sm_spectra_free (spectra);
+  sm_background_free (background);
+  sm_spectrometer_free (spectrometer);
   return row;
 }
 
@@ -74,15 +83,20 @@ probe_context (const Job *job)
 {
   SmPitchConfig config = configure (job);
   SmMeter *meter = sm_harmonic_meter_new (&config, NULL);
+  void *measurement =
+      g_aligned_alloc0 (1, meter->measurement_size, SM_MEASUREMENT_ALIGNMENT);
   SmContext *context = sm_context_new (&config);
-  SmTrail trail = { g_new (SmCandidates, job->n_frames), job->n_frames,
-    job->n_frames };
+  SmTrail trail = sm_trail_make (job->n_frames);
   int row = 0;
 
-  for (int frame = 0; frame < job->n_frames; frame++)
-    meter->measure (meter, get_centre (job, frame), &trail.frames[frame]);
   for (int frame = 0; frame < job->n_frames; frame++) {
-    const SmCandidates *candidates = &trail.frames[frame];
+    for (int i = 0; i < SM_MAX_PREPARATIONS && meter->prepare[i]; i++)
+      meter->prepare[i](meter, get_centre (job, frame), measurement);
+    meter->measure (meter, get_centre (job, frame), measurement);
+    sm_trail_push (&trail, measurement);
+  }
+  for (int frame = 0; frame < job->n_frames; frame++) {
+    const SmCandidates *candidates = sm_trail_get (&trail, frame);
 
     int count = sm_context_describe (context, &trail, frame,
         job->features + (ptrdiff_t) row * SM_CONTEXT_SIZE);
@@ -92,6 +106,7 @@ probe_context (const Job *job)
     }
   }
   g_free (trail.frames);
+  g_aligned_free (measurement);
   sm_context_free (context);
   meter->free (meter);
   return row;
