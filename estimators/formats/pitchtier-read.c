@@ -20,6 +20,7 @@ typedef struct {
   guint64 n_numbers; /* read so far */
   guint64 n_points;
   double time;
+  bool is_spreadsheet; /* each point is a line */
 } State;
 
 static bool
@@ -45,6 +46,21 @@ match (char *const *lines)
   while (*lines && sm_is_comment (*lines));
   return *lines && has_word (*lines, "PitchTier") ? SM_MATCH_CERTAIN
                                                   : SM_MATCH_POSSIBLE;
+}
+
+static bool
+expects_pitch (const State *state)
+{
+  return state->n_numbers > FIRST_POINT &&
+      (state->n_numbers - FIRST_POINT) % 2 == 1;
+}
+
+/* A word that stands where a number should, such as NaN or #DIV/0!, is no
+ * label: passing over it would make every later time a pitch. */
+static bool
+is_label (const char *word)
+{
+  return !sm_starts_with_number (word) && !sm_is_missing (word) && *word != '#';
 }
 
 static void
@@ -76,29 +92,38 @@ read_number (SmInput *in, State *state, double value)
 }
 
 static void
+read_word (SmInput *in, State *state, const char *word)
+{
+  double value = 0;
+
+  if (!in->holds[SM_FRAME_PITCH])
+    sm_input_fail (in, SM_ERROR_FORMAT,
+        "this Praat file is not a PitchTier; of a Pitch, \"Down to "
+        "PitchTier\" makes one");
+  else if ((expects_pitch (state) && sm_is_missing (word)) ||
+      sm_input_read_number (in, word, "value", &value))
+    read_number (in, state, value);
+}
+
+static void
 read_line (SmInput *in, char *line)
 {
   State *state = in->state;
+  const bool before_numbers = state->n_numbers == 0;
 
   line[strcspn (line, "!")] = '\0';
-  in->holds[SM_FRAME_PITCH] |=
-      state->n_numbers == 0 && has_word (line, "PitchTier");
+  in->holds[SM_FRAME_PITCH] |= before_numbers && has_word (line, "PitchTier");
 
-  for (const char *word;
-       !in->failure && (word = sm_next_word (&line, in->commas));) {
-    double value = 0;
+  const bool ends_with_empty_cell =
+      *line && strchr ("\t;,", line[strlen (line) - 1]);
+  for (const char *word; !in->failure &&
+       (word = sm_next_word (&line, in->commas)) && !sm_is_comment (word);)
+    if (!is_label (word))
+      read_word (in, state, word);
 
-    if (!sm_starts_with_number (word) &&
-        g_ascii_strcasecmp (word, "--undefined--") != 0)
-      continue;
-    if (!in->holds[SM_FRAME_PITCH])
-      sm_input_fail (in, SM_ERROR_FORMAT,
-          "this Praat file is not a PitchTier; of a Pitch, \"Down to "
-          "PitchTier\" makes one");
-    else if (sm_is_missing (word) ||
-        sm_input_read_number (in, word, "value", &value))
-      read_number (in, state, value);
-  }
+  state->is_spreadsheet |= before_numbers && state->n_numbers == FIRST_POINT;
+  if (state->is_spreadsheet && ends_with_empty_cell && expects_pitch (state))
+    read_word (in, state, "");
 }
 
 static void

@@ -80,7 +80,10 @@ bool
 sm_starts_with_number (const char *text)
 {
   text += strspn (text, " \t\"");
-  text += *text == '-' || *text == '+';
+  if (strncmp (text, UNICODE_MINUS, strlen (UNICODE_MINUS)) == 0)
+    text += strlen (UNICODE_MINUS);
+  else
+    text += *text == '-' || *text == '+';
   return g_ascii_isdigit (text[*text == '.' || *text == ',']);
 }
 

@@ -156,7 +156,10 @@ test_unvoiced_spellings (void)
   static const char *const texts[] = {
     "Time_s F0_Hz\n0 --undefined--\n0.01 NaN\n0.02 -220\n0.03\n",
     "time,frequency\n0,\n0.01,nan\n0.02,-1\n0.03,0\n",
-    "time\tfrequency\n0\t\n0.01\tNA\n0.02\t0\n0.03\t\n"
+    "time\tfrequency\n0\t\n0.01\tNA\n0.02\t0\n0.03\t\n",
+    TIER_HEAD
+    "0\n1\n4\n0\nNaN\n0.01\n--undefined--\n0.02\n\u22121\n0.03\n#N/A\n",
+    "\"ooTextFile\"\n\"PitchTier\"\n0 1 4\n0\t\n0.01\tNA\n0.02;\n0.03\t0\n",
   };
 
   for (guint i = 0; i < G_N_ELEMENTS (texts); i++) {
@@ -165,6 +168,7 @@ test_unvoiced_spellings (void)
     for (guint k = 0; k < 4; k++) {
       const SmFrame *frame = file_get_frame (file, SM_FRAME_PITCH, k);
 
+      g_assert_cmpfloat (frame->time, ==, k / 100.0);
       g_assert_cmpuint (frame->n_pitches, ==, 1);
       g_assert_cmpfloat (frame->pitches[0].frequency, ==, 0);
       g_assert_cmpint (frame->pitches[0].note, ==, -1);
@@ -214,6 +218,10 @@ test_refusals (void)
         SM_ERROR_FORMAT, "not a PitchTier" },
     { TIER_HEAD "0 1 1 0.5 100 0.6 100\n", SM_ERROR_FORMAT,
         "more points than" },
+    { TIER_HEAD "0 9 2\n5 #DIV/0!\n6 100\n", SM_ERROR_FORMAT,
+        "Line 5: the value \"#DIV/0\" is not a number" },
+    { TIER_HEAD "0 9 1\nNaN 100\n", SM_ERROR_FORMAT,
+        "\"NaN\" is not a number" },
     { TIER_HEAD "0 1 4000000000\n", SM_ERROR_LIMIT, "number of points" },
     { TIER_HEAD "0 1e12 0\n", SM_ERROR_LIMIT, "604800" },
     { "1e9\t440", SM_ERROR_LIMIT, "604800" },
