@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* CSV with a header. Columns are found by name, and unknown ones are skipped.
- */
+/* CSV with a header. Columns are found by name; unknown ones are skipped. */
 #include <string.h>
 
 #include "formats/fields.h"
@@ -9,12 +8,18 @@
 
 #define MAX_COLUMNS 64
 
-/* What a column holds, if not one of the record's fields. */
+/* What a column holds: one of the record's fields, by its index, or these. */
 enum {
   SKIPPED = -1,
+  ID, /* track or voice */
+  FREQUENCY,
+  AMPLITUDE, /* of a partial */
   TIME = 16,
   CHANNEL
 };
+
+#define BIT(column) (1u << (column))
+#define FIRST_FIELDS(n) (BIT (n) - 1)
 
 typedef struct {
   SmFrameKind kind;
@@ -24,9 +29,11 @@ typedef struct {
 } Layout;
 
 static const Layout partials_layout = { SM_FRAME_PARTIALS, sm_partial_fields,
-  1u << TIME | 0x07, 1u << TIME | 0x3f };
+  BIT (TIME) | BIT (ID) | BIT (FREQUENCY) | BIT (AMPLITUDE),
+  BIT (TIME) | FIRST_FIELDS (SM_CSV_PARTIAL_FIELDS) };
 static const Layout pitch_layout = { SM_FRAME_PITCH, sm_pitch_fields,
-  1u << TIME | 0x02, 1u << TIME | 0x1f };
+  BIT (TIME) | BIT (FREQUENCY),
+  BIT (TIME) | FIRST_FIELDS (SM_CSV_PITCH_FIELDS) };
 
 typedef struct {
   const Layout *layout; /* NULL before the header */
@@ -35,23 +42,6 @@ typedef struct {
   guint n_columns, n_needed;      /* all of them; up to the last that we read */
   guint found, repeated, foreign; /* bits, as in Layout */
 } Header;
-
-/* Whether the name gives a unit that would be misread as ours. */
-static bool
-has_foreign_unit (const char *name)
-{
-  static const char *const units[] = { "ms", "msec", "min", "samples", "khz",
-    "midi", "cents", "deg", "degrees", "%", NULL };
-  const char *open = strpbrk (name, "([");
-  if (!open)
-    return false;
-
-  g_autofree char *unit =
-      g_ascii_strdown (open + 1, (gssize) strcspn (open + 1, ")]"));
-  if (strcmp (unit, "db") == 0 || strcmp (unit, "dbfs") == 0)
-    return g_ascii_tolower (*name) == 'a';
-  return g_strv_contains (units, unit);
-}
 
 /* "Frequency slope (Hz/s)" is frequency_slope. */
 static int
@@ -82,14 +72,17 @@ parse_header (const Layout *layout, const char *line)
     header.separator = strchr (line, *p) ? *p : header.separator;
   while (header.n_columns < MAX_COLUMNS &&
       (name = sm_next_cell (&row, header.separator))) {
-    const bool foreign = has_foreign_unit (name);
+    const bool foreign = sm_names_foreign_unit (name);
+    const bool in_db =
+        sm_names_unit (name, "db") || sm_names_unit (name, "dbfs");
     const int column = identify_column (layout, name);
+    const bool is_linear = layout == &partials_layout && column == AMPLITUDE;
 
     header.columns[header.n_columns++] = column;
     if (column != SKIPPED) {
-      header.repeated |= header.found & 1u << column;
-      header.found |= 1u << column;
-      header.foreign |= (guint) foreign << column;
+      header.repeated |= header.found & BIT (column);
+      header.found |= BIT (column);
+      header.foreign |= (guint) (foreign || (in_db && is_linear)) << column;
       header.n_needed = header.n_columns;
     }
   }
@@ -109,7 +102,8 @@ choose_layout (const char *line)
 {
   const Header header = parse_header (&partials_layout, line);
 
-  return header.found & 0x05 ? &partials_layout : &pitch_layout;
+  return header.found & (BIT (ID) | BIT (AMPLITUDE)) ? &partials_layout
+                                                     : &pitch_layout;
 }
 
 static SmMatch
@@ -187,7 +181,7 @@ read_cell (
   const char *name = name_column (layout, column);
   /* A pitch with no frequency is unvoiced. */
   const bool required = column == TIME ||
-      (layout->kind == SM_FRAME_PARTIALS && layout->required & 1u << column);
+      (layout->kind == SM_FRAME_PARTIALS && layout->required & BIT (column));
   double value = 0;
 
   if ((!required && sm_is_missing (cell)) ||

@@ -10,8 +10,8 @@ typedef struct {
 } Layout;
 
 static const Layout layouts[] = {
-  [SM_FRAME_PARTIALS] = { sm_partial_fields, 6 },
-  [SM_FRAME_PITCH] = { sm_pitch_fields, 5 },
+  [SM_FRAME_PARTIALS] = { sm_partial_fields, SM_CSV_PARTIAL_FIELDS },
+  [SM_FRAME_PITCH] = { sm_pitch_fields, SM_CSV_PITCH_FIELDS },
 };
 
 static void

@@ -21,6 +21,10 @@ extern const SmField sm_partial_fields[];
 extern const SmField sm_point_fields[];
 extern const SmField sm_pitch_fields[];
 
+/* CSV is written with the first so many. */
+#define SM_CSV_PARTIAL_FIELDS 6
+#define SM_CSV_PITCH_FIELDS 5
+
 void sm_field_append (const SmField *field, const void *record, GString *text);
 
 /* Returns false if an integer field cannot hold the value. */

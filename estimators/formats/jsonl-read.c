@@ -33,6 +33,8 @@ read_tags (SmInput *in, SmJson *json)
     g_autoptr (GString) value = g_string_new (NULL);
     SmJson key = { json->key - 1 };
 
+    if (sm_json_skip_null (json))
+      continue;
     sm_json_read_string (&key, name);
     sm_json_read_string (json, value);
     sm_input_add_tag (in, name->str, value->str);

@@ -6,6 +6,15 @@
 #include "formats/formats.h"
 #include "formats/words.h"
 
+/* Headings above the numbers pass for a title, unless they are such as
+ * "Time (ms), F0". */
+static bool
+is_foreign_header (const char *line)
+{
+  return g_ascii_strncasecmp (line + strspn (line, "#\" "), "time", 4) == 0 &&
+      sm_names_foreign_unit (line);
+}
+
 /* Such numbers could be anything. A title may start with one too, but words
  * follow it. */
 static SmMatch
@@ -13,6 +22,9 @@ match (char *const *lines)
 {
   g_autofree char *copy = g_strdup (lines[0]);
   char *rest = copy;
+
+  if (is_foreign_header (copy) && lines[1] && sm_starts_with_number (lines[1]))
+    return SM_MATCH_POSSIBLE;
 
   /* A first row whose time is damaged must not pass for a title. */
   if (!sm_starts_with_number (copy)) {
@@ -34,6 +46,9 @@ read_line (SmInput *in, char *line)
 {
   double time = 0;
 
+  if (is_foreign_header (line))
+    sm_input_fail (in, SM_ERROR_FORMAT,
+        "a column has another unit; convert to seconds and hertz");
   if (in->commas == SM_COMMAS_UNCLEAR)
     sm_input_fail (in, SM_ERROR_FORMAT,
         "the commas could be decimal marks or part the columns; write decimal "

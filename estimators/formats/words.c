@@ -45,6 +45,15 @@ sm_next_word (char **line, SmCommas commas)
   return word;
 }
 
+/* Passes over a cell's quotes, inside which a quote is written twice. */
+static char *
+skip_quotes (char *cell)
+{
+  for (char *close; *cell == '"' && (close = strchr (cell + 1, '"'));)
+    cell = close + 1;
+  return cell;
+}
+
 char *
 sm_next_cell (char **row, char separator)
 {
@@ -55,8 +64,7 @@ sm_next_cell (char **row, char separator)
   while (is_space (*cell) && (*cell != separator || separator == ' '))
     cell++;
 
-  char *next = *cell == '"' ? strchr (cell + 1, '"') : NULL;
-  next = strchr (next ? next : cell, separator);
+  char *next = strchr (skip_quotes (cell), separator);
   *row = next ? next + 1 : NULL;
 
   char *end = next ? next : cell + strlen (cell);
@@ -99,6 +107,30 @@ sm_is_missing (const char *word)
     if (g_ascii_strcasecmp (word, words[i]) == 0)
       return true;
   return *word == '\0';
+}
+
+bool
+sm_names_unit (const char *text, const char *unit)
+{
+  const gsize length = strlen (unit);
+
+  for (const char *p = text; (p = strpbrk (p, "([_")); p++)
+    if (g_ascii_strncasecmp (p + 1, unit, length) == 0 &&
+        !g_ascii_isalnum (p[1 + length]))
+      return true;
+  return false;
+}
+
+bool
+sm_names_foreign_unit (const char *text)
+{
+  static const char *const units[] = { "ms", "msec", "min", "samples", "khz",
+    "midi", "cents", "deg", "degrees", "%" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (units); i++)
+    if (sm_names_unit (text, units[i]))
+      return true;
+  return false;
 }
 
 /* Whether something other than a comma stands between two numbers. */

@@ -21,6 +21,12 @@ bool sm_starts_with_number (const char *text);
 /* Whether the word is empty, or says that there is no value, as "NaN" does. */
 bool sm_is_missing (const char *word);
 
+/* Whether a heading gives this unit, as "Time (ms)" and "time_ms" do. */
+bool sm_names_unit (const char *text, const char *unit);
+
+/* The same for any unit that would be misread as seconds, hertz or radians. */
+bool sm_names_foreign_unit (const char *text);
+
 /* Goes by the first line that settles it. The list ends with NULL. */
 SmCommas sm_guess_commas (char *const *lines);
 

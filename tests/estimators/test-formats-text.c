@@ -10,7 +10,8 @@
   "time,track,frequency,amplitude,phase,frequency_slope,amplitude_slope," \
   "channel\n"
 #define JSONL_HEAD \
-  "{\"format\":\"sinemodel\",\"version\":1,\"rate\":8000,\"hop\":0.01}\n"
+  "{\"format\":\"sinemodel\",\"version\":1,\"rate\":8000,\"hop\":0.01," \
+  "\"tags\":{\"title\":null}}\n"
 #define FRAMES_HEAD \
   "par-text-frame-format\npoint-type index frequency amplitude\n"
 #define PARTIALS_HEAD \
@@ -140,8 +141,8 @@ static void
 test_spreadsheet_columns (void)
 {
   g_autoptr (File) file = read_file_text (
-      "# Note,Amplitude,\"Frequency (Hz)\",Track,Time [s]\n\"a, "
-      "b\",\"0,25\",\"1.440,5\",3.0,\"0,5\"\n");
+      "# Note,Amplitude,\"Frequency (Hz)\",Track,Time [s]\n\"a \"\"b\"\", "
+      "c\",\"0,25\",\"1.440,5\",3.0,\"0,5\"\n");
   const SmFrame *frame = file_get_frame (file, SM_FRAME_PARTIALS, 0);
 
   g_assert_cmpfloat (frame->time, ==, 0.5);
@@ -195,6 +196,11 @@ test_refusals (void)
     { "0\t440\n\t440\n", SM_ERROR_FORMAT, "the time, is empty" },
     { "Time (ms),frequency\n10,440\n", SM_ERROR_FORMAT,
         "\"time\" has another unit" },
+    { "Time (ms)\tF0\n10\t440\n", SM_ERROR_FORMAT,
+        "Line 1: a column has another unit" },
+    { "time_s,pitch_midi\n0.5,69\n", SM_ERROR_FORMAT, "another unit" },
+    { "time,track,frequency,Amplitude [dB]\n0,0,440,-0.5\n", SM_ERROR_FORMAT,
+        "\"amplitude\" has another unit" },
     { "0.01,440,0.9\n", SM_ERROR_FORMAT, "too low for a pitch" },
     { "time,frequency,amplitude\n0,1,1\n", SM_ERROR_FORMAT,
         "no column \"track\"" },
