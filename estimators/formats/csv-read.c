@@ -43,6 +43,11 @@ typedef struct {
   guint found, repeated, foreign; /* bits, as in Layout */
 } Header;
 
+typedef struct {
+  Header header;
+  bool had_channel; /* the row before named one, not the downmix */
+} State;
+
 /* "Frequency slope (Hz/s)" is frequency_slope. */
 static int
 identify_column (const Layout *layout, char *name)
@@ -144,9 +149,8 @@ name_column (const Layout *layout, int column)
 }
 
 static void
-read_header (SmInput *in, const char *line)
+read_header (SmInput *in, Header *header, const char *line)
 {
-  Header *header = in->state;
   const Layout *layout = choose_layout (line);
 
   *header = parse_header (layout, line);
@@ -208,9 +212,9 @@ refuse_width (SmInput *in, const Header *header, guint n_cells)
 }
 
 static void
-read_row (SmInput *in, char *line)
+read_row (SmInput *in, State *state, char *line)
 {
-  const Header *header = in->state;
+  const Header *header = &state->header;
   const Layout *layout = header->layout;
   const char *cells[MAX_COLUMNS], *cell;
   guint n_cells = 0, n_filled = 0;
@@ -234,6 +238,13 @@ read_row (SmInput *in, char *line)
     if (header->columns[i] != SKIPPED)
       read_cell (in, layout, header->columns[i], cells[i], &row);
 
+  /* Cut after its last comma, the row would pass for one of the downmix. */
+  if (in->lacks_line_break && state->had_channel &&
+      header->columns[header->n_columns - 1] == CHANNEL &&
+      n_filled < header->n_columns)
+    sm_input_fail_cut (in, "the row ends before the channel");
+  state->had_channel = row.channel != SM_DOWNMIX;
+
   sm_input_add_frame (in, layout->kind, row.time, row.channel);
   if (layout->kind == SM_FRAME_PARTIALS)
     sm_input_add_partial (in, row.record.partial);
@@ -244,22 +255,22 @@ read_row (SmInput *in, char *line)
 static void
 read_line (SmInput *in, char *line)
 {
-  const Header *header = in->state;
+  State *state = in->state;
 
-  if (header->layout)
-    read_row (in, line);
+  if (state->header.layout)
+    read_row (in, state, line);
   else
-    read_header (in, line);
+    read_header (in, &state->header, line);
 }
 
 const SmDecoder sm_partials_csv_decoder = {
-  .state_size = sizeof (Header),
+  .state_size = sizeof (State),
   .match = match_partials,
   .line = read_line,
 };
 
 const SmDecoder sm_pitch_csv_decoder = {
-  .state_size = sizeof (Header),
+  .state_size = sizeof (State),
   .match = match_pitch,
   .line = read_line,
 };

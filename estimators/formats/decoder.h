@@ -29,7 +29,8 @@ typedef struct {
   GError *failure;
   const char *unit; /* of `place`, for errors: "line" or "byte" */
   guint64 place;
-  bool is_cut; /* the failure is that the file ends too soon */
+  bool is_cut;           /* the failure is that the file ends too soon */
+  bool lacks_line_break; /* the line is the last, and may be cut short */
 
   SmCommas commas;
   bool mark_is_sure[2], mark_is_doubtful[2]; /* a point, and a comma */

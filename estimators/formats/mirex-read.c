@@ -6,6 +6,11 @@
 #include "formats/formats.h"
 #include "formats/words.h"
 
+typedef struct {
+  double time, time_before; /* of the last two lines */
+  bool has_only_time;       /* the last line */
+} State;
+
 /* Headings above the numbers pass for a title, unless they are such as
  * "Time (ms), F0". */
 static bool
@@ -44,8 +49,9 @@ match (char *const *lines)
 static void
 read_line (SmInput *in, char *line)
 {
-  double time = 0;
+  State *state = in->state;
 
+  *state = (State){ .time_before = state->time, .has_only_time = true };
   if (is_foreign_header (line))
     sm_input_fail (in, SM_ERROR_FORMAT,
         "a column has another unit; convert to seconds and hertz");
@@ -55,13 +61,14 @@ read_line (SmInput *in, char *line)
         "points, or part the columns with tabs");
   if (strchr ("\t;", *line))
     sm_input_fail (in, SM_ERROR_FORMAT, "the first column, the time, is empty");
-  sm_input_take_number (in, &line, "time", &time);
-  sm_input_add_frame (in, SM_FRAME_PITCH, time, SM_DOWNMIX);
+  sm_input_take_number (in, &line, "time", &state->time);
+  sm_input_add_frame (in, SM_FRAME_PITCH, state->time, SM_DOWNMIX);
 
   for (const char *word;
        !in->failure && (word = sm_next_word (&line, in->commas));) {
     SmPitch pitch = SM_BLANK_PITCH;
 
+    state->has_only_time = false;
     if (!sm_is_missing (word) &&
         sm_input_read_number (in, word, "pitch", &pitch.frequency) &&
         pitch.frequency > 0)
@@ -69,7 +76,20 @@ read_line (SmInput *in, char *line)
   }
 }
 
+/* A time that lost its last digits would put a rest into an earlier note. */
+static void
+finish (SmInput *in)
+{
+  const State *state = in->state;
+
+  if (in->lacks_line_break && state->has_only_time &&
+      state->time < state->time_before)
+    sm_input_fail_cut (in, "the time is not whole");
+}
+
 const SmDecoder sm_mirex_decoder = {
+  .state_size = sizeof (State),
   .match = match,
   .line = read_line,
+  .finish = finish,
 };

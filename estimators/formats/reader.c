@@ -174,6 +174,7 @@ finish_decoding (SmReader *reader)
   char *rest = reader->lines ? sm_lines_pull_rest (reader->lines) : NULL;
 
   if (rest) {
+    in->lacks_line_break = true;
     read_line (reader, rest);
     in->is_cut = g_error_matches (in->failure, SM_ERROR, SM_ERROR_FORMAT);
   }

@@ -242,6 +242,46 @@ test_every_cut (void)
   }
 }
 
+/* CSV has no counts, so a cut may go untold; but it makes up no value. */
+static void
+test_every_cut_of_csv (void)
+{
+  g_autoptr (GPtrArray) frames = make_frames (SM_FRAME_PARTIALS, 2, 0, false);
+  g_autoptr (GBytes) bytes =
+      write_file (SM_FORMAT_PARTIALS_CSV, &stream, frames, 2 * HOP);
+  const char *data = g_bytes_get_data (bytes, NULL);
+  gsize n_whole = 0; /* bytes, to the end of the last whole line */
+  guint n_lines = 0;
+
+  for (gsize size = 0; size < g_bytes_get_size (bytes); size++) {
+    if (data[size] == '\n') {
+      n_whole = size + 1;
+      n_lines++;
+    }
+    if (n_lines < 2)
+      continue;
+
+    g_autoptr (File) file = read_file (data, size);
+    g_autoptr (File) rows = read_file (data, n_whole);
+    g_assert_no_error (file->error);
+    g_assert_cmpint (file->info->cut != NULL, ==, size > n_whole);
+    assert_same_frames (
+        file->frames[SM_FRAME_PARTIALS], rows->frames[SM_FRAME_PARTIALS]);
+  }
+}
+
+static void
+test_cut_time_of_mirex (void)
+{
+  g_autoptr (File) cut = read_file_text ("11.995\t220\n12.005\t220\n12.0");
+  g_autoptr (File) rest = read_file_text ("11.995\t220\n12.005\t220\n12.015");
+
+  g_assert_cmpuint (cut->frames[SM_FRAME_PITCH]->len, ==, 2);
+  g_assert_nonnull (strstr (cut->info->cut, "line 3"));
+  g_assert_cmpuint (rest->frames[SM_FRAME_PITCH]->len, ==, 3);
+  g_assert_null (rest->info->cut);
+}
+
 /* Sorted by track, as from a spreadsheet, and too long to sort in memory. */
 static void
 test_any_order (void)
@@ -353,6 +393,8 @@ main (int argc, char **argv)
   g_test_add_func ("/formats/no-frames", test_no_frames);
   g_test_add_func ("/formats/time-steps-back", test_time_steps_back);
   g_test_add_func ("/formats/every-cut", test_every_cut);
+  g_test_add_func ("/formats/every-cut-of-csv", test_every_cut_of_csv);
+  g_test_add_func ("/formats/cut-time-of-mirex", test_cut_time_of_mirex);
   g_test_add_func ("/formats/any-order", test_any_order);
   g_test_add_func ("/formats/full-disk", test_full_disk);
   return g_test_run ();
