@@ -9,7 +9,9 @@
 #include "formats/sdif-extras.h"
 
 #define MAX_STREAMS 1024
-#define MAX_NAMES_SIZE 1048576
+
+/* The table of names may have braces around it, and semicolons in it. */
+#define ENTRY_ENDS "\n;{}"
 
 /* An RBEP index fills these bits of a track id, and its stream the rest. */
 #define INDEX_BITS 53
@@ -98,16 +100,16 @@ read_name (SmInput *in, const char *name, const char *value)
     sm_input_add_tag (in, name, value);
 }
 
-/* The table may have braces around it and semicolons after its entries. */
 static void
 read_names (SmInput *in, const SmSdifFrame *frame, const SmSdifMatrix *matrix)
 {
   g_autofree char *table =
       g_strndup ((const char *) matrix->data, sm_sdif_matrix_get_size (matrix));
-  g_auto (GStrv) entries = g_strsplit_set (table, "\n;{}", -1);
+  char *rest = NULL;
 
-  for (char **entry = entries; *entry; entry++) {
-    char *name = g_strstrip (*entry), *gap = strpbrk (name, "\t ");
+  for (char *entry = strtok_r (table, ENTRY_ENDS, &rest); entry;
+       entry = strtok_r (NULL, ENTRY_ENDS, &rest)) {
+    char *name = g_strstrip (entry), *gap = strpbrk (name, "\t ");
 
     if (gap) {
       *gap = '\0';
@@ -244,8 +246,7 @@ wants (SmInput *in, const SmSdifMatrix *matrix)
   if (!type)
     return false;
   if (type->min_columns == 0)
-    return (matrix->type & 0xff) == 1 &&
-        sm_sdif_matrix_get_size (matrix) <= MAX_NAMES_SIZE;
+    return (matrix->type & 0xff) == 1;
   if (matrix->rows > 0 &&
       (!sm_sdif_matrix_is_numeric (matrix) ||
           matrix->columns < type->min_columns))

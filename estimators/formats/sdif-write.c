@@ -123,6 +123,18 @@ add_word (GString *table, const char *word, char stand_in, char end)
   g_string_append_c (table, end);
 }
 
+/* A tag of one of our names would overrule us, and so could one of no name,
+ * whose value's first word is read as the name. */
+static bool
+is_reserved (const char *name)
+{
+  static const char *const names[] = { SM_SDIF_VERSION_NAME, SM_SDIF_RATE_NAME,
+    SM_SDIF_CHANNELS_NAME, SM_SDIF_PARTIALS_HOP_NAME, SM_SDIF_PITCH_HOP_NAME,
+    NULL };
+
+  return !*name || g_strv_contains (names, name);
+}
+
 static void
 write_names (GString *text, const SmStreamInfo *stream)
 {
@@ -134,6 +146,8 @@ write_names (GString *text, const SmStreamInfo *stream)
   add_number (table, SM_SDIF_PARTIALS_HOP_NAME, stream->hop[SM_FRAME_PARTIALS]);
   add_number (table, SM_SDIF_PITCH_HOP_NAME, stream->hop[SM_FRAME_PITCH]);
   for (const char *const *tag = stream->tags; *tag; tag += 2) {
+    if (is_reserved (tag[0]))
+      continue;
     add_word (table, tag[0], '_', '\t');
     add_word (table, tag[1], ' ', '\n');
   }

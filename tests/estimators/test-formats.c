@@ -171,6 +171,24 @@ test_tags (void)
   g_assert_true (g_strv_equal (sdif->info->stream.tags, in_sdif));
 }
 
+/* They share SDIF's table of names with what tells that the file is ours. */
+static void
+test_tags_do_no_harm (void)
+{
+  g_autofree char *essay = g_strnfill (2000000, 'a');
+  const char *const odd_tags[] = { "SinemodelVersion", "9", "NumChannels", "7",
+    "", "SampleRate 8000", "comment", essay, NULL };
+  const SmStreamInfo tagged = { 48000, 2, { HOP, HOP }, odd_tags };
+  g_autoptr (GPtrArray) frames = make_frames (SM_FRAME_PARTIALS, 2, 0, true);
+  g_autoptr (GBytes) bytes = write_file (SM_FORMAT_SDIF, &tagged, frames, 0.02);
+  g_autoptr (File) file = read_file_bytes (bytes);
+
+  assert_same_frames (frames, file->frames[SM_FRAME_PARTIALS]);
+  g_assert_cmpint (file->info->stream.rate, ==, 48000);
+  g_assert_cmpint (file->info->stream.channels, ==, 2);
+  g_assert_true (g_strv_equal (file->info->stream.tags, odd_tags + 6));
+}
+
 static void
 test_no_frames (void)
 {
@@ -390,6 +408,7 @@ main (int argc, char **argv)
   g_test_add_func ("/formats/spear", test_spear);
   g_test_add_func ("/formats/bare-pitch", test_bare_pitch);
   g_test_add_func ("/formats/tags", test_tags);
+  g_test_add_func ("/formats/tags-do-no-harm", test_tags_do_no_harm);
   g_test_add_func ("/formats/no-frames", test_no_frames);
   g_test_add_func ("/formats/time-steps-back", test_time_steps_back);
   g_test_add_func ("/formats/every-cut", test_every_cut);
