@@ -74,7 +74,9 @@ check_bytes (const File *clean, const char *data, gsize size)
 static void
 check_text (const File *clean, char *text)
 {
-  g_test_message ("%s", text);
+  g_autofree char *escaped = g_strescape (text, NULL);
+
+  g_test_message ("%s", escaped);
   check_bytes (clean, text, strlen (text));
   g_free (text);
 }
