@@ -4,9 +4,15 @@
 #include <math.h>
 #include <sinemodel/reader.h>
 #include <sinemodel/writer.h>
+#include <string.h>
 
 #define N_SAMPLES 128
 #define MAX_FRAMES 32
+
+/* A reader takes so much of a file in one piece, to tell its format. */
+#define HEAD_SIZE 32768
+#define SDIF_HEADER_SIZE 16
+#define PUSH_SIZE 7
 
 int LLVMFuzzerTestOneInput (const guint8 *data, size_t size);
 
@@ -25,6 +31,12 @@ check_frame (const SmFrame *frame, const SmFileInfo *file)
     g_assert_true (fabs (p->phase) <= G_PI + 1e-3);
     g_assert_true (i == 0 || p[-1].frequency <= p->frequency);
     g_assert_true (p->first_point + p->n_points <= frame->n_points);
+  }
+  for (guint i = 0; i < frame->n_points; i++) {
+    const SmPathPoint *p = &frame->points[i];
+
+    g_assert_true (
+        isfinite (p->offset + p->frequency + p->amplitude + p->phase));
   }
   for (guint i = 0; i < frame->n_pitches; i++)
     g_assert_true (
@@ -76,14 +88,50 @@ convert (SmReader *reader, const SmFileInfo *file, SmFormat format)
     g_assert_no_error (error);
 }
 
+/* Blanks, or an SDIF frame of an unknown type. The size is a multiple of 8. */
+static void
+push_filler (SmReader *reader, size_t size, bool is_sdif)
+{
+  g_autofree char *filler = g_strnfill (size, ' ');
+
+  if (is_sdif) {
+    /* One matrix, of one column of bytes. */
+    guint32 headers[10] = { [5] = GUINT32_TO_BE (1),
+      [7] = GUINT32_TO_BE (0x0401),
+      [8] = GUINT32_TO_BE (size - sizeof headers),
+      [9] = GUINT32_TO_BE (1) };
+
+    memcpy (&headers[0], "XPAD", 4);
+    memcpy (&headers[6], "XPAD", 4);
+    memcpy (filler, headers, sizeof headers);
+  }
+  sm_reader_push (reader, filler, size, NULL);
+}
+
+/* Filler moves the second half out of the head, to where pushes cut through
+ * lines and matrices. */
+static void
+push_in_pieces (SmReader *reader, const guint8 *data, size_t size, bool is_sdif)
+{
+  const size_t start = is_sdif ? MIN (size, SDIF_HEADER_SIZE) : 0;
+
+  sm_reader_push (reader, data, start, NULL);
+  push_filler (reader, HEAD_SIZE - MIN (size, HEAD_SIZE) / 16 * 8, is_sdif);
+  for (size_t done = start; done < size; done += PUSH_SIZE)
+    sm_reader_push (reader, data + done, MIN (PUSH_SIZE, size - done), NULL);
+}
+
 int
 LLVMFuzzerTestOneInput (const guint8 *data, size_t size)
 {
   g_autoptr (SmReader) reader = sm_reader_new ();
   g_autoptr (GError) error = NULL;
+  const bool is_sdif = sm_format_detect (data, size) == SM_FORMAT_SDIF;
 
-  sm_format_detect (data, size);
-  sm_reader_push (reader, data, size, NULL);
+  if (size % 3 == 0)
+    push_in_pieces (reader, data, size, is_sdif);
+  else
+    sm_reader_push (reader, data, size, NULL);
 
   const SmFileInfo *file = sm_reader_drain (reader, &error);
   if (!file) {
