@@ -3,37 +3,59 @@
 
 #include "dsp/maths.h"
 
+/* A power of the turn is one within a block times one from block to block, so
+ * the spectrum is the only long array, and stays in the cache. */
 static void
-add_sample (float *restrict spectrum, float *restrict phasors,
-    const float *restrict turns, float sample, float direction, int n)
+add_sample (float *spectrum, int n, float sample, double complex turn)
 {
-#pragma omp simd
-  for (int i = 0; i < n; i++) {
-    float re = phasors[i], im = phasors[n + i];
-    float turn_re = turns[i], turn_im = direction * turns[n + i];
+  float within_re[SM_SIEVE_BLOCK], within_im[SM_SIEVE_BLOCK];
+  double complex stride = turn, first = sample * conj (turn);
 
-    spectrum[i] += sample * re;
-    spectrum[n + i] += sample * im;
-    phasors[i] = re * turn_re - im * turn_im;
-    phasors[n + i] = re * turn_im + im * turn_re;
+  within_re[0] = 1;
+  within_im[0] = 0;
+#pragma GCC unroll 6
+  for (int known = 1; known < SM_SIEVE_BLOCK; known *= 2, stride *= stride) {
+    float x = (float) creal (stride), y = (float) cimag (stride);
+
+    for (int k = 0; k < known; k++) {
+      within_re[known + k] = x * within_re[k] - y * within_im[k];
+      within_im[known + k] = x * within_im[k] + y * within_re[k];
+    }
+  }
+  for (int i = 0; i < n; i += SM_SIEVE_BLOCK, first *= stride) {
+    float *re = spectrum + i, *im = re + n;
+    float x = (float) creal (first), y = (float) cimag (first);
+
+#pragma omp simd
+    for (int k = 0; k < SM_SIEVE_BLOCK; k++) {
+      re[k] = re[k] + x * within_re[k] - y * within_im[k];
+      im[k] = im[k] + x * within_im[k] + y * within_re[k];
+    }
   }
 }
 
 static void
 read_powers (const float *restrict spectrum, int n, float step, int count,
-    float *restrict powers, float *restrict out)
+    float *restrict scratch, float *restrict out)
 {
-  for (int i = 0; i < n; i++)
-    powers[i] = spectrum[i] * spectrum[i] + spectrum[n + i] * spectrum[n + i];
-  for (int k = 0; k < count; k++) {
-    float place = step * (float) k;
-    int i = (int) place;
-    float t = place - (float) i;
+  float (*powers)[SM_SIEVE_TAPS] = (void *) scratch;
 
-    out[k] = t * (t - 1) * (powers[i + 3] * (t + 1) - powers[i] * (t - 2)) *
-            (1 / 6.0f) +
-        (t + 1) * (t - 2) * (powers[i + 1] * (t - 1) - powers[i + 2] * t) *
-            0.5f;
+  /* Until the last loop, `out` holds the places. */
+  for (int k = 0; k < count; k++)
+    out[k] = step * (float) k;
+  for (int k = 0; k < count; k++) {
+    const float *re = spectrum + (int) out[k], *im = re + n;
+
+#pragma omp simd
+    for (int i = 0; i < SM_SIEVE_TAPS; i++)
+      powers[k][i] = re[i] * re[i] + im[i] * im[i];
+  }
+  for (int k = 0; k < count; k++) {
+    const float *p = powers[k];
+    float t = out[k] - (float) (int) out[k];
+
+    out[k] = t * (t - 1) * (p[3] * (t + 1) - p[0] * (t - 2)) * (1 / 6.0f) +
+        (t + 1) * (t - 2) * (p[1] * (t - 1) - p[2] * t) * 0.5f;
   }
 }
 

@@ -7,15 +7,18 @@
 
 #include "dsp/cpu.h"
 
+#define SM_SIEVE_BLOCK 64
+#define SM_SIEVE_TAPS 4 /* points that a cubic goes through */
+
 typedef struct {
-  /* spectrum += sample * phasors; phasors *= turns, or their conjugates if
-   * `direction` is -1. */
-  void (*add_sample) (float *spectrum, float *phasors, const float *turns,
-      float sample, float direction, int n);
+  /* Adds sample * turn^(i - 1) to point i. n is a multiple of SM_SIEVE_BLOCK,
+   * and |turn| is 1. */
+  void (*add_sample) (
+      float *spectrum, int n, float sample, double complex turn);
   /* out[k] = the power at point 1 + k * step of the spectrum, by cubic
-   * interpolation. `powers` is scratch for n values. */
+   * interpolation. `scratch` holds SM_SIEVE_TAPS * count values. */
   void (*read_powers) (const float *spectrum, int n, float step, int count,
-      float *powers, float *out);
+      float *scratch, float *out);
   /* The sum of samples[i] e^(-2 pi j bin i / period) for first <= i < end. */
   float complex (*transform) (
       const float *samples, int first, int end, int bin, int period);

@@ -5,6 +5,7 @@
 
 #include "dsp/fft.h"
 #include "dsp/maths.h"
+#include "pitch/pitch-kernels.h"
 #include "pitch/sieve-kernels.h"
 
 #define OVERSAMPLING 8
@@ -29,9 +30,10 @@ struct SmSieve {
   SmSieveConfig config;
   SmFft *fft;
   int n_points; /* of the grid; point i is bin i - 1 of the FFT */
-  float *spectrum, *turns, *powers, *bins;
-  float *phasors[2],
-      *first_phasors[2]; /* of the next sample after and before */
+  float *spectrum, *scratch;
+  /* For each bin of one window. */
+  float *powers, *scores;
+  int *indices; /* of the cells */
   Cell *cells;
   int n_cells;
   float lowest; /* cycles a sample */
@@ -52,41 +54,24 @@ get_start (const SmSieve *self, int window)
   return self->config.centred ? (self->config.length - window) / 2 : 0;
 }
 
-/* e^(-j w n) at each point of the grid. */
-static float *
-new_phasors (const SmSieve *self, int n)
-{
-  float *phasors = g_new (float, 2 * (gsize) self->n_points);
-
-  for (int i = 0; i < self->n_points; i++) {
-    double angle = -SM_TWO_PI * (i - 1) * n / self->fft->size;
-    phasors[i] = (float) cos (angle);
-    phasors[self->n_points + i] = (float) sin (angle);
-  }
-  return phasors;
-}
-
 SmSieve *
 sm_sieve_new (const SmSieveConfig *config)
 {
   SmSieve *self = g_new0 (SmSieve, 1);
   double highest = MIN (config->max_frequency / config->rate, 0.5);
+  int size = sm_fft_good_size (OVERSAMPLING * config->length);
+  int needed = 5 + (int) (size * MIN (config->harmonics * highest, 0.5));
+  gsize n_bins = config->length / 2 + 1;
 
   self->config = *config;
-  self->fft = sm_fft_new (sm_fft_good_size (OVERSAMPLING * config->length));
+  self->fft = sm_fft_new (size);
   self->n_points =
-      5 + (int) (self->fft->size * MIN (config->harmonics * highest, 0.5));
-  self->spectrum = g_new (float, 2 * (gsize) self->n_points);
-  self->powers = g_new (float, self->n_points);
-  self->bins = g_new (float, config->length / 2 + 1);
-  self->turns = new_phasors (self, 1);
-
-  int shortest = get_shortest (self), start = get_start (self, shortest);
-  for (int side = 0; side < 2; side++) {
-    self->first_phasors[side] =
-        new_phasors (self, side ? start - 1 : start + shortest);
-    self->phasors[side] = g_new (float, 2 * (gsize) self->n_points);
-  }
+      (needed + SM_SIEVE_BLOCK - 1) / SM_SIEVE_BLOCK * SM_SIEVE_BLOCK;
+  self->spectrum = sm_new_floats (2 * (gsize) self->n_points);
+  self->scratch = sm_new_floats (SM_SIEVE_TAPS * n_bins);
+  self->powers = sm_new_floats (n_bins);
+  self->scores = g_new (float, n_bins);
+  self->indices = g_new (int, n_bins);
   self->lowest =
       (float) MAX (config->min_frequency / config->rate, 1.0 / config->length);
   self->n_cells =
@@ -105,15 +90,12 @@ sm_sieve_free (SmSieve *self)
 {
   if (!self)
     return;
-  for (int side = 0; side < 2; side++) {
-    g_free (self->phasors[side]);
-    g_free (self->first_phasors[side]);
-  }
   sm_fft_free (self->fft);
-  g_free (self->spectrum);
-  g_free (self->powers);
-  g_free (self->bins);
-  g_free (self->turns);
+  g_aligned_free (self->spectrum);
+  g_aligned_free (self->scratch);
+  g_aligned_free (self->powers);
+  g_free (self->scores);
+  g_free (self->indices);
   g_free (self->cells);
   g_free (self->residual);
   g_free (self);
@@ -157,14 +139,14 @@ start_spectrum (SmSieve *self, int window)
   memcpy (fft->time + start, self->residual + start, window * sizeof (float));
   sm_fft_forward (fft);
   for (int i = 0; i < n; i++) {
-    int bin = MIN (ABS (i - 1), fft->size - (i - 1));
-    self->spectrum[i] = crealf (fft->spectrum[bin]);
-    self->spectrum[n + i] =
-        cimagf (fft->spectrum[bin]) * (bin == i - 1 ? 1.0f : -1.0f);
+    int bin = (i - 1 + fft->size) % fft->size;
+    float complex value = 2 * bin <= fft->size
+        ? fft->spectrum[bin]
+        : conjf (fft->spectrum[fft->size - bin]);
+
+    self->spectrum[i] = crealf (value);
+    self->spectrum[n + i] = cimagf (value);
   }
-  for (int side = 0; side < 2; side++)
-    memcpy (
-        self->phasors[side], self->first_phasors[side], sizeof (float) * 2 * n);
 }
 
 static void
@@ -182,21 +164,29 @@ score_window (SmSieve *self, int window, double power)
     return;
   top = MIN (top, last * config->harmonics);
   sm_sieve_kernels ()->read_powers (self->spectrum, self->n_points,
-      (float) self->fft->size / (float) window, top + 1, self->powers,
-      self->bins);
+      (float) self->fft->size / (float) window, top + 1, self->scratch,
+      self->powers);
 
-  float scale = (float) (1 / power),
-        per_bin = 1 / (self->lowest * (float) window);
+  float *scores = self->scores, scale = (float) (1 / power);
+  float per_bin = 1 / (self->lowest * (float) window);
+  int *indices = self->indices;
+
+#pragma omp simd
   for (int bin = first; bin <= last; bin++) {
-    int end = MIN (top, bin * config->harmonics);
-    int index = (int) (CELLS_PER_OCTAVE * sm_log2f ((float) bin * per_bin));
-    Cell *cell = &self->cells[CLAMP (index, 0, self->n_cells - 1)];
-    float score = 0;
+    indices[bin] = (int) (CELLS_PER_OCTAVE * sm_log2f ((float) bin * per_bin));
+    scores[bin] = self->powers[bin];
+  }
+  for (ptrdiff_t m = 2; m <= config->harmonics; m++) {
+    const int end = MIN (last, top / (int) m);
 
-    for (int k = bin; k <= end; k += bin)
-      score += self->bins[k];
-    if (score * scale > cell->score)
-      *cell = (Cell){ score * scale, window, bin };
+    for (int bin = first; bin <= end; bin++)
+      scores[bin] += self->powers[m * bin];
+  }
+  for (int bin = first; bin <= last; bin++) {
+    Cell *cell = &self->cells[CLAMP (indices[bin], 0, self->n_cells - 1)];
+
+    if (scores[bin] * scale > cell->score)
+      *cell = (Cell){ scores[bin] * scale, window, bin };
   }
 }
 
@@ -215,8 +205,8 @@ score_windows (SmSieve *self)
     int n = before ? start : start + window - 1;
 
     add_to_sums (&sums, self->residual, n);
-    sm_sieve_kernels ()->add_sample (self->spectrum, self->phasors[before],
-        self->turns, self->residual[n], before ? -1 : 1, self->n_points);
+    sm_sieve_kernels ()->add_sample (self->spectrum, self->n_points,
+        self->residual[n], cexp (-I * SM_TWO_PI * n / self->fft->size));
     score_window (self, window, get_power (&sums, window));
   }
 }

@@ -59,8 +59,8 @@ exercise_sieve (SmCpuLevel level, const float *in, float *out)
   const SmSieveKernels *kernels = sm_sieve_kernels_at (level);
   float complex sum = kernels->transform (in, 5, N, 7, 198);
 
-  memcpy (out + 500, in + 500, sizeof (float) * 2 * N);
-  kernels->add_sample (out, out + 500, in, 0.7f, -1, N);
+  kernels->add_sample (out, 3 * SM_SIEVE_BLOCK, 0.7f, cexp (-0.3 * I));
+  assert_near (out[151], 0.7 * cos (0.3 * 150), 1e-6);
   kernels->read_powers (in, N, 8.3f, 23, out + 1000, out + 1300);
   kernels->synthesise (sum, 7, 198, N, out + 1400);
 }
