@@ -2,9 +2,8 @@
 /* The bins and frames on which the harmonic method works, and filters that run
  * along a row of bins. Levels here are natural logarithms of power.
  *
- * The method's weights and thresholds were found together, by minimising the
- * error of its output on speech, singing and instruments, clean and in noise.
- * The program that did so is not in the repository. */
+ * The constants of the comb, the noise tracker and the gain rule were fitted
+ * together; docs/enhancement.md says how. */
 #pragma once
 
 #include <complex.h>
