@@ -5,7 +5,7 @@
 
 #define DEFAULT_INTERVAL (100 * GST_MSECOND)
 #define MIN_HOP_MS 0.005 /* one sample at the highest rate */
-/* Bounds a meta's size, and how long a seek waits, whatever the buffers. */
+/* Bounds a meta's size, whatever the buffers. */
 #define MAX_FRAMES_IN_BUFFER 512
 /* Each channel, and each of its threads, has an engine's worth of memory. */
 #define MAX_LANES 256
@@ -91,13 +91,8 @@ gst_sine_analyser_setup (
     return FALSE;
 
   const guint64 hop = sm_analyser_get_hop (priv->analyser);
-  GstSineMetaInfo meta_info = {
-    .rate = info->rate,
-    .hop = (gdouble) hop / info->rate,
-  };
-  priv->builder = gst_sine_meta_builder_new (klass->kind, &meta_info);
   priv->n_lanes = config.multi_channel ? info->channels : 1;
-  gst_sine_element_set_max_piece (
+  gst_sine_element_limit_pieces (
       element, hop * MAX (MAX_FRAMES_IN_BUFFER / priv->n_lanes, 1));
   gst_sine_element_set_latency (
       element, sm_analyser_get_latency (priv->analyser));
@@ -108,30 +103,19 @@ static void
 gst_sine_analyser_reset (GstSineElement *element)
 {
   GstSineAnalyserPrivate *priv = get_private (element);
+  const gint rate = gst_sine_element_get_info (element)->rate;
+  const GstSineMetaInfo info = {
+    .rate = rate,
+    .hop = (gdouble) sm_analyser_get_hop (priv->analyser) / rate,
+  };
 
+  /* A flush may have left frames in the old one. */
+  gst_sine_meta_builder_free (priv->builder);
+  priv->builder = gst_sine_meta_builder_new (
+      GST_SINE_ANALYSER_GET_CLASS (element)->kind, &info);
   sm_analyser_reset (priv->analyser);
   priv->n_pulled = priv->fed = 0;
   priv->end = G_MAXUINT64;
-}
-
-static GstFlowReturn
-gst_sine_analyser_feed (GstSineElement *element, GstBuffer *buffer,
-    const float *samples, gsize n_samples)
-{
-  GstSineAnalyserPrivate *priv = get_private (element);
-
-  sm_analyser_push (priv->analyser, samples, n_samples);
-  priv->fed += n_samples;
-  return GST_FLOW_OK;
-}
-
-static void
-gst_sine_analyser_drain (GstSineElement *element)
-{
-  GstSineAnalyserPrivate *priv = get_private (element);
-
-  sm_analyser_drain (priv->analyser);
-  priv->end = priv->fed;
 }
 
 /* The last frame of each interval is posted, and the last of a run. */
@@ -153,6 +137,65 @@ gst_sine_analyser_post (
           next_time - frame->timestamp));
 }
 
+/* Keeps the next frame for the next buffer, if the analyser can give it. */
+static gboolean
+gst_sine_analyser_pull (GstSineElement *element)
+{
+  GstSineAnalyserPrivate *priv = get_private (element);
+  const SmFrame *pulled = sm_analyser_pull (priv->analyser);
+
+  if (!pulled)
+    return FALSE;
+
+  const GstSineFrame frame = {
+    .timestamp = gst_sine_element_get_time (element, pulled->position),
+    .serial = priv->next_serial++,
+    .frame = *pulled,
+  };
+  GST_OBJECT_LOCK (element);
+  const Messages messages = priv->messages;
+  GST_OBJECT_UNLOCK (element);
+
+  priv->n_pulled++;
+  gst_sine_meta_builder_add (priv->builder, &frame);
+  if (messages.post)
+    gst_sine_analyser_post (element, &frame, messages.interval);
+  return TRUE;
+}
+
+static GstFlowReturn
+gst_sine_analyser_feed (GstSineElement *element, GstBuffer *buffer,
+    const float *samples, gsize n_samples)
+{
+  GstSineAnalyserPrivate *priv = get_private (element);
+  const gint channels = gst_sine_element_get_info (element)->channels;
+  const gsize hop = sm_analyser_get_hop (priv->analyser);
+  gsize done = 0;
+
+  /* The first frame needs all those of the look-ahead measured. Asking for it
+   * after every hop has that done one frame at a time. */
+  for (gsize n; priv->n_pulled == 0 && done < n_samples; done += n) {
+    if (gst_sine_element_is_flushing (element))
+      return GST_FLOW_FLUSHING;
+    n = MIN (hop, n_samples - done);
+    sm_analyser_push (priv->analyser, samples + done * channels, n);
+    gst_sine_analyser_pull (element);
+  }
+  sm_analyser_push (
+      priv->analyser, samples + done * channels, n_samples - done);
+  priv->fed += n_samples;
+  return GST_FLOW_OK;
+}
+
+static void
+gst_sine_analyser_drain (GstSineElement *element)
+{
+  GstSineAnalyserPrivate *priv = get_private (element);
+
+  sm_analyser_drain (priv->analyser);
+  priv->end = priv->fed;
+}
+
 static GstFlowReturn
 gst_sine_analyser_emit (GstSineElement *element, GstBuffer *buffer,
     guint64 position, gsize n_samples)
@@ -161,22 +204,13 @@ gst_sine_analyser_emit (GstSineElement *element, GstBuffer *buffer,
   const guint64 hop = sm_analyser_get_hop (priv->analyser);
   const guint64 n_due = (position + n_samples + hop - 1) / hop * priv->n_lanes;
 
-  GST_OBJECT_LOCK (element);
-  const Messages messages = priv->messages;
-  GST_OBJECT_UNLOCK (element);
-
-  for (; priv->n_pulled < n_due; priv->n_pulled++) {
-    const SmFrame *pulled = sm_analyser_pull (priv->analyser);
-    g_assert (pulled != NULL); /* the latency has been waited for */
-
-    GstSineFrame frame = {
-      .timestamp = gst_sine_element_get_time (element, pulled->position),
-      .serial = priv->next_serial++,
-      .frame = *pulled,
-    };
-    gst_sine_meta_builder_add (priv->builder, &frame);
-    if (messages.post)
-      gst_sine_analyser_post (element, &frame, messages.interval);
+  while (priv->n_pulled < n_due) {
+    if (gst_sine_element_is_flushing (element)) {
+      gst_buffer_unref (buffer);
+      return GST_FLOW_FLUSHING;
+    }
+    if (!gst_sine_analyser_pull (element))
+      g_assert_not_reached (); /* the latency has been waited for */
   }
   gst_sine_meta_builder_attach (priv->builder, buffer);
   return gst_sine_element_push (element, buffer);

@@ -10,6 +10,8 @@ GST_DEBUG_CATEGORY_STATIC (gst_sine_element_debug);
 
 /* Timestamps may stray this far from the sample count, as in audiomixer. */
 #define ALIGNMENT_THRESHOLD (40 * GST_MSECOND)
+/* In a piece, over all channels. Usual buffers are shorter, and stay whole. */
+#define MAX_VALUES_IN_PIECE 32768
 
 typedef struct {
   GstPad *sinkpad, *srcpad;
@@ -62,6 +64,28 @@ gst_sine_element_get_time (GstSineElement *self, guint64 position)
       gst_util_uint64_scale_int_round (position, GST_SECOND, priv->info.rate);
 }
 
+gboolean
+gst_sine_element_is_flushing (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  GST_OBJECT_LOCK (priv->sinkpad);
+  const gboolean flushing = GST_PAD_IS_FLUSHING (priv->sinkpad);
+  GST_OBJECT_UNLOCK (priv->sinkpad);
+  return flushing;
+}
+
+void
+gst_sine_element_sync_values (GstSineElement *self, GstClockTime timestamp)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const GstClockTime time =
+      gst_segment_to_stream_time (&priv->segment, GST_FORMAT_TIME, timestamp);
+
+  if (GST_CLOCK_TIME_IS_VALID (time))
+    gst_object_sync_values (GST_OBJECT (self), time);
+}
+
 float *
 gst_sine_element_get_scratch (GstSineElement *self, gsize n_samples)
 {
@@ -92,11 +116,11 @@ gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples)
 }
 
 void
-gst_sine_element_set_max_piece (GstSineElement *self, guint64 n_samples)
+gst_sine_element_limit_pieces (GstSineElement *self, guint64 n_samples)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
 
-  priv->max_piece = n_samples;
+  priv->max_piece = MIN (priv->max_piece, n_samples);
 }
 
 void
@@ -130,6 +154,7 @@ gst_sine_element_setup (GstSineElement *self)
   g_autoptr (GError) error = NULL;
 
   g_atomic_int_set (&priv->needs_setup, FALSE);
+  priv->max_piece = MAX (MAX_VALUES_IN_PIECE / priv->info.channels, 1);
   priv->configured =
       GST_SINE_ELEMENT_GET_CLASS (self)->setup (self, &priv->info, &error);
   if (!priv->configured)
@@ -211,9 +236,7 @@ gst_sine_element_release (GstSineElement *self, guint64 until)
 
     flow = gst_sine_element_emit (
         self, priv->emitted + MIN (until - priv->emitted, priv->max_piece));
-    /* A seek or a stop must not wait for work that nobody will take. Behind a
-     * tee, though, an unlinked or finished branch still gets audio. */
-    if (flow == GST_FLOW_FLUSHING || flow <= GST_FLOW_NOT_NEGOTIATED)
+    if (gst_sine_flow_is_fatal (flow))
       gst_sine_element_end_run (self);
   }
   return flow;
@@ -320,6 +343,32 @@ gst_sine_element_find_run (GstSineElement *self, GstBuffer *buffer)
   return GST_FLOW_OK;
 }
 
+/* Feeds and holds the first piece of *buffer, which becomes the rest or NULL,
+ * and sends on what that makes ready. */
+static GstFlowReturn
+gst_sine_element_process_piece (GstSineElement *self, GstBuffer **buffer)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  g_autoptr (GstBuffer) piece = g_steal_pointer (buffer);
+  const gsize size = gst_buffer_get_size (piece) / priv->info.bpf;
+  const gsize n = MIN (size, priv->max_piece);
+
+  if (n < size)
+    piece = gst_sine_pieces_cut (piece, &priv->info, n,
+        gst_sine_element_get_time (self, priv->fed),
+        gst_sine_element_get_time (self, priv->fed + n), buffer);
+
+  const GstFlowReturn flow = gst_sine_element_feed (self, piece, n);
+  if (flow == GST_FLOW_FLUSHING)
+    gst_sine_element_end_run (self);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  priv->fed += n;
+  g_queue_push_tail (&priv->held, g_steal_pointer (&piece));
+  return gst_sine_element_release (
+      self, priv->fed - MIN (priv->fed, priv->latency));
+}
+
 static GstFlowReturn
 gst_sine_element_chain (GstPad *pad, GstObject *parent, GstBuffer *input)
 {
@@ -357,13 +406,9 @@ gst_sine_element_chain (GstPad *pad, GstObject *parent, GstBuffer *input)
     GST_BUFFER_DURATION (buffer) =
         gst_sine_element_get_time (self, priv->fed + n) - time;
 
-  flow = gst_sine_element_feed (self, buffer, n);
-  if (flow != GST_FLOW_OK)
-    return flow;
-  priv->fed += n;
-  g_queue_push_tail (&priv->held, g_steal_pointer (&buffer));
-  return gst_sine_element_release (
-      self, priv->fed - MIN (priv->fed, priv->latency));
+  while (buffer && !gst_sine_flow_is_fatal (flow))
+    flow = gst_sine_element_process_piece (self, &buffer);
+  return flow;
 }
 
 static gboolean
@@ -583,6 +628,5 @@ gst_sine_element_init (GstSineElement *self)
 
   gst_audio_info_init (&priv->info);
   gst_segment_init (&priv->segment, GST_FORMAT_TIME);
-  priv->max_piece = G_MAXUINT64;
   priv->scratch = g_array_new (FALSE, FALSE, sizeof (float));
 }

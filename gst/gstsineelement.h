@@ -7,6 +7,11 @@
  * audio: EOS, a discontinuity, a gap, a new segment and new caps drain it, and
  * a flush discards it. Positions count samples from the run's start.
  *
+ * A flush or a stop waits for the streaming thread, so long buffers are worked
+ * on in pieces, and a subclass whose frames can be slow returns
+ * GST_FLOW_FLUSHING between them if gst_sine_element_is_flushing(). That ends
+ * the run.
+ *
  * A subclass adds a "sink" template and source templates. Those that are always
  * there get pads, and the first is `srcpad`. */
 #pragma once
@@ -32,7 +37,7 @@ struct _GstSineElementClass {
       GstSineElement *self, const GstAudioInfo *info, GError **error);
   /* Readies the engine for a run. */
   void (*reset) (GstSineElement *self);
-  /* Gives it a buffer, whose audio `samples` holds as interleaved floats. */
+  /* Gives it a piece, whose audio `samples` holds as interleaved floats. */
   GstFlowReturn (*feed) (GstSineElement *self, GstBuffer *buffer,
       const float *samples, gsize n_samples);
   /* Tells it that the run has ended. May be NULL. */
@@ -52,6 +57,14 @@ struct _GstSineElementClass {
 void gst_sine_element_class_install_settings (
     GstSineElementClass *klass, gssize offset, const GstSineProperty *settings);
 
+/* Whether a flow ends the run. Behind a tee, an unlinked or finished branch
+ * still gets audio, so those two do not. */
+static inline gboolean
+gst_sine_flow_is_fatal (GstFlowReturn flow)
+{
+  return flow == GST_FLOW_FLUSHING || flow <= GST_FLOW_NOT_NEGOTIATED;
+}
+
 /* Adds "sink" and "src" templates for GST_SINE_AUDIO_CAPS. */
 void gst_sine_element_class_add_pads (GstSineElementClass *klass);
 
@@ -63,8 +76,8 @@ void gst_sine_element_prepare_src_pad (GstPad *pad);
 
 void gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples);
 
-/* emit() gets no more than this at a time. By default there is no limit. */
-void gst_sine_element_set_max_piece (GstSineElement *self, guint64 n_samples);
+/* For setup(): feed() and emit() get no more than this at a time. */
+void gst_sine_element_limit_pieces (GstSineElement *self, guint64 n_samples);
 
 /* From any thread: the next buffer drains the run and calls setup() again. */
 void gst_sine_element_reconfigure (GstSineElement *self);
@@ -73,6 +86,11 @@ void gst_sine_element_reconfigure (GstSineElement *self);
 const GstAudioInfo *gst_sine_element_get_info (GstSineElement *self);
 const GstSegment *gst_sine_element_get_segment (GstSineElement *self);
 GstClockTime gst_sine_element_get_time (GstSineElement *self, guint64 position);
+gboolean gst_sine_element_is_flushing (GstSineElement *self);
+
+/* Sets the controlled properties for a timestamp of the input. */
+void gst_sine_element_sync_values (
+    GstSineElement *self, GstClockTime timestamp);
 
 /* Room for n_samples of every channel, valid until feed() or emit() returns.
  * In feed() it may be where `samples` lies. */

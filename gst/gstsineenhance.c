@@ -85,17 +85,6 @@ gst_sine_enhance_drain (GstSineElement *element)
   sm_enhancer_drain (GST_SINE_ENHANCE (element)->enhancer);
 }
 
-static void
-sync_controls (GstSineElement *element, guint64 position)
-{
-  GstClockTime time =
-      gst_segment_to_stream_time (gst_sine_element_get_segment (element),
-          GST_FORMAT_TIME, gst_sine_element_get_time (element, position));
-
-  if (GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (GST_OBJECT (element), time);
-}
-
 static GstFlowReturn
 gst_sine_enhance_emit (GstSineElement *element, GstBuffer *buffer,
     guint64 position, gsize n_samples)
@@ -110,8 +99,11 @@ gst_sine_enhance_emit (GstSineElement *element, GstBuffer *buffer,
   for (gsize done = 0, n; done < n_samples; done += n) {
     gsize phase = (position + done) % period;
 
+    if (gst_sine_element_is_flushing (element))
+      return GST_FLOW_FLUSHING;
     if (phase == 0)
-      sync_controls (element, position + done);
+      gst_sine_element_sync_values (
+          element, gst_sine_element_get_time (element, position + done));
     n = MIN (period - phase, n_samples - done);
     sm_enhancer_set_reduction (self->enhancer, get_config (self).reduction);
     sm_enhancer_pull (self->enhancer, change + done * info->channels, n);

@@ -22,6 +22,9 @@
 
 #include <sinemodel/pitch.h>
 
+/* A flush is looked for this many times in a second of audio. */
+#define STEP_RATE 100
+
 struct _GstSineSeparate {
   GstSineSeparateBase parent;
 
@@ -31,6 +34,8 @@ struct _GstSineSeparate {
   SmSeparator *separator;
   guint voices; /* the separator's */
   gboolean warned_of_spare_pad;
+  gboolean has_first; /* each voice's first sample of the run, pulled early */
+  float first[SM_SEPARATOR_MAX_VOICES][SM_SEPARATOR_MAX_CHANNELS];
 };
 
 G_DEFINE_TYPE (GstSineSeparate, gst_sine_separate, GST_TYPE_SINE_SEPARATE_BASE)
@@ -79,15 +84,34 @@ gst_sine_separate_setup (
 static void
 gst_sine_separate_reset (GstSineElement *element)
 {
-  sm_separator_reset (GST_SINE_SEPARATE (element)->separator);
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
+
+  sm_separator_reset (self->separator);
+  self->has_first = FALSE;
 }
 
 static GstFlowReturn
 gst_sine_separate_feed (GstSineElement *element, GstBuffer *buffer,
     const float *samples, gsize n_samples)
 {
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
+  const GstAudioInfo *info = gst_sine_element_get_info (element);
+  float *first[SM_SEPARATOR_MAX_VOICES];
+  gsize done = 0;
+
+  for (guint v = 0; v < SM_SEPARATOR_MAX_VOICES; v++)
+    first[v] = self->first[v];
+  /* The first sample needs the pitches of the whole look-ahead. Asking for it
+   * after every step has them found one frame at a time. */
+  for (gsize n; !self->has_first && done < n_samples; done += n) {
+    if (gst_sine_element_is_flushing (element))
+      return GST_FLOW_FLUSHING;
+    n = MIN ((gsize) info->rate / STEP_RATE, n_samples - done);
+    sm_separator_push (self->separator, samples + done * info->channels, n);
+    self->has_first = sm_separator_pull (self->separator, first, 1) > 0;
+  }
   sm_separator_push (
-      GST_SINE_SEPARATE (element)->separator, samples, n_samples);
+      self->separator, samples + done * info->channels, n_samples - done);
   return GST_FLOW_OK;
 }
 
@@ -126,10 +150,28 @@ make_voice (const GstAudioInfo *info, GstBuffer *input, float *samples)
   return voice;
 }
 
+/* Fills n_samples of each voice, unless a flush comes first. */
 static gboolean
-is_failure (GstFlowReturn flow)
+gst_sine_separate_pull (GstSineSeparate *self, float *const *voices,
+    guint64 position, gsize n_samples)
 {
-  return flow == GST_FLOW_FLUSHING || flow <= GST_FLOW_NOT_NEGOTIATED;
+  GstSineElement *element = GST_SINE_ELEMENT (self);
+  const GstAudioInfo *info = gst_sine_element_get_info (element);
+  gsize done = position == 0 && self->has_first ? 1 : 0;
+
+  for (guint v = 0; done > 0 && v < self->voices; v++)
+    memcpy (voices[v], self->first[v], info->channels * sizeof (float));
+  for (gsize n; done < n_samples; done += n) {
+    float *rests[SM_SEPARATOR_MAX_VOICES];
+
+    if (gst_sine_element_is_flushing (element))
+      return FALSE;
+    for (guint v = 0; v < self->voices; v++)
+      rests[v] = voices[v] + done * info->channels;
+    n = MIN ((gsize) info->rate / STEP_RATE, n_samples - done);
+    sm_separator_pull (self->separator, rests, n);
+  }
+  return TRUE;
 }
 
 static GstFlowReturn
@@ -146,7 +188,8 @@ gst_sine_separate_emit (GstSineElement *element, GstBuffer *buffer,
 
   for (guint v = 0; v < self->voices; v++)
     voices[v] = scratch + v * n_values;
-  sm_separator_pull (self->separator, voices, n_samples);
+  if (!gst_sine_separate_pull (self, voices, position, n_samples))
+    return GST_FLOW_FLUSHING;
 
   for (guint v = 0; v < SM_SEPARATOR_MAX_VOICES; v++) {
     g_autoptr (GstSineSeparatePad) pad =
@@ -159,7 +202,7 @@ gst_sine_separate_emit (GstSineElement *element, GstBuffer *buffer,
 
     GstFlowReturn flow = gst_sine_separate_base_push (
         &self->parent, pad, make_voice (info, input, voices[v]));
-    if (is_failure (flow))
+    if (gst_sine_flow_is_fatal (flow))
       return flow;
   }
 

@@ -82,18 +82,6 @@ gst_sine_synth_reset (GstSineElement *element)
   self->next_serial = self->fed = self->made = 0;
 }
 
-/* Sets the controlled properties for an input timestamp. */
-static void
-gst_sine_synth_sync (GstSineSynth *self, GstClockTime timestamp)
-{
-  GstClockTime time = gst_segment_to_stream_time (
-      gst_sine_element_get_segment (GST_SINE_ELEMENT (self)), GST_FORMAT_TIME,
-      timestamp);
-
-  if (GST_CLOCK_TIME_IS_VALID (time))
-    gst_object_sync_values (GST_OBJECT (self), time);
-}
-
 static gboolean
 gst_sine_synth_apply_properties (GstSineSynth *self, GError **error)
 {
@@ -119,7 +107,7 @@ gst_sine_synth_push_samples (
     n = n_samples - done;
     if (controlled) {
       n = MIN (n, step - self->fed % step);
-      gst_sine_synth_sync (self,
+      gst_sine_element_sync_values (element,
           gst_sine_element_get_time (element, self->fed - self->fed % step));
     }
     if (!gst_sine_synth_apply_properties (self, error))
@@ -292,7 +280,8 @@ gst_sine_synth_push_event (GstSineElement *element, GstEvent *event)
   GstSineSynth *self = GST_SINE_SYNTH (element);
 
   if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT)
-    gst_sine_synth_sync (self, gst_sine_element_get_segment (element)->start);
+    gst_sine_element_sync_values (
+        element, gst_sine_element_get_segment (element)->start);
   else if (GST_EVENT_TYPE (event) == GST_EVENT_GAP)
     gst_sine_synth_announce_stretch (self, 0);
 

@@ -40,6 +40,7 @@ library_tests = [
 element_tests = [
   'elements/test-concurrency',
   'elements/test-files',
+  'elements/test-interruptions',
   'elements/test-long-stream',
   'elements/test-messages',
   'elements/test-metas',

@@ -3,6 +3,11 @@
 
 #include <math.h>
 
+/* Samples that frames may read for a second of audio, over all channels: those
+ * of one channel with the longest window and a frame at every sample. */
+#define MOST_SAMPLES_READ (SM_MAX_WINDOW_MS / 1000 * SM_MAX_RATE * SM_MAX_RATE)
+#define USUAL_WINDOW_MS 50.0 /* stands for a method's own */
+
 G_DEFINE_QUARK (sm_error, sm_error)
 
 bool
@@ -63,6 +68,27 @@ check_channel (const SmAnalysisConfig *config, GError **error)
   return true;
 }
 
+static bool
+check_work (const SmAnalysisConfig *config, GError **error)
+{
+  const int rate = config->rate;
+  const int channels = config->multi_channel ? config->channels : 1;
+  const int window = sm_ms_to_samples (
+      config->window_ms > 0 ? config->window_ms : USUAL_WINDOW_MS, rate);
+  const double least_hop =
+      ceil ((double) channels * window * rate / MOST_SAMPLES_READ);
+
+  if (sm_ms_to_samples (config->hop_ms, rate) >= least_hop)
+    return true;
+  g_set_error (error, SM_ERROR, SM_ERROR_CONFIG,
+      "hop-ms=%g, window-ms=%g and multi-channel=true ask for too much work on "
+      "%d channels at %d Hz. Raise hop-ms to %g, shorten the window or analyse "
+      "fewer channels",
+      config->hop_ms, config->window_ms, channels, rate,
+      1000 * least_hop / rate);
+  return false;
+}
+
 bool
 sm_check_analysis (const SmAnalysisConfig *config, GError **error)
 {
@@ -76,7 +102,8 @@ sm_check_analysis (const SmAnalysisConfig *config, GError **error)
       sm_check_range (
           "n-threads", config->n_threads, 0, SM_MAX_THREADS, error) &&
       sm_check_frequencies (
-          config->min_frequency, config->max_frequency, config->rate, error);
+          config->min_frequency, config->max_frequency, config->rate, error) &&
+      check_work (config, error);
 }
 
 int

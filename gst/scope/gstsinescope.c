@@ -23,6 +23,8 @@
 #define DEFAULT_WIDTH 960
 #define DEFAULT_HEIGHT 540
 #define DEFAULT_FRAMERATE 30
+/* A flush is looked for after this much audio, however long a frame lasts. */
+#define STEP (100 * GST_MSECOND)
 
 /* So that a pixel is the number 0xRRGGBB. */
 #if G_BYTE_ORDER == G_LITTLE_ENDIAN
@@ -64,6 +66,7 @@ struct _GstSineScope {
   guint64 n_frames;
   GstFlowReturn flow; /* a refusal holds until more audio comes */
   guint64 fed;        /* samples in this run */
+  GstClockTime edge;  /* how far the view has advanced */
 };
 
 G_DEFINE_TYPE (GstSineScope, gst_sine_scope, GST_TYPE_SINE_ELEMENT)
@@ -175,6 +178,7 @@ gst_sine_scope_reset (GstSineElement *element)
   GstClockTime start = gst_sine_element_get_time (element, 0);
 
   self->fed = 0;
+  self->edge = start;
   gst_sine_view_start_run (self->view, to_seconds (start));
   /* The frames keep their beat if the run starts within the last of them. */
   if (!GST_CLOCK_TIME_IS_VALID (self->origin) || self->n_frames == 0 ||
@@ -261,6 +265,19 @@ gst_sine_scope_push_frame (
   return gst_sine_element_push (element, buffer);
 }
 
+/* Moves the view on to this time, unless a flush comes first. */
+static gboolean
+gst_sine_scope_advance (GstSineScope *self, GstClockTime time)
+{
+  do {
+    if (gst_sine_element_is_flushing (GST_SINE_ELEMENT (self)))
+      return FALSE;
+    self->edge = MAX (self->edge, MIN (time, self->edge + STEP));
+    gst_sine_view_advance (self->view, to_seconds (self->edge));
+  } while (self->edge < time);
+  return TRUE;
+}
+
 /* Pushes the frames that start in this audio. */
 static GstFlowReturn
 gst_sine_scope_emit (GstSineElement *element, GstBuffer *audio,
@@ -277,13 +294,13 @@ gst_sine_scope_emit (GstSineElement *element, GstBuffer *audio,
        until;) {
     GstClockTime end = gst_sine_scope_get_frame_time (self, ++self->n_frames);
 
-    gst_sine_view_advance (self->view, to_seconds (MIN (end, heard)));
+    if (!gst_sine_scope_advance (self, MIN (end, heard)))
+      return GST_FLOW_FLUSHING;
     if (self->flow == GST_FLOW_OK)
       self->flow = gst_sine_scope_push_frame (self, start, end);
   }
   /* A run that ends before its first frame still belongs in later ones. */
-  gst_sine_view_advance (self->view, to_seconds (until));
-  return self->flow;
+  return gst_sine_scope_advance (self, until) ? self->flow : GST_FLOW_FLUSHING;
 }
 
 static void

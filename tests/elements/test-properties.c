@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Every property of every element, as the registry lists them. */
+/* Every property of every element and pad, as the registry lists them. */
 #include <sys/resource.h>
 
 #include "support/subjects.h"
@@ -14,6 +14,7 @@ typedef struct {
   const gchar *element, *before, *after;
   /* Settings under which the properties that the first leaves idle act. */
   const gchar *contexts[4];
+  const gchar *pad; /* whose properties are tried in place of the element's */
 } Stage;
 
 static const Stage stages[] = {
@@ -26,6 +27,9 @@ static const Stage stages[] = {
   { "sinescope", "",
       " ! video/x-raw,width=320,height=200,framerate=4/1 ! identity",
       { "span-ms=500" } },
+  { "sineseparate", "",
+      " name=s s.residual ! fakesink async=false s.src_0 ! identity", { "" },
+      "src_0" },
 };
 
 /* Two voices, one a channel, and the second with a rest. */
@@ -48,7 +52,10 @@ write_line (const Stage *stage, const gchar *context, const gchar *setting)
   g_auto (GStrv) others = g_strsplit (context, " ", -1);
   GString *line = g_string_new (stage->before);
 
-  g_string_append_printf (line, "%s %s", stage->element, setting);
+  g_string_append_printf (line, "%s ", stage->element);
+  if (stage->pad && *setting)
+    g_string_append_printf (line, "%s::", stage->pad);
+  g_string_append (line, setting);
   for (gchar **other = others; *other; other++)
     if (strncmp (*other, setting, strcspn (*other, "=") + 1) != 0)
       g_string_append_printf (line, " %s", *other);
@@ -69,13 +76,15 @@ run (const Stage *stage, const gchar *context, const gchar *setting, gsize n)
 
 /* NULL-terminated. Free the array alone. */
 static GParamSpec **
-list_properties (const gchar *name)
+list_properties (const gchar *name, const gchar *pad_name)
 {
   g_autoptr (GstElement) element =
       gst_object_ref_sink (gst_element_factory_make (name, NULL));
+  g_autoptr (GstPad) pad =
+      pad_name ? gst_element_request_pad_simple (element, pad_name) : NULL;
   guint n, kept = 0;
-  GParamSpec **specs =
-      g_object_class_list_properties (G_OBJECT_GET_CLASS (element), &n);
+  GParamSpec **specs = g_object_class_list_properties (
+      pad ? G_OBJECT_GET_CLASS (pad) : G_OBJECT_GET_CLASS (element), &n);
 
   /* "name" is dropped, which leaves room for the NULL. */
   for (guint i = 0; i < n; i++)
@@ -131,18 +140,24 @@ list_settings (GParamSpec *spec, const gdouble *numbers, guint n_numbers)
   return (GStrv) g_ptr_array_free (settings, FALSE);
 }
 
-GST_START_TEST (test_no_element_is_left_out)
+GST_START_TEST (test_no_element_or_pad_is_left_out)
 {
   GList *features = gst_registry_get_feature_list_by_plugin (
       gst_registry_get (), "sinemodel");
   guint n_with_properties = 0;
 
   for (const GList *l = features; l; l = l->next) {
-    if (GST_IS_ELEMENT_FACTORY (l->data)) {
-      g_autofree GParamSpec **specs =
-          list_properties (GST_OBJECT_NAME (l->data));
-      n_with_properties += specs[0] != NULL;
-    }
+    if (!GST_IS_ELEMENT_FACTORY (l->data))
+      continue;
+
+    g_autofree GParamSpec **specs =
+        list_properties (GST_OBJECT_NAME (l->data), NULL);
+    n_with_properties += specs[0] != NULL;
+    for (const GList *t =
+             gst_element_factory_get_static_pad_templates (l->data);
+         t; t = t->next)
+      n_with_properties +=
+          ((GstStaticPadTemplate *) t->data)->presence == GST_PAD_REQUEST;
   }
   gst_plugin_feature_list_free (features);
   fail_unless_equals_int (n_with_properties, G_N_ELEMENTS (stages));
@@ -182,7 +197,7 @@ GST_START_TEST (test_both_ends_work_or_explain)
 {
   static const gdouble ends[] = { -INFINITY, INFINITY };
   const Stage *stage = &stages[__i__];
-  g_autofree GParamSpec **specs = list_properties (stage->element);
+  g_autofree GParamSpec **specs = list_properties (stage->element, stage->pad);
 
   for (GParamSpec **spec = specs; *spec; spec++) {
     g_auto (GStrv) settings = list_settings (*spec, ends, G_N_ELEMENTS (ends));
@@ -244,7 +259,7 @@ has_effect (const Stage *stage, const GPtrArray *usual, GParamSpec *spec)
 GST_START_TEST (test_each_changes_the_output)
 {
   const Stage *stage = &stages[__i__];
-  g_autofree GParamSpec **specs = list_properties (stage->element);
+  g_autofree GParamSpec **specs = list_properties (stage->element, stage->pad);
   g_autoptr (GPtrArray) usual = g_ptr_array_new_with_free_func (g_free);
 
   for (guint c = 0; stage->contexts[c]; c++) {
@@ -320,6 +335,20 @@ GST_START_TEST (test_many_channels_take_no_more_threads)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_too_much_work_is_refused)
+{
+  static const float silence[4];
+  g_autoptr (Rig) rig = rig_new (
+      "sinepartials method=peak window-ms=1000 hop-ms=0.015 multi-channel=true",
+      GST_AUDIO_FORMAT_F32, SM_MAX_RATE, G_N_ELEMENTS (silence));
+
+  rig_expect_error (rig, "hop-ms=0.015 window-ms=1000 multi-channel 0.0208333");
+  g_object_set (rig_find_owner (rig, "hop-ms"), "hop-ms", 0.0208333, NULL);
+  rig_run (rig, silence, 1, 1);
+  fail_unless_equals_int (rig->frames[SM_FRAME_PARTIALS]->len, 4);
+}
+GST_END_TEST;
+
 static const gchar *const extremes[] = {
   "sinepartials window-ms=1000 hop-ms=1000 max-partials=2000 n-threads=16",
   "sinepartials window-ms=1000 hop-ms=0.005 max-partials=2000 "
@@ -348,7 +377,7 @@ properties_suite (void)
   TCase *tc;
   Suite *suite = make_suite ("properties", &tc);
 
-  tcase_add_test (tc, test_no_element_is_left_out);
+  tcase_add_test (tc, test_no_element_or_pad_is_left_out);
   tcase_add_loop_test (
       tc, test_both_ends_work_or_explain, 0, G_N_ELEMENTS (stages));
   tcase_add_loop_test (
@@ -357,6 +386,7 @@ properties_suite (void)
       G_N_ELEMENTS (contradictions));
   tcase_add_test (tc, test_a_contradiction_can_be_mended);
   tcase_add_test (tc, test_many_channels_take_no_more_threads);
+  tcase_add_test (tc, test_too_much_work_is_refused);
   tcase_add_loop_test (
       tc, test_extremes_together_are_bounded, 0, G_N_ELEMENTS (extremes));
   return suite;
