@@ -15,10 +15,12 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 RATE = 44100
 FRAMES = f"window-ms={2048e3 / RATE} hop-ms={512e3 / RATE} max-partials=100"
+LEVELS = ["plain", "vector", "avx2", "avx512"]
 QUIET = "post-messages=false"
 PITCH = f"sinepitch {QUIET} hop-ms=10 min-frequency=55 max-frequency=1000"
 REASSIGN = f"sinepartials {QUIET} method=reassign {FRAMES}"
@@ -72,9 +74,7 @@ def least(jobs, repeats):
 
 
 def launching(path, chains):
-    return {
-        name: lambda c=chain: run(launch(path, c)) for name, chain in chains.items()
-    }
+    return {name: partial(run, launch(path, chain)) for name, chain in chains.items()}
 
 
 def make_input(recordings, path, seconds, rate=RATE):
@@ -126,8 +126,9 @@ def compare_with_peers(path, args):
     chains = {
         "empty pipeline": "identity",
         "reassign, 2048/512": REASSIGN,
+        "reassign with messages": REASSIGN.replace(QUIET, ""),
         "joint, 2048/512": JOINT,
-        "the same with messages": JOINT.replace(QUIET, ""),
+        "joint with messages": JOINT.replace(QUIET, ""),
         "reassign and sinesynth": f"{REASSIGN} ! sinesynth",
         "sinepitch": PITCH,
         "sinepitch with messages": PITCH.replace(QUIET, ""),
@@ -153,24 +154,54 @@ def compare_with_peers(path, args):
         print(line)
 
 
-def time_defaults(path, args):
+def default_chains():
     methods = ["joint", "reassign", "peak", "stft-fit", "neural", "vocoder"]
-    chains = {method: f"sinepartials {QUIET} method={method}" for method in methods}
-    chains["sinepitch"] = f"sinepitch {QUIET}"
-    chains["sinepitch, 4 voices"] = f"sinepitch {QUIET} voices=4"
-    chains["sineenhance"] = "sineenhance"
-    chains["sineseparate, 4 voices"] = separate(4)
-    for name, cost in least(launching(path, chains), args.repeats).items():
+    return {
+        **{method: f"sinepartials {QUIET} method={method}" for method in methods},
+        "sinepitch": f"sinepitch {QUIET}",
+        "sinepitch, 4 voices": f"sinepitch {QUIET} voices=4",
+        "reassign and sinesynth": f"sinepartials {QUIET} method=reassign ! sinesynth",
+        "sineenhance": "sineenhance",
+        "sineseparate, 4 voices": separate(4),
+    }
+
+
+def time_defaults(path, args):
+    for name, cost in least(launching(path, default_chains()), args.repeats).items():
         print(f"{name:26}{args.seconds / cost.cpu:7.1f} x real time")
 
 
 def time_threads(path, args):
-    for chain in ["sinepartials", "sinepartials method=stft-fit", "sinepitch voices=4"]:
-        chains = {n: f"{chain} {QUIET} n-threads={n}" for n in (1, 2)}
-        costs = least(launching(path, chains), args.repeats)
-        print(
-            f"{chain:30}{costs[1].wall / costs[2].wall:5.2f} x as fast on two threads"
-        )
+    for name, chain in default_chains().items():
+        if chain.startswith(("sinepartials", "sinepitch")) and "!" not in chain:
+            chains = {n: f"{chain} n-threads={n}" for n in (1, 2)}
+            costs = least(launching(path, chains), args.repeats)
+            gain = costs[1].wall / costs[2].wall
+            print(f"{name:26}{gain:7.2f} x as fast on two threads")
+
+
+def has_level(level, path):
+    """The library says so when it ignores a level that the processor lacks."""
+    command = ["env", f"SINEMODEL_CPU={level}", *launch(path, REASSIGN)]
+    return b"SINEMODEL_CPU" not in subprocess.check_output(
+        command, stderr=subprocess.STDOUT
+    )
+
+
+def time_levels(path, args):
+    short = make_input([path], path.with_name("short.wav"), args.seconds / 10)
+    levels = [level for level in LEVELS if has_level(level, short)]
+    print(f"{'times as fast as plain C':26}", *(f"{level:>7}" for level in levels))
+    for name, chain in default_chains().items():
+        jobs = {
+            level: partial(
+                run, ["env", f"SINEMODEL_CPU={level}", *launch(short, chain)]
+            )
+            for level in levels
+        }
+        costs = least(jobs, args.repeats)
+        gains = (costs["plain"].cpu / cost.cpu for cost in costs.values())
+        print(f"{name:26}", *(f"{gain:7.1f}" for gain in gains))
 
 
 def time_growth(path, args):
@@ -189,6 +220,8 @@ def time_growth(path, args):
         *chains,
         f"{REASSIGN} ! sinesynth",
         f"{REASSIGN} ! sineenc format=spear",
+        f"{REASSIGN} ! sineenc format=sdif ! sinedec",
+        "sinescope ! video/x-raw,width=640,height=360,framerate=25/1",
     ]:
         name = re.findall(r"sine\w+", chain)[-1]
         grown(f"{name}: 10 x the length", launch(short, chain), launch(long, chain))
@@ -226,6 +259,7 @@ def time_live(path, args):
 PARTS = {
     "defaults": time_defaults,
     "threads": time_threads,
+    "levels": time_levels,
     "growth": time_growth,
     "live": time_live,
     "peers": compare_with_peers,

@@ -6,7 +6,8 @@
 #include <sinemodel/partials.h>
 #include <sinemodel/pitch.h>
 #include <sinemodel/separator.h>
-#include <sinemodel/synth.h>
+#include <sinemodel/spectrogram.h>
+#include <sinemodel/transformer.h>
 #include <string.h>
 
 #define N_SAMPLES 1200
@@ -15,7 +16,15 @@ int LLVMFuzzerTestOneInput (const guint8 *data, size_t size);
 
 typedef struct {
   guint8 engine, method, voices, raw_floats, push_size;
+  gint8 transpose, stretch;
 } Choices;
+
+/* The sieve is so slow that an even share would leave no time for the rest. */
+static bool
+wants_sieve (const Choices *choices)
+{
+  return choices->method == G_MAXUINT8;
+}
 
 /* The bytes repeat to fill the samples, which makes periodic sound likely. */
 static void
@@ -41,7 +50,7 @@ check_samples (const float *samples, size_t n)
 }
 
 static void
-check_frames (SmAnalyser *analyser, SmSynth *synth)
+check_frames (SmAnalyser *analyser, SmTransformer *transformer)
 {
   for (const SmFrame *frame; (frame = sm_analyser_pull (analyser));) {
     for (guint i = 0; i < frame->n_partials; i++) {
@@ -59,32 +68,56 @@ check_frames (SmAnalyser *analyser, SmSynth *synth)
       g_assert_true (isfinite (
           p->frequency + p->slope + p->confidence + p->harmonicity + p->cents));
     }
-    sm_synth_push (synth, frame);
+    sm_transformer_push_frame (transformer, frame);
   }
 }
 
-/* Frees the analyser. */
-static void
-analyse (SmAnalyser *analyser, const Choices *choices, float *samples)
+static SmTransformer *
+new_transformer (const Choices *choices, int hop)
 {
-  g_autoptr (SmSynth) synth =
-      sm_synth_new (&(SmSynthConfig){ SM_MIN_RATE, 1, 0.01 }, NULL);
+  SmTransformer *transformer =
+      sm_transformer_new (&(SmTransformerConfig){ SM_MIN_RATE, 1 }, NULL);
+  const SmTransform transform = {
+    .transpose = choices->transpose % (int) SM_MAX_TRANSPOSE,
+    .keep_formants = choices->transpose % 2,
+    .stretch = exp2 (choices->stretch / 64.0),
+    .sines_gain = 1,
+    .residual_gain = 0.5,
+  };
+
+  g_assert_true (sm_transformer_set (transformer, &transform, NULL));
+  sm_transformer_set_hop (transformer, (double) hop / SM_MIN_RATE);
+  return transformer;
+}
+
+/* Also plays what it finds, and frees the analyser. */
+static void
+analyse (SmAnalyser *analyser, const Choices *choices, const float *samples)
+{
+  g_assert_nonnull (analyser);
+
+  g_autoptr (SmTransformer) transformer =
+      new_transformer (choices, sm_analyser_get_hop (analyser));
   const size_t step = 1 + choices->push_size;
 
-  g_assert_nonnull (analyser);
   for (size_t i = 0; i < N_SAMPLES; i += step) {
     sm_analyser_push (analyser, samples + i, MIN (step, N_SAMPLES - i));
-    check_frames (analyser, synth);
+    sm_transformer_push (transformer, samples + i, MIN (step, N_SAMPLES - i));
+    check_frames (analyser, transformer);
   }
   sm_analyser_drain (analyser);
-  check_frames (analyser, synth);
+  check_frames (analyser, transformer);
   sm_analyser_free (analyser);
-  sm_synth_pull (synth, samples, N_SAMPLES);
-  check_samples (samples, N_SAMPLES);
+  sm_transformer_drain (transformer);
+
+  const size_t n = sm_transformer_locate (transformer, N_SAMPLES);
+  g_autofree float *played = g_new (float, n);
+  sm_transformer_pull (transformer, played, n, NULL);
+  check_samples (played, n);
 }
 
 static void
-run_partials (const Choices *choices, float *samples)
+run_partials (const Choices *choices, const float *samples)
 {
   SmPartialsConfig config;
 
@@ -97,13 +130,13 @@ run_partials (const Choices *choices, float *samples)
 }
 
 static void
-run_pitch (const Choices *choices, float *samples)
+run_pitch (const Choices *choices, const float *samples)
 {
   SmPitchConfig config;
 
   sm_pitch_config_init (&config);
   config.analysis.rate = SM_MIN_RATE;
-  config.method = choices->method % (SM_PITCH_SIEVE + 1);
+  config.method = wants_sieve (choices) ? SM_PITCH_SIEVE : SM_PITCH_HARMONIC;
   config.analysis.hop_ms = 25;
   config.analysis.min_frequency = 150;
   config.analysis.max_frequency = 400;
@@ -112,7 +145,7 @@ run_pitch (const Choices *choices, float *samples)
 }
 
 static void
-run_enhancer (const Choices *choices, float *samples)
+run_enhancer (const Choices *choices, const float *samples)
 {
   SmEnhancerConfig config;
   float change[N_SAMPLES] = { 0 };
@@ -121,7 +154,8 @@ run_enhancer (const Choices *choices, float *samples)
   config.rate = SM_MIN_RATE;
   config.min_frequency = 150;
   config.max_frequency = 400;
-  config.method = choices->method % (SM_ENHANCER_SIEVE + 1);
+  config.method =
+      wants_sieve (choices) ? SM_ENHANCER_SIEVE : SM_ENHANCER_HARMONIC;
 
   g_autoptr (SmEnhancer) enhancer = sm_enhancer_new (&config, NULL);
   sm_enhancer_push (enhancer, samples, N_SAMPLES);
@@ -132,7 +166,7 @@ run_enhancer (const Choices *choices, float *samples)
 }
 
 static void
-run_separator (const Choices *choices, float *samples)
+run_separator (const Choices *choices, const float *samples)
 {
   SmSeparatorConfig config;
   float low[N_SAMPLES], high[N_SAMPLES];
@@ -143,7 +177,8 @@ run_separator (const Choices *choices, float *samples)
   config.min_frequency = 150;
   config.max_frequency = 400;
   config.voices = G_N_ELEMENTS (voices);
-  config.method = choices->method % (SM_SEPARATOR_SIEVE + 1);
+  config.method =
+      wants_sieve (choices) ? SM_SEPARATOR_SIEVE : SM_SEPARATOR_HARMONIC;
 
   g_autoptr (SmSeparator) separator = sm_separator_new (&config, NULL);
   sm_separator_push (separator, samples, N_SAMPLES);
@@ -154,11 +189,31 @@ run_separator (const Choices *choices, float *samples)
   check_samples (high, N_SAMPLES);
 }
 
-static void (*const engines[]) (const Choices *choices, float *samples) = {
+static void
+run_spectrogram (const Choices *choices, const float *samples)
+{
+  const SmSpectrogramConfig config = {
+    .rate = SM_MIN_RATE,
+    .channels = 1,
+    .window_ms = 2 + choices->method,
+    .hop_ms = 1 + choices->push_size,
+    .axis = { 1 + choices->voices, choices->method % 2, 20, 5000 },
+  };
+  g_autoptr (SmSpectrogram) spectrogram = sm_spectrogram_new (&config, NULL);
+
+  sm_spectrogram_push (spectrogram, samples, N_SAMPLES);
+  sm_spectrogram_drain (spectrogram);
+  for (const float *levels; (levels = sm_spectrogram_pull (spectrogram));)
+    check_samples (levels, config.axis.rows);
+}
+
+static void (*const engines[]) (
+    const Choices *choices, const float *samples) = {
   run_partials,
   run_pitch,
   run_enhancer,
   run_separator,
+  run_spectrogram,
 };
 
 int
