@@ -18,7 +18,6 @@
 #include <math.h>
 
 #include "gstsinebus.h"
-#include "gstsineelement.h"
 #include "gstsineformat.h"
 #include "gstsineplayback.h"
 #include "gstsineseeking.h"
@@ -26,12 +25,15 @@
 #define DEFAULT_RATE 44100
 #define PATIENCE_MS 2000
 
-static GstStaticPadTemplate src_template =
-    GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS,
-        GST_STATIC_CAPS ("audio/x-raw, format = (string) " GST_AUDIO_NE (
-            F32) ", layout = (string) interleaved, "
-                 "rate = (int) [ " G_STRINGIFY (SM_MIN_RATE) ", " G_STRINGIFY (
-                     SM_MAX_RATE) " ], channels = (int) [ 1, MAX ]"));
+/* clang-format off */
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
+    "src", GST_PAD_SRC, GST_PAD_ALWAYS,
+    GST_STATIC_CAPS ("audio/x-raw, format = (string) " GST_AUDIO_NE (F32) ", "
+        "layout = (string) interleaved, "
+        "rate = (int) [ " G_STRINGIFY (SM_MIN_RATE) ", "
+            G_STRINGIFY (SM_MAX_RATE) " ], "
+        "channels = (int) [ 1, MAX ]"));
+/* clang-format on */
 
 struct _GstSineDec {
   GstElement parent;
@@ -276,8 +278,10 @@ gst_sine_dec_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
 
   if (self->file || !self->reader)
     return GST_FLOW_EOS;
-  if (!gst_buffer_map (buffer, &map, GST_MAP_READ))
+  if (!gst_buffer_map (buffer, &map, GST_MAP_READ)) {
+    GST_ELEMENT_ERROR (self, STREAM, FAILED, ("Cannot read a buffer."), (NULL));
     return GST_FLOW_ERROR;
+  }
   sm_reader_push (self->reader, map.data, map.size, &error);
   gst_buffer_unmap (buffer, &map);
   if (!error)

@@ -377,8 +377,13 @@ gst_sine_element_chain (GstPad *pad, GstObject *parent, GstBuffer *input)
   g_autoptr (GstBuffer) buffer = input;
   const gint bpf = priv->info.bpf;
 
-  if (bpf == 0)
+  if (bpf == 0) {
+    GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
+        ("The input has no audio format. Put decodebin or rawaudioparse "
+         "upstream."),
+        (NULL));
     return GST_FLOW_NOT_NEGOTIATED;
+  }
   if (gst_buffer_get_size (buffer) % bpf != 0) {
     GST_ELEMENT_ERROR (self, STREAM, FORMAT,
         ("A buffer of %" G_GSIZE_FORMAT " bytes does not hold whole samples of "

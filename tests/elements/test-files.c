@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sineenc and sinedec in whole pipelines, with files in a temporary folder. */
 #include <glib/gstdio.h>
+#include <signal.h>
+#include <sys/resource.h>
 
 #include "support/files.h"
 #include "support/rig.h"
@@ -352,12 +354,69 @@ GST_START_TEST (test_cut_file)
 }
 GST_END_TEST
 
+/* The file has the first frames of the whole one. Its last may be cut short. */
+static void
+assert_holds_the_start (const gchar *name, const File *whole)
+{
+  g_autoptr (File) part = load_analysis (name);
+  const SmFrameKind kind = whole->info->holds[SM_FRAME_PARTIALS]
+      ? SM_FRAME_PARTIALS
+      : SM_FRAME_PITCH;
+  GPtrArray *frames = part->frames[kind];
+  g_autoptr (GPtrArray) start = g_ptr_array_new ();
+
+  g_assert_cmpuint (frames->len, >, whole->frames[kind]->len / 4);
+  g_assert_cmpuint (frames->len, <, whole->frames[kind]->len);
+  g_ptr_array_set_size (frames, (gint) frames->len - 1);
+  for (guint i = 0; i < frames->len; i++)
+    g_ptr_array_add (start, whole->frames[kind]->pdata[i]);
+  assert_same_frames (frames, start);
+}
+
+/* As run(), on a disk that has room for files of this many bytes. */
+static void
+run_out_of_room (const gchar *line, gsize room)
+{
+  struct rlimit usual;
+
+  signal (SIGXFSZ, SIG_IGN);
+  getrlimit (RLIMIT_FSIZE, &usual);
+  setrlimit (RLIMIT_FSIZE, &(struct rlimit){ room, usual.rlim_max });
+  run ("", "%s", line);
+  setrlimit (RLIMIT_FSIZE, &usual);
+}
+
+GST_START_TEST (test_what_was_written_before_a_failure_can_be_read)
+{
+  const SmFormatInfo *format = sm_format_get_info (__i__);
+  g_autofree gchar *writer = g_strdup_printf (TONE "%s ! sineenc format=%s",
+      format->holds[SM_FRAME_PARTIALS] ? PARTIALS : " ! sinepitch hop-ms=2",
+      format->name);
+  g_autofree gchar *line =
+      g_strconcat (writer, " ! filesink location=out", NULL);
+  gsize size;
+
+  run (NULL, "%s", line);
+  g_autoptr (File) whole = load_analysis ("out");
+  g_free (load ("out", &size));
+  run_out_of_room (line, 2 * size / 3);
+  assert_holds_the_start ("out", whole);
+
+  /* Where the counts come first, nothing is written before the end. */
+  run ("Failed after", "%s ! identity error-after=30 ! filesink location=out",
+      writer);
+  if (__i__ != SM_FORMAT_SPEAR && __i__ != SM_FORMAT_PITCHTIER)
+    assert_holds_the_start ("out", whole);
+}
+GST_END_TEST
+
 GST_START_TEST (test_errors)
 {
   /* An error is logged too, which needs its debug category to exist. */
   gst_debug_set_default_threshold (GST_LEVEL_WARNING);
   run ("not an analysis file",
       "filesrc location=/dev/zero ! sinedec ! fakesink");
+  run ("Put decodebin", "filesrc location=pitch.txt ! sinepitch ! fakesink");
   run ("empty", "filesrc location=/dev/null ! sinedec ! fakesink");
   run ("Put sinepitch", TONE PARTIALS " ! sineenc format=midi ! fakesink");
 
@@ -400,6 +459,9 @@ files_suite (void)
   tcase_add_test (tests, test_duration_and_seeks);
   tcase_add_test (tests, test_loop);
   tcase_add_test (tests, test_cut_file);
+  tcase_add_loop_test (tests,
+      test_what_was_written_before_a_failure_can_be_read,
+      SM_FORMAT_PARTIALS_CSV, SM_FORMAT_MIDI);
   tcase_add_test (tests, test_errors);
   tcase_add_test (tests, test_tags_pass_through);
   return suite;

@@ -6,7 +6,7 @@
 #include <glib/gstdio.h>
 
 #include "support/chains.h"
-#include "support/rig.h"
+#include "support/subjects.h"
 
 #define N_SEEDS 12
 #define N_ACTIONS 20
@@ -86,6 +86,7 @@ check_output (Stream *stream, const GstAudioInfo *info, gboolean drained)
   if (drained)
     fail_unless_equals_uint64 (rig->bytes->len, stream->pushed);
   assert_finite (info, rig->bytes->data, rig->bytes->len);
+  fail_unless (is_output_finite (rig, FALSE));
   for (guint i = 0; i < rig->buffers->len; i++)
     fail_unless (GST_BUFFER_PTS_IS_VALID (rig->buffers->pdata[i]));
   rig_clear_output (rig);
@@ -257,20 +258,33 @@ change_stretch (GRand *random, GstElement *pipeline)
   gst_iterator_free (synths);
 }
 
+/* At any speed, and to the end or to an earlier stop. */
+static void
+seek_randomly (GRand *random, GstElement *pipeline)
+{
+  static const gdouble rates[] = { 1, 1, 0.5, 2 };
+  const gdouble rate = PICK (random, rates);
+  const gint64 start = g_rand_int_range (random, 0, 700) * GST_MSECOND;
+  const gint64 length = g_rand_int_range (random, 1, 500) * GST_MSECOND;
+  const gint64 stop = g_rand_boolean (random) ? start + length : -1;
+
+  /* wavparse cannot take a seek while it reads its header. */
+  gst_element_get_state (pipeline, NULL, NULL, PATIENCE);
+  if (GST_STATE (pipeline) >= GST_STATE_PAUSED)
+    gst_element_seek (pipeline, rate, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+        GST_SEEK_TYPE_SET, start, GST_SEEK_TYPE_SET, stop);
+}
+
 static void
 disturb_pipeline (GRand *random, GstElement *pipeline)
 {
   static const GstState states[] = { GST_STATE_READY, GST_STATE_PAUSED,
     GST_STATE_PLAYING, GST_STATE_PLAYING };
-  gint64 time = g_rand_int_range (random, 0, 700) * GST_MSECOND;
+  gint64 time;
 
   switch (g_rand_int_range (random, 0, 6)) {
     case 0:
-      /* wavparse cannot take a seek while it reads its header. */
-      gst_element_get_state (pipeline, NULL, NULL, PATIENCE);
-      if (GST_STATE (pipeline) >= GST_STATE_PAUSED)
-        gst_element_seek_simple (
-            pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, time);
+      seek_randomly (random, pipeline);
       break;
     case 1:
       gst_element_set_state (pipeline, PICK (random, states));

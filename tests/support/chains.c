@@ -17,6 +17,9 @@ static const struct {
   { "n-threads", 1, 4 },
   { "interval", 0, 1e8 },
   { "voices", 2, 4 },
+  { "min-confidence", 0, 1 },
+  { "a4-frequency", 400, 480 },
+  { "sieve-harmonics", 2, 10 },
   { "reduction", 0, 40 },
   { "transpose", -24, 24 },
   { "frequency-shift", -500, 500 },
@@ -45,7 +48,8 @@ random_format (GRand *random, GstAudioInfo *info)
   static const GstAudioFormat formats[] = { GST_AUDIO_FORMAT_S16,
     GST_AUDIO_FORMAT_S24, GST_AUDIO_FORMAT_S32, GST_AUDIO_FORMAT_F32,
     GST_AUDIO_FORMAT_F32, GST_AUDIO_FORMAT_F64 };
-  static const gint rates[] = { 8000, 8000, 11025, 16000, 22050, 48000 };
+  static const gint rates[] = { 8000, 8000, 11025, 16000, 22050, 44100, 48000,
+    192000 };
   const GstAudioFormat format = PICK (random, formats);
   const gint rate = PICK (random, rates);
 
