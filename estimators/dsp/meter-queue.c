@@ -144,6 +144,14 @@ choose_block_frames (const SmMeterQueue *self, int rate)
   return CLAMP ((int) (MOST_STAGED_BYTES / self->stride), 1, frames);
 }
 
+static void
+list_stages (SmMeterQueue *self, const SmMeter *meter)
+{
+  for (int i = 0; i < SM_MAX_PREPARATIONS && meter->prepare[i]; i++)
+    self->stages[self->n_stages++] = meter->prepare[i];
+  self->stages[self->n_stages++] = meter->measure;
+}
+
 SmMeterQueue *
 sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
     int channel, GError **error)
@@ -154,12 +162,7 @@ sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
 
   SmMeterQueue *self = g_new0 (SmMeterQueue, 1);
 
-  while (
-      self->n_stages < SM_MAX_PREPARATIONS && meter->prepare[self->n_stages]) {
-    self->stages[self->n_stages] = meter->prepare[self->n_stages];
-    self->n_stages++;
-  }
-  self->stages[self->n_stages++] = meter->measure;
+  list_stages (self, meter);
   self->channels = config->channels;
   self->channel = channel;
   self->hop = sm_ms_to_samples (config->hop_ms, config->rate);

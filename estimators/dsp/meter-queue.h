@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Runs a meter over the frames of one channel and gives out the measurements
  * in order. With several threads it measures blocks of frames ahead of time,
- * with the same results. */
+ * with the same results: each block with its own meter or, if the meter never
+ * forgets, one behind the other through its stages. */
 #pragma once
 
 #include "dsp/analysis.h"

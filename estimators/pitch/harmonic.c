@@ -3,7 +3,7 @@
  * evidence for each, and the likely ones are fitted exactly.
  *
  * It works in four stages, which may run on different threads. Each member of
- * Harmonic that changes belongs to one stage, and all else goes in the Frame.
+ * Harmonic that changes belongs to one stage, and all else goes in a Frame.
  */
 #include "pitch/background.h"
 #include "pitch/evidence.h"

@@ -7,7 +7,7 @@
 #include "dsp/cpu.h"
 #include "pitch/candidates.h"
 
-#define SM_LANES 8 /* floats in the widest vector */
+#define SM_LANES 8 /* floats in a vector of AVX2 */
 #define SM_LAYER_BLOCK 16
 #define SM_COMB_BLOCK 32
 #define SM_FIT_WINDOWS 3

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The pitch analyser's settings, latency, and independence of the stream's cuts
- * and length. */
+ * and length and of the threads. */
 #include <malloc.h>
 
 #include "support/singers.h"
@@ -147,6 +147,24 @@ test_latency (void)
   }
 }
 
+/* The blocks that are held back show how many threads there are. */
+static void
+test_latency_of_threads (void)
+{
+  const int added_ms[][2] = { { 2, 470 }, { 4, 790 }, { SM_MAX_THREADS, 790 } };
+
+  for (int voices = 1; voices <= 2; voices++) {
+    SmPitchConfig config = pitch_config (voices);
+    double alone = get_latency_ms (config, 48000);
+
+    for (gsize i = 0; i < G_N_ELEMENTS (added_ms); i++) {
+      config.analysis.n_threads = added_ms[i][0];
+      assert_near (
+          get_latency_ms (config, 48000), alone + added_ms[i][1], 1e-6);
+    }
+  }
+}
+
 /* After a stream that is dropped half way, in pushes of random sizes. */
 static void
 assert_streams_as (
@@ -251,6 +269,8 @@ main (int argc, char **argv)
   g_test_add_func ("/pitch-settings/errors-say-what-to-change",
       test_errors_say_what_to_change);
   g_test_add_func ("/pitch-settings/latency", test_latency);
+  g_test_add_func (
+      "/pitch-settings/latency-of-threads", test_latency_of_threads);
   g_test_add_func ("/pitch-settings/cuts-and-threads-change-nothing",
       test_cuts_and_threads_change_nothing_and_delay_is_bounded);
   g_test_add_func ("/pitch-settings/frames-do-not-depend-on-the-length",
