@@ -31,6 +31,7 @@ typedef struct {
   guint64 place;
   bool is_cut;           /* the failure is that the file ends too soon */
   bool lacks_line_break; /* the line is the last, and may be cut short */
+  bool line_goes_on;     /* see SmDecoder.takes_part */
 
   SmCommas commas;
   bool mark_is_sure[2], mark_is_doubtful[2]; /* a point, and a comma */
@@ -57,6 +58,8 @@ typedef struct {
   SmMatch (*match) (char *const *lines);
   /* Takes each line from there on that is no blank or comment, trimmed. */
   void (*line) (SmInput *in, char *line);
+  /* Whether the next line may come in parts, since it grows with the file. */
+  bool (*takes_part) (const SmInput *in);
   bool (*signature) (const guint8 *data, gsize size);
   void (*bytes) (SmInput *in, const guint8 *data, gsize size);
   void (*finish) (SmInput *in);

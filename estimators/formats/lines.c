@@ -5,6 +5,10 @@
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
+/* Bytes. Bounds the search for a place to cut a line, which each push repeats.
+ */
+#define LONGEST_WORD 256
+
 struct SmLines {
   const char *encoding; /* NULL if the bytes need no conversion */
   GByteArray *raw;      /* the start of a character that a push cut */
@@ -123,6 +127,26 @@ sm_lines_pull (SmLines *lines)
     if (line)
       return line;
   }
+}
+
+char *
+sm_lines_pull_part (SmLines *lines)
+{
+  char *const text = lines->text->str, *const end = text + lines->text->len;
+  char *part = text + lines->start;
+
+  for (int i = 0; i < LONGEST_WORD && g_ascii_isspace (*part); i++)
+    part++;
+  if (!g_ascii_isdigit (*part))
+    return NULL;
+  for (char *gap = end - 1; gap > part && end - gap < LONGEST_WORD; gap--) {
+    if (g_ascii_isdigit (gap[1]) && strchr (" \t;", *gap)) {
+      *gap = '\0';
+      lines->start = (gsize) (gap + 1 - text);
+      return part;
+    }
+  }
+  return NULL;
 }
 
 char *

@@ -16,10 +16,13 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (SmLines, sm_lines_free)
 /* Returns false if the bytes are not text. The lines before can be pulled. */
 bool sm_lines_push (SmLines *lines, const guint8 *data, gsize size);
 
-/* The next whole line, trimmed, or NULL. It passes over rows of empty
- * cells. The caller may change the line, which is
- * valid until the next push. */
+/* The next whole line, trimmed, or NULL. It passes over rows of empty cells.
+ * The caller may change the line, which is valid until the next push. */
 char *sm_lines_pull (SmLines *lines);
+
+/* After that gave NULL: the start of a line of numbers that is not whole yet,
+ * or NULL. It is cut before a number, with which the line then goes on. */
+char *sm_lines_pull_part (SmLines *lines);
 
 /* At the end: the last line, if it lacks its line break; else NULL. */
 char *sm_lines_pull_rest (SmLines *lines);

@@ -91,6 +91,19 @@ read_line (SmReader *reader, char *line)
 }
 
 static void
+read_line_part (SmReader *reader)
+{
+  SmInput *in = &reader->in;
+  char *part = sm_lines_pull_part (reader->lines);
+
+  if (part) {
+    in->line_goes_on = true;
+    reader->decoder->line (in, part);
+    in->line_goes_on = false;
+  }
+}
+
+static void
 read_text (SmReader *reader, const guint8 *data, gsize size)
 {
   SmInput *in = &reader->in;
@@ -101,6 +114,9 @@ read_text (SmReader *reader, const guint8 *data, gsize size)
     sm_input_commit (in);
   }
   in->place = sm_lines_get_number (reader->lines) + 1;
+  if (!in->failure && reader->decoder->takes_part &&
+      reader->decoder->takes_part (in))
+    read_line_part (reader);
   if (!is_text)
     sm_input_fail (
         in, SM_ERROR_FORMAT, "the text runs into bytes that are not text");

@@ -6,13 +6,23 @@
 #define FRAMES_LAYOUT "par-text-frame-format"
 #define PARTIALS_LAYOUT "par-text-partials-format"
 
-/* A partial's line can be long, so its rows are kept in batches. */
-#define BATCH 4096
+/* The numbers of a point in the partials layout. */
+enum {
+  TIME,
+  FREQUENCY,
+  AMPLITUDE,
+  N_COLUMNS
+};
+
+static const char *const column_names[] = { "time", "frequency", "amplitude" };
 
 typedef struct {
   bool in_data;
   guint64 n_announced, n_read; /* frames or partials, by the layout */
-  guint64 n_points; /* due on the next line, in the partials layout */
+
+  /* In the partials layout, of the line of points that is due or under way. */
+  guint64 n_points, n_numbers_read;
+  double point[N_COLUMNS];
 } State;
 
 static bool
@@ -68,17 +78,6 @@ read_header_line (SmInput *in, State *state, char *line)
 }
 
 static void
-take_sinusoid (SmInput *in, char **line, guint64 track)
-{
-  SmPartial partial = SM_BLANK_PARTIAL;
-
-  partial.track = track;
-  sm_input_take_number (in, line, "frequency", &partial.frequency);
-  sm_input_take_number (in, line, "amplitude", &partial.amplitude);
-  sm_input_add_partial (in, partial);
-}
-
-static void
 check_line_end (SmInput *in, char *line, guint64 count)
 {
   if (sm_next_word (&line, in->commas))
@@ -92,15 +91,19 @@ static void
 read_frame (SmInput *in, State *state, char *line)
 {
   double time = 0;
-  guint64 count = 0, index = 0;
+  guint64 count = 0;
 
   sm_input_take_number (in, &line, "time", &time);
   sm_input_take_count (
       in, &line, "number of partials", SM_FILE_MAX_PARTIALS, &count);
   sm_input_add_frame (in, SM_FRAME_PARTIALS, time, SM_DOWNMIX);
   for (guint64 i = 0; i < count && !in->failure; i++) {
-    sm_input_take_count (in, &line, "index", 0x1p53, &index);
-    take_sinusoid (in, &line, index);
+    SmPartial partial = SM_BLANK_PARTIAL;
+
+    sm_input_take_count (in, &line, "index", 0x1p53, &partial.track);
+    sm_input_take_number (in, &line, "frequency", &partial.frequency);
+    sm_input_take_number (in, &line, "amplitude", &partial.amplitude);
+    sm_input_add_partial (in, partial);
   }
   check_line_end (in, line, count);
   state->n_read++;
@@ -119,20 +122,48 @@ read_partial_head (SmInput *in, State *state, char *line)
 }
 
 static void
+add_point (SmInput *in, const State *state)
+{
+  SmPartial partial = SM_BLANK_PARTIAL;
+
+  partial.track = state->n_read;
+  partial.frequency = state->point[FREQUENCY];
+  partial.amplitude = state->point[AMPLITUDE];
+  sm_input_add_frame (in, SM_FRAME_PARTIALS, state->point[TIME], SM_DOWNMIX);
+  sm_input_add_partial (in, partial);
+}
+
+static void
 read_partial_points (SmInput *in, State *state, char *line)
 {
-  for (guint64 i = 0; i < state->n_points && !in->failure; i++) {
-    double time = 0;
+  while (!in->failure && state->n_numbers_read < N_COLUMNS * state->n_points) {
+    const guint column = state->n_numbers_read % N_COLUMNS;
+    const char *word = sm_next_word (&line, in->commas);
 
-    if (in->rows->len == BATCH)
+    if (!word && in->line_goes_on)
+      return;
+    /* A word after a point shows that no cut went through it. */
+    if (word)
       sm_input_commit (in);
-    sm_input_take_number (in, &line, "time", &time);
-    sm_input_add_frame (in, SM_FRAME_PARTIALS, time, SM_DOWNMIX);
-    take_sinusoid (in, &line, state->n_read);
+    sm_input_read_number (
+        in, word, column_names[column], &state->point[column]);
+    state->n_numbers_read++;
+    if (column == AMPLITUDE)
+      add_point (in, state);
   }
   check_line_end (in, line, state->n_points);
-  state->n_points = 0;
-  state->n_read++;
+  if (!in->line_goes_on) {
+    state->n_points = state->n_numbers_read = 0;
+    state->n_read++;
+  }
+}
+
+static bool
+takes_part (const SmInput *in)
+{
+  const State *state = in->state;
+
+  return state->n_points > 0;
 }
 
 static void
@@ -170,5 +201,6 @@ const SmDecoder sm_spear_decoder = {
   .state_size = sizeof (State),
   .match = match,
   .line = read_line,
+  .takes_part = takes_part,
   .finish = finish,
 };

@@ -267,6 +267,17 @@ test_claims_nothing_else (void)
         sm_format_detect (texts[i], strlen (texts[i])), ==, SM_FORMAT_UNKNOWN);
 }
 
+/* The amplitude at 0.02 s may have lost an exponent. */
+static void
+test_cut_partial (void)
+{
+  g_autoptr (File) file = read_file_text (
+      PARTIALS_HEAD "0 4 0 0.03\n0 440 0.5 0.01 441 0.5 0.02 442 2.5");
+
+  g_assert_nonnull (strstr (file->info->cut, "line 4"));
+  g_assert_cmpuint (file->frames[SM_FRAME_PARTIALS]->len, ==, 2);
+}
+
 /* Without phases, or with a column of zeros for them, a glide must glide. */
 static void
 test_glide_without_phase (void)
@@ -375,6 +386,7 @@ main (int argc, char **argv)
   g_test_add_func ("/text/unvoiced-spellings", test_unvoiced_spellings);
   g_test_add_func ("/text/refusals", test_refusals);
   g_test_add_func ("/text/claims-nothing-else", test_claims_nothing_else);
+  g_test_add_func ("/text/cut-partial", test_cut_partial);
   g_test_add_func ("/text/glide-without-phase", test_glide_without_phase);
   g_test_add_func (
       "/text/interpolated-frames-rise", test_interpolated_frames_rise);

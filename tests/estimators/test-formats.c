@@ -355,6 +355,35 @@ stream_through (SmFormat format, guint n_instants)
   return error;
 }
 
+/* SPEAR's partials layout has all of a partial on one line. */
+static void
+stream_long_partial (guint n_points)
+{
+  g_autoptr (SmReader) reader = sm_reader_new ();
+  g_autoptr (GString) text = g_string_new (NULL);
+  guint n_frames = 0;
+
+  g_string_printf (text, "par-text-partials-format\n0 %u 0 0\n", n_points);
+  for (guint k = 0; k < n_points; k++) {
+    g_string_append_printf (
+        text, "%u0000e-6 %u.000000 0.250000 ", k, 400 + k % 7);
+
+    /* Pushes end in every part of a point. */
+    const gsize size = k + 1 < n_points ? text->len - k % 25 : text->len;
+    g_assert_true (sm_reader_push (reader, text->str, size, NULL));
+    g_string_erase (text, 0, (gssize) size);
+  }
+  g_assert_null (sm_reader_drain (reader, NULL)->cut);
+  for (const SmFrame *frame;
+       (frame = sm_reader_pull (reader, SM_FRAME_PARTIALS, INFINITY, NULL));
+       n_frames++) {
+    g_assert_cmpfloat (frame->time, ==, n_frames / 100.0);
+    g_assert_cmpfloat (frame->partials[0].frequency, ==, 400 + n_frames % 7);
+    g_assert_cmpfloat (frame->partials[0].amplitude, ==, 0.25);
+  }
+  g_assert_cmpuint (n_frames, ==, n_points);
+}
+
 static long
 get_peak_kib (void)
 {
@@ -373,10 +402,12 @@ test_flat_memory (void)
   }
   for (SmFormat format = 1; sm_format_get_info (format); format++)
     g_assert_null (stream_through (format, 6000));
+  stream_long_partial (12000);
 
   const long before = get_peak_kib ();
   for (SmFormat format = 1; sm_format_get_info (format); format++)
     g_assert_null (stream_through (format, 60000));
+  stream_long_partial (120000);
   g_assert_cmpint (get_peak_kib () - before, <, 1024);
 }
 
