@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* As much JSON as jsonl needs: strings out, and a parser that builds no tree.
- */
+/* The JSON that jsonl needs: strings out, and a parser that builds no tree. */
 #pragma once
 
 #include <sinemodel/common.h>

@@ -5,8 +5,9 @@
 
 #include <sinemodel/common.h>
 
-/* Appends the shortest decimal that reads back as the same double. What is
- * not finite becomes 0, because JSON has no word for it. */
+/* Appends a decimal that reads back as the same double: the shortest, from
+ * about 1e-11 to 1e15. What is not finite becomes 0, because JSON has no word
+ * for it. */
 void sm_append_double (GString *text, double value);
 void sm_append_unsigned (GString *text, guint64 value);
 

@@ -47,8 +47,7 @@ sm_sdif_extras_keep (
   kept->matrix.data = kept->data;
 }
 
-/* The kept matrix, if it has the frame's time and channel; else an empty one.
- */
+/* The kept matrix if it has the frame's time and channel, or an empty one. */
 static SmSdifMatrix
 find (const Kept *kept, const SmSdifFrame *frame)
 {

@@ -43,7 +43,7 @@ typedef struct {
   GArray *partials, *pitches;
 
   SmSdifExtras *extras;
-  char other[5]; /* the signature of a frame that we passed over */
+  char last_signature[5]; /* to name, if no frame can be played */
 } State;
 
 static bool
@@ -351,7 +351,7 @@ end_frame (SmInput *in, const SmSdifFrame *frame)
   if (state->has[SM_FRAME_PITCH] || is (frame->signature, "1FQ0"))
     add_pitches (in, frame);
   if (frame->time >= 0)
-    memcpy (state->other, frame->signature, 4);
+    memcpy (state->last_signature, frame->signature, 4);
   sm_input_commit (in);
 
   state->has[SM_FRAME_PARTIALS] = state->has[SM_FRAME_PITCH] = false;
@@ -391,7 +391,7 @@ finish (SmInput *in)
       !in->holds[SM_FRAME_PITCH])
     sm_input_fail (in, SM_ERROR_FORMAT,
         "the file ends with no 1TRC, 1HRM, RBEP or 1FQ0 frame to play%s%s",
-        *state->other ? "; it has " : "", state->other);
+        *state->last_signature ? "; it has " : "", state->last_signature);
 }
 
 static void
