@@ -160,8 +160,8 @@ test_unvoiced_spellings (void)
     "Time_s F0_Hz\n0 --undefined--\n0.01 NaN\n0.02 -220\n0.03\n",
     "time,frequency\n0,\n0.01,nan\n0.02,-1\n0.03,0\n",
     "time\tfrequency\n0\t\n0.01\tNA\n0.02\t0\n0.03\t\n",
-    TIER_HEAD
-    "0\n1\n4\n0\nNaN\n0.01\n--undefined--\n0.02\n\u22121\n0.03\n#N/A\n",
+    (TIER_HEAD
+        "0\n1\n4\n0\nNaN\n0.01\n--undefined--\n0.02\n\u22121\n0.03\n#N/A\n"),
     "\"ooTextFile\"\n\"PitchTier\"\n0 1 4\n0\t\n0.01\tNA\n0.02;\n0.03\t0\n",
   };
 
