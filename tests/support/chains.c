@@ -48,8 +48,9 @@ random_format (GRand *random, GstAudioInfo *info)
   static const GstAudioFormat formats[] = { GST_AUDIO_FORMAT_S16,
     GST_AUDIO_FORMAT_S24, GST_AUDIO_FORMAT_S32, GST_AUDIO_FORMAT_F32,
     GST_AUDIO_FORMAT_F32, GST_AUDIO_FORMAT_F64 };
+  /* Above these, sineenhance's sieve refuses the longer of the windows. */
   static const gint rates[] = { 8000, 8000, 11025, 16000, 22050, 44100, 48000,
-    192000 };
+    88200 };
   const GstAudioFormat format = PICK (random, formats);
   const gint rate = PICK (random, rates);
 
