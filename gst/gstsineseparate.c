@@ -150,26 +150,30 @@ make_voice (const GstAudioInfo *info, GstBuffer *input, float *samples)
   return voice;
 }
 
-/* Fills n_samples of each voice, unless a flush comes first. */
+/* Writes n_samples of one voice after another, unless a flush comes first. */
 static gboolean
-gst_sine_separate_pull (GstSineSeparate *self, float *const *voices,
-    guint64 position, gsize n_samples)
+gst_sine_separate_pull (
+    GstSineSeparate *self, float *samples, guint64 position, gsize n_samples)
 {
   GstSineElement *element = GST_SINE_ELEMENT (self);
   const GstAudioInfo *info = gst_sine_element_get_info (element);
-  gsize done = position == 0 && self->has_first ? 1 : 0;
+  const gsize channels = info->channels;
 
-  for (guint v = 0; done > 0 && v < self->voices; v++)
-    memcpy (voices[v], self->first[v], info->channels * sizeof (float));
-  for (gsize n; done < n_samples; done += n) {
-    float *rests[SM_SEPARATOR_MAX_VOICES];
+  for (gsize done = 0, n; done < n_samples; done += n) {
+    float *voices[SM_SEPARATOR_MAX_VOICES];
 
     if (gst_sine_element_is_flushing (element))
       return FALSE;
     for (guint v = 0; v < self->voices; v++)
-      rests[v] = voices[v] + done * info->channels;
-    n = MIN ((gsize) info->rate / STEP_RATE, n_samples - done);
-    sm_separator_pull (self->separator, rests, n);
+      voices[v] = samples + (v * n_samples + done) * channels;
+    if (position + done == 0 && self->has_first) {
+      n = 1;
+      for (guint v = 0; v < self->voices; v++)
+        memcpy (voices[v], self->first[v], channels * sizeof (float));
+    } else {
+      n = MIN ((gsize) info->rate / STEP_RATE, n_samples - done);
+      sm_separator_pull (self->separator, voices, n);
+    }
   }
   return TRUE;
 }
@@ -188,7 +192,7 @@ gst_sine_separate_emit (GstSineElement *element, GstBuffer *buffer,
 
   for (guint v = 0; v < self->voices; v++)
     voices[v] = scratch + v * n_values;
-  if (!gst_sine_separate_pull (self, voices, position, n_samples))
+  if (!gst_sine_separate_pull (self, scratch, position, n_samples))
     return GST_FLOW_FLUSHING;
 
   for (guint v = 0; v < SM_SEPARATOR_MAX_VOICES; v++) {
