@@ -9,6 +9,7 @@ library_tests = [
   'estimators/test-dsp',
   'estimators/test-enhancer-kernels',
   'estimators/test-enhancer',
+  'estimators/test-fit',
   'estimators/test-formats-midi',
   'estimators/test-formats-released',
   'estimators/test-formats-sdif',

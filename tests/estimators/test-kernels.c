@@ -5,6 +5,7 @@
 #include "dsp/solver-kernels.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/fit/channel-kernels.h"
+#include "partials/fit/steady-kernels.h"
 #include "partials/reassign-kernels.h"
 #include "support/signals.h"
 #include "synth/oscillator-kernels.h"
@@ -95,28 +96,50 @@ exercise_reassign (SmCpuLevel level, const float *in, float *out)
   kernels->power (out + 2 * N, in + 8, N, &window);
 }
 
+static double
+raised_cosine (double t)
+{
+  return sm_window_at (&sm_window_hann, t, 0);
+}
+
+/* Two terms that are coupled to each other and to their images. */
 static void
 exercise_channel (SmCpuLevel level, const float *in, float *out)
 {
-  const SmChannelKernels *kernels = sm_channel_kernels_at (level);
-  const SmExponent exponent = { { 0.1f, 0.3f, 2, -1 }, 0.5f };
-  const float (*weights)[SM_POWERS] = (const float (*)[SM_POWERS]) in;
-  float complex *points = (float complex *) out;
-  SmMoments *moments = (SmMoments *) (points + 3 * SM_CHANNEL);
-  float time[SM_CHANNEL];
-  SmChannel carrier;
+  const SmChannelKernels *gliding = sm_channel_kernels_at (level);
+  const SmSteadyKernels *steady = sm_steady_kernels_at (level);
+  const SmChannelTables *tables = sm_channel_tables ();
+  const SmMirrors mirrors = { 16, 12 };
+  float complex *bins = (float complex *) out;
+  SmWeighting weighting;
 
-  for (int n = 0; n < SM_CHANNEL; n++)
-    time[n] = sm_channel_time (n);
-  kernels->draw (&carrier, points, &exponent, time, in, 2);
-  kernels->add_tables (points, (const float (*)[SM_CHANNEL]) in,
-      (SmPair){ 1, 2 }, (SmPair){ -1, 3 });
-  kernels->exchange (points + SM_CHANNEL, points + 2 * SM_CHANNEL, points);
-  kernels->project (&moments[0], &carrier, points, weights);
-  kernels->overlap (
-      &moments[1], &carrier, (const SmChannel *) in, &carrier, false, weights);
-  kernels->overlap (
-      &moments[2], &carrier, (const SmChannel *) in, &carrier, true, weights);
+  sm_weighting_init (&weighting, raised_cosine);
+  SmSteadyTables *steady_tables = sm_steady_tables_new (&weighting);
+  SmTerm a = { .sinusoid = { 2.3, { 1.2f, 1.6f }, 0.5f, 4, -6 },
+    .base = 2,
+    .magnitude = 2,
+    .phase = { 0.6f, 0.8f },
+    .weighting = &weighting,
+    .steady = steady_tables };
+  SmTerm b = a, *terms[] = { &a, &b };
+  struct {
+    SmMoments moments[2];
+    SmBlock blocks[4];
+  } results = { 0 };
+
+  b.sinusoid.frequency = 4.6;
+  b.base = 5;
+  memcpy (out, in, N * sizeof (float));
+  gliding->draw (&a, bins, tables);
+  gliding->draw (&b, bins + 3, tables);
+  gliding->project (
+      &results.moments[0], &a.carrier, bins, &weighting.of_residual, tables);
+  gliding->couple (&(SmBlockRow){ results.blocks, 1 }, terms, mirrors, tables);
+  steady->draw (&b, bins + 3);
+  steady->project (&results.moments[1], &b, bins + 3);
+  steady->couple (&(SmBlockRow){ results.blocks + 2, 1 }, terms, mirrors);
+  memcpy (out + N, &results, sizeof results);
+  g_aligned_free (steady_tables);
 }
 
 static void

@@ -3,6 +3,7 @@
  * the whole of method=stft-fit. */
 #include "partials/fit/gauss-newton.h"
 #include "partials/fit/residual.h"
+#include "partials/fit/steady-kernels.h"
 #include "partials/stft-fit/windows.h"
 #include "support/hearing.h"
 
@@ -14,20 +15,22 @@ typedef struct {
   int length, n;
   SmFitResidual *residual;
   SmGaussNewton *solver;
-  SmWeighting weighting;
+  SmSteadyTables *tables;
   SmTerm store[MAX_TERMS], *terms[MAX_TERMS];
 } Fit;
 
 static Fit *
 fit_new (int length, double (*weight) (double), float max_step)
 {
-  Fit *fit = g_new0 (Fit, 1);
-  const SmGaussNewtonConfig config = { length, 15, MAX_TERMS, max_step, true };
+  Fit *fit = sm_lanes_new (Fit, 1);
+  const SmGaussNewtonConfig config = { length, 15, MAX_TERMS, max_step };
+  SmWeighting weighting;
 
   fit->length = length;
   fit->residual = sm_fit_residual_new (length);
   fit->solver = sm_gauss_newton_new (&config, MAX_TERMS);
-  sm_weighting_init (&fit->weighting, weight);
+  sm_weighting_init (&weighting, weight);
+  fit->tables = sm_steady_tables_new (&weighting);
   return fit;
 }
 
@@ -36,7 +39,8 @@ fit_free (Fit *fit)
 {
   sm_fit_residual_free (fit->residual);
   sm_gauss_newton_free (fit->solver);
-  g_free (fit);
+  g_aligned_free (fit->tables);
+  g_aligned_free (fit);
 }
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Fit, fit_free)
@@ -49,7 +53,7 @@ fit_start (Fit *fit, const float *samples, const double *hz, int n)
   for (int i = 0; i < n; i++) {
     fit->store[i] = (SmTerm){
       .sinusoid.frequency = hz[i] * fit->length / RATE,
-      .weighting = &fit->weighting,
+      .steady = fit->tables,
       .max_change = INFINITY,
     };
     fit->terms[i] = &fit->store[i];

@@ -1,27 +1,23 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/fit/gauss-newton.h"
 
-#include "dsp/solver.h"
 #include "partials/fit/channel-kernels.h"
-#include "partials/fit/steady-overlaps.h"
+#include "partials/fit/steady-kernels.h"
 
 #define PI ((float) G_PI)
 #define DAMPING_TRIES 3
 
-/* A small change in a parameter adds to the sinusoid a multiple of its carrier
- * times t^power, and times j for those of the phase. The unknowns are those
- * multiples: the change times `scale` times the magnitude. */
+/* The unknowns are the multiples of coupling.h: a parameter's change times
+ * `scale` times the magnitude. */
 static const struct {
-  int power;
-  bool imaginary;
   float scale, max_step, limit;
 } parameters[SM_N_PARAMETERS] = {
-  [SM_MAGNITUDE] = { 0, false, 1 },
-  [SM_PHASE] = { 0, true, 1 },
-  [SM_FREQUENCY] = { 1, true, 2 * PI },
-  [SM_GROWTH] = { 1, false, 1, 2, SM_MAX_GROWTH },
-  [SM_SLOPE] = { 2, true, PI, 3, SM_MAX_SLOPE },
-  [SM_CURVATURE] = { 3, true, PI / 3, 20, SM_MAX_CURVATURE },
+  [SM_MAGNITUDE] = { 1 },
+  [SM_PHASE] = { 1 },
+  [SM_FREQUENCY] = { 2 * PI },
+  [SM_GROWTH] = { 1, 2, SM_MAX_GROWTH },
+  [SM_SLOPE] = { PI, 3, SM_MAX_SLOPE },
+  [SM_CURVATURE] = { PI / 3, 20, SM_MAX_CURVATURE },
 };
 
 /* The moments of the Hann window, times the squared scales. */
@@ -35,56 +31,39 @@ const float sm_parameter_cost[SM_N_PARAMETERS] = { HANN_0, HANN_0,
 
 static const float hann_moments[] = { HANN_0, HANN_2, HANN_4, HANN_6 };
 
-/* The free parameters of a term. */
-typedef struct {
-  int count;
-  guint8 parameter[SM_N_PARAMETERS];
-} Layout;
-
 struct SmGaussNewton {
   SmGaussNewtonConfig config;
   const SmChannelKernels *kernels;
-  SmChannel shifts[SM_CHANNEL]; /* by so many bins, modulo the channel */
-  Layout layouts[1 << SM_N_PARAMETERS];
+  const SmSteadyKernels *steady_kernels;
+  const SmBlockKernels *block_kernels;
+  const SmChannelTables *tables;
 
-  int *first_row;      /* of each term in its group, and one more */
-  int *last_neighbour; /* of each term */
-  float *damping;      /* of each term */
-  double *band, *side;
-  SmSteadyOverlaps *steady;
+  int *n_neighbours; /* above each term */
+  float *damping;    /* of each term */
+  SmBlockRow *rows;  /* of the group that is being solved */
+  SmBlock *blocks;
 };
 
 SmGaussNewton *
 sm_gauss_newton_new (const SmGaussNewtonConfig *config, int max_terms)
 {
+  g_return_val_if_fail (config->range < SM_CHANNEL / 2, NULL);
+  g_return_val_if_fail (config->max_neighbours <= SM_MAX_NEIGHBOURS, NULL);
+
   SmGaussNewton *self = g_new0 (SmGaussNewton, 1);
-  size_t rows = (size_t) max_terms * SM_N_PARAMETERS;
+  const size_t width = config->max_neighbours + 1;
 
   self->config = *config;
   self->kernels = sm_channel_kernels ();
-  for (int bins = 0; bins < SM_CHANNEL; bins++) {
-    for (int n = 0; n < SM_CHANNEL; n++) {
-      self->shifts[bins].re[n] =
-          (float) cos (SM_TWO_PI * bins * n / SM_CHANNEL);
-      self->shifts[bins].im[n] =
-          (float) sin (SM_TWO_PI * bins * n / SM_CHANNEL);
-    }
-  }
-  for (guint free = 0; free < G_N_ELEMENTS (self->layouts); free++) {
-    Layout *layout = &self->layouts[free];
-    for (int p = 0; p < SM_N_PARAMETERS; p++) {
-      if (free & SM_FREE (p))
-        layout->parameter[layout->count++] = (guint8) p;
-    }
-  }
-  if (config->steady)
-    self->steady = sm_steady_overlaps_new (config->steady);
-  self->first_row = g_new (int, max_terms + 1);
-  self->last_neighbour = g_new (int, max_terms);
+  self->steady_kernels = sm_steady_kernels ();
+  self->block_kernels = sm_block_kernels ();
+  self->tables = sm_channel_tables ();
+  self->n_neighbours = g_new (int, max_terms);
   self->damping = g_new (float, max_terms);
-  self->band = g_new (
-      double, rows *((config->max_neighbours + 1) * SM_N_PARAMETERS + 3));
-  self->side = g_new (double, rows);
+  self->rows = sm_lanes_new (SmBlockRow, max_terms);
+  self->blocks = sm_lanes_new (SmBlock, max_terms * width);
+  for (int k = 0; k < max_terms; k++)
+    self->rows[k].blocks = self->blocks + k * width;
   return self;
 }
 
@@ -93,125 +72,74 @@ sm_gauss_newton_free (SmGaussNewton *self)
 {
   if (!self)
     return;
-  g_free (self->steady);
-  g_free (self->first_row);
-  g_free (self->last_neighbour);
+  g_free (self->n_neighbours);
   g_free (self->damping);
-  g_free (self->band);
-  g_free (self->side);
+  g_aligned_free (self->rows);
+  g_aligned_free (self->blocks);
   g_free (self);
 }
 
-/* The inner products of two terms' changes, by the sum of their powers, and by
- * whether each is imaginary. */
-typedef struct {
-  float of[2][2][SM_POWERS];
-} Products;
-
-static void
-add_image (const SmGaussNewton *self, const SmTerm *a, const SmTerm *b,
-    int bins, Products *products)
-{
-  SmMoments q;
-
-  self->kernels->overlap (&q, &a->carrier, &b->carrier,
-      &self->shifts[bins & (SM_CHANNEL - 1)], true, a->weighting->of_model);
-  for (int m = 0; m < SM_POWERS; m++) {
-    products->of[0][0][m] += q.re[m];
-    products->of[1][1][m] -= q.re[m];
-    products->of[0][1][m] -= q.im[m];
-    products->of[1][0][m] -= q.im[m];
-  }
-}
-
-static void
-find_products (const SmGaussNewton *self, const SmTerm *a, const SmTerm *b,
-    Products *products)
-{
-  const int sum = a->base + b->base, length = self->config.length;
-  SmMoments q;
-
-  if (self->steady)
-    sm_steady_overlaps_read (self->steady, a, b, &q);
-  else
-    self->kernels->overlap (&q, &a->carrier, &b->carrier,
-        &self->shifts[(b->base - a->base) & (SM_CHANNEL - 1)], false,
-        a->weighting->of_model);
-  for (int m = 0; m < SM_POWERS; m++) {
-    products->of[0][0][m] = products->of[1][1][m] = q.re[m];
-    products->of[0][1][m] = -q.im[m];
-    products->of[1][0][m] = q.im[m];
-  }
-  if ((float) sum <= self->config.range)
-    add_image (self, a, b, sum, products);
-  if ((float) (length - sum) <= self->config.range)
-    add_image (self, a, b, sum - length, products);
-}
-
-static void
-fill_block (SmGaussNewton *self, SmTerm *const *terms, int k, int l, int width)
-{
-  const Layout *rows = &self->layouts[terms[k]->free];
-  const Layout *columns = &self->layouts[terms[l]->free];
-  Products products;
-
-  find_products (self, terms[k], terms[l], &products);
-  for (int i = 0; i < rows->count; i++) {
-    int row = self->first_row[k] + i, p = rows->parameter[i];
-    double *out = self->band + (size_t) row * width + self->first_row[l];
-
-    for (int j = k == l ? i : 0; j < columns->count; j++) {
-      int q = columns->parameter[j];
-      out[j] = products.of[parameters[p].imaginary][parameters[q].imaginary]
-                          [parameters[p].power + parameters[q].power];
-    }
-  }
-}
-
-/* Sets the right-hand side, and adds the stiffness and the damping. */
-static void
-fill_diagonal (SmGaussNewton *self, const SmTerm *term, int k, int width,
-    float extra_damping)
+/* Sets the right-hand side, and the stiffness with the damping. */
+SM_INLINE void
+fill_diagonal (SmBlockRow *row, const SmTerm *term, int size, float damping)
 {
   /* What the couplings left out can take from the diagonal, by power. */
   static const float exposure[] = { 0.03f, 0.25f, 1, 2 };
-  const Layout *layout = &self->layouts[term->free];
 
-  for (int i = 0; i < layout->count; i++) {
-    int row = self->first_row[k] + i, p = layout->parameter[i];
-    int power = parameters[p].power;
-    float scale = parameters[p].scale;
-    double *diagonal = self->band + (size_t) row * (width + 1);
-    float weight = term->stiffness[p] * sm_parameter_cost[p] / scale;
+  SmLanes side = { 0 };
 
-    *diagonal *=
-        1 + 1e-6f + (self->damping[k] + extra_damping) * exposure[power];
-    *diagonal += weight / scale;
-    self->side[row] = weight * term->pull[p] * term->magnitude +
-        (parameters[p].imaginary ? term->moments.im : term->moments.re)[power];
+#pragma GCC unroll 6
+  for (int p = 0; p < size; p++) {
+    const int power = sm_changes[p].power;
+    const float scale = parameters[p].scale, cost = sm_parameter_cost[p];
+    const float moment = sm_changes[p].imaginary ? term->moments.im[power]
+                                                 : term->moments.re[power];
+
+    row->stiffness[p] = term->free & SM_FREE (p)
+        ? term->stiffness[p] * (cost / (scale * scale)) +
+            row->blocks[0].rows[p][p] * (1e-6f + damping * exposure[power])
+        : INFINITY;
+    side[p] = moment +
+        term->stiffness[p] * (cost / scale) * term->pull[p] * term->magnitude;
+  }
+  row->side = side;
+}
+
+static void
+fill_row (const SmGaussNewton *self, SmBlockRow *row, SmTerm *const *terms,
+    float damping)
+{
+  const SmMirrors mirrors = { self->config.length, self->config.range };
+
+  if (terms[0]->steady) {
+    self->steady_kernels->couple (row, terms, mirrors);
+    fill_diagonal (row, terms[0], SM_SMALL_BLOCK_SIZE, damping);
+  } else {
+    self->kernels->couple (row, terms, mirrors, self->tables);
+    fill_diagonal (row, terms[0], SM_BLOCK_SIZE, damping);
   }
 }
 
-/* The power of the change that a solution makes in a term. */
-static float
-measure_change (
-    const SmGaussNewton *self, const SmTerm *term, const double *solution)
+/* The power of the change that a solved row makes in its term. */
+SM_INLINE float
+measure_change (const SmBlockRow *row, int size)
 {
-  const Layout *layout = &self->layouts[term->free];
   float power = 0;
 
-  for (int i = 0; i < layout->count; i++)
-    power += (float) (solution[i] * solution[i]) *
-        hann_moments[parameters[layout->parameter[i]].power];
-  return power / HANN_0;
+#pragma GCC unroll 6
+  for (int p = 0; p < size; p++)
+    power += row->side[p] * row->side[p] *
+        (hann_moments[sm_changes[p].power] / HANN_0);
+  return power;
 }
 
 static bool
-is_modest (const SmGaussNewton *self, SmTerm *const *terms, int from, int to)
+is_modest (const SmGaussNewton *self, SmTerm *const *terms, int n)
 {
-  for (int k = from; k < to; k++) {
-    terms[k]->change =
-        measure_change (self, terms[k], self->side + self->first_row[k]);
+  for (int k = 0; k < n; k++) {
+    terms[k]->change = terms[k]->steady
+        ? measure_change (&self->rows[k], SM_SMALL_BLOCK_SIZE)
+        : measure_change (&self->rows[k], SM_BLOCK_SIZE);
     if (!(terms[k]->change <= terms[k]->max_change))
       return false;
   }
@@ -221,34 +149,21 @@ is_modest (const SmGaussNewton *self, SmTerm *const *terms, int from, int to)
 static bool
 solve_group (SmGaussNewton *self, SmTerm *const *terms, int from, int to)
 {
-  int n_rows = 0, width = 0;
-
-  for (int k = from; k < to; k++) {
-    self->first_row[k] = n_rows;
-    n_rows += self->layouts[terms[k]->free].count;
-  }
-  self->first_row[to] = n_rows;
-  for (int k = from; k < to; k++)
-    width = MAX (width,
-        self->first_row[self->last_neighbour[k] + 1] - self->first_row[k] - 1);
-
-  /* A full matrix is a band whose rows are one longer than its own. */
-  width = self->config.dense ? n_rows : width | 3;
-
+  SmBlockSolve *solve = terms[from]->steady ? self->block_kernels->solve_small
+                                            : self->block_kernels->solve;
   float extra_damping = 0;
+
   for (int try = 0; try < DAMPING_TRIES; try++) {
-    memset (self->band, 0, (size_t) n_rows * (width + 1) * sizeof (double));
     for (int k = from; k < to; k++) {
-      for (int l = k; l <= self->last_neighbour[k]; l++)
-        fill_block (self, terms, k, l, width);
-      fill_diagonal (self, terms[k], k, width, extra_damping);
+      SmBlockRow *row = &self->rows[k - from];
+
+      row->n_neighbours = self->n_neighbours[k];
+      fill_row (self, row, terms + k, self->damping[k] + extra_damping);
     }
-    bool solved = self->config.dense
-        ? sm_solve_symmetric (self->band, n_rows, self->side, 1)
-        : sm_solve_banded (self->band, n_rows, width, self->side);
-    if (solved && is_modest (self, terms, from, to))
+    if (solve (self->rows, to - from) &&
+        is_modest (self, terms + from, to - from))
       return true;
-    extra_damping = 0.3 + 20 * extra_damping;
+    extra_damping = 0.3f + 20 * extra_damping;
   }
   return false;
 }
@@ -262,25 +177,20 @@ move (float value, SmParameter p, float change)
 }
 
 static void
-apply (const SmGaussNewton *self, SmTerm *term, const double *solution)
+apply (const SmGaussNewton *self, SmTerm *term, const SmBlockRow *row)
 {
-  const Layout *layout = &self->layouts[term->free];
   const float max_step = self->config.max_step;
   SmSinusoid *s = &term->sinusoid;
-  float x[SM_N_PARAMETERS] = { 0 };
-
-  for (int i = 0; i < layout->count; i++)
-    x[layout->parameter[i]] = (float) solution[i];
+  const float *x = (const float *) &row->side;
 
   SmPair amplitude = { term->magnitude + x[SM_MAGNITUDE], x[SM_PHASE] };
   SmPair inverse = sm_invert (self->config.stale_amplitudes
           ? amplitude
           : (SmPair){ term->magnitude, 0 });
-  SmPair first = sm_mul ((SmPair){ x[SM_GROWTH], x[SM_FREQUENCY] }, inverse);
+  SmPair first = sm_mul (
+      (SmPair){ term->steady ? 0 : x[SM_GROWTH], x[SM_FREQUENCY] }, inverse);
 
-  /* Point 0 is the centre. */
-  s->amplitude =
-      sm_mul (amplitude, (SmPair){ term->carrier.re[0], term->carrier.im[0] });
+  s->amplitude = sm_mul (amplitude, term->phase);
   if (term->free & SM_FREE (SM_FREQUENCY)) {
     s->frequency += sm_clampf (first.im / (2 * PI), -max_step, max_step);
     s->frequency = CLAMP (s->frequency, 0, self->config.length / 2.0);
@@ -321,7 +231,7 @@ find_neighbours (SmGaussNewton *self, SmTerm *const *terms, int n)
     while (last + 1 < n && last - k < config->max_neighbours &&
         terms[last + 1]->sinusoid.frequency - frequency < config->range)
       last++;
-    self->last_neighbour[k] = last;
+    self->n_neighbours[k] = last - k;
 
     if (last + 1 < n) {
       float coupling =
@@ -339,13 +249,13 @@ sm_gauss_newton_step (SmGaussNewton *self, SmTerm *const *terms, int n)
 {
   find_neighbours (self, terms, n);
   for (int from = 0, to = 0; from < n; from = to) {
-    while (self->last_neighbour[to] > to)
+    while (self->n_neighbours[to] > 0)
       to++;
     to++;
     bool solved = solve_group (self, terms, from, to);
     for (int k = from; k < to; k++) {
       if (solved)
-        apply (self, terms[k], self->side + self->first_row[k]);
+        apply (self, terms[k], &self->rows[k - from]);
       else
         terms[k]->change = 0;
     }

@@ -4,23 +4,19 @@
  */
 #pragma once
 
-#include "partials/fit/sinusoid.h"
+#include "partials/fit/term.h"
 
 typedef struct SmGaussNewton SmGaussNewton;
 
 typedef struct {
   int length;         /* of the frame, in samples */
-  float range;        /* bins, under 16, within which sinusoids are coupled */
+  int range;          /* bins, under 16, within which sinusoids are coupled */
   int max_neighbours; /* that one is coupled to, on each side */
   float max_step;     /* bins that a frequency may move */
-  bool dense;         /* solve full matrices; needed above 3 neighbours */
   /* The amplitudes may be far out, so the other changes are taken relative to
    * the new ones. That misleads where it is the frequencies that are far out.
    */
   bool stale_amplitudes;
-  /* If every term is steady and has this weighting, their overlaps are read
-   * from a table. May be NULL. */
-  const SmWeighting *steady;
 } SmGaussNewtonConfig;
 
 SmGaussNewton *sm_gauss_newton_new (
@@ -28,8 +24,8 @@ SmGaussNewton *sm_gauss_newton_new (
 void sm_gauss_newton_free (SmGaussNewton *self);
 
 /* Moves the sinusoids of terms that are in rising frequency and have their
- * moments. Coupled terms must share a weighting. A group whose equations are
- * singular stays as it is. */
+ * moments. Coupled terms must share a weighting or steady tables. A group whose
+ * equations are singular stays as it is. */
 void sm_gauss_newton_step (SmGaussNewton *self, SmTerm *const *terms, int n);
 
 /* What a change of 1 in a parameter costs in error, at a magnitude of 1, under

@@ -4,6 +4,7 @@
 #include "dsp/fft.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/fit/channel-kernels.h"
+#include "partials/fit/steady-kernels.h"
 #include "partials/reassign-operators.h"
 
 #define HALF (SM_CHANNEL / 2)
@@ -26,67 +27,28 @@ enum {
 struct SmFitResidual {
   int length, n_bins;
   const SmChannelKernels *kernels;
+  const SmSteadyKernels *steady_kernels;
+  const SmChannelTables *tables;
   float *window;
   SmFft *fft;
-  SmComplexFft *channel;
   float complex *signal, *spectrum; /* these start MARGIN bins below 0 */
   float *power;
 
-  float time[SM_CHANNEL], hann[SM_CHANNEL];
-  float aliases[2][SM_CHANNEL];
-  float operators[SM_CHANNEL][SM_POWERS];
+  SmProjection operators;
   SmChannel one;
-  float all_bins[2 * SM_CHANNEL];
 };
 
-/* Far from its peak, a windowed sinusoid's spectrum is
- *
- *   -(-1)^bins (j step / (4 pi bins^3) + 3 step' / (8 pi^2 bins^4))
- *
- * where step is between its values at the frame's two ends, and step' between
- * its derivatives. Drawing it on 32 points folds these tails into the channel:
- * too little to hear, but enough to bias a frequency at 60 dB of SNR. */
-static double
-sum_aliases (int bins, int power)
-{
-  double sum = 0;
-
-  for (int fold = SM_CHANNEL; fold <= 8 * SM_CHANNEL; fold += SM_CHANNEL)
-    sum += pow (bins + fold, -power) + pow (bins - fold, -power);
-  return sm_channel_sign (bins) * sum;
-}
-
 static void
-remove_aliases (SmFitResidual *self, const SmTerm *term)
-{
-  const float *re = term->carrier.re + HALF, *im = term->carrier.im + HALF;
-  SmPair start = { re[0], im[0] }, second = { re[1], im[1] },
-         last = { re[-1], im[-1] };
-  SmPair end =
-      sm_mul (sm_mul (last, last), sm_invert ((SmPair){ re[-2], im[-2] }));
-  SmPair bend = sm_sub (sm_sub (end, last), sm_sub (second, start));
-
-  self->kernels->add_tables (self->channel->spectrum, self->aliases,
-      sm_scale (sm_times_j (sm_sub (end, start)), term->magnitude),
-      sm_scale (bend, SM_CHANNEL * term->magnitude));
-}
-
-static void
-init_tables (SmFitResidual *self)
+init_operators (SmFitResidual *self)
 {
   for (int n = 0; n < SM_CHANNEL; n++) {
     double t = sm_channel_time (n), scale = sm_channel_sign (n) / SM_CHANNEL;
     double h = sm_window_at (&sm_window_hann, t, 0);
     double d = sm_window_at (&sm_window_hann, t, 1);
     double dd = sm_window_at (&sm_window_hann, t, 2);
-    float *row = self->operators[n];
+    float *row = (float *) &self->operators.of_points[n];
 
-    self->time[n] = (float) t;
-    self->aliases[0][n] = (float) (sum_aliases (n - HALF, 3) / (4 * G_PI));
-    self->aliases[1][n] =
-        (float) (sum_aliases (n - HALF, 4) * 3 / (8 * G_PI * G_PI));
-    self->hann[n] = (float) (scale * h);
-    self->one.re[n] = self->all_bins[2 * n] = self->all_bins[2 * n + 1] = 1;
+    self->one.re[n] = self->operators.of_bins[n] = 1;
     /* han2 is h^2, and d^2 = 4 pi^2 h (1 - h). */
     row[H] = (float) (scale * h);
     row[TH] = (float) (scale * t * h);
@@ -99,20 +61,21 @@ init_tables (SmFitResidual *self)
 SmFitResidual *
 sm_fit_residual_new (int length)
 {
-  SmFitResidual *self = g_new0 (SmFitResidual, 1);
+  SmFitResidual *self = sm_lanes_new (SmFitResidual, 1);
 
   self->length = length;
   self->n_bins = length / 2 + 1;
   self->kernels = sm_channel_kernels ();
+  self->steady_kernels = sm_steady_kernels ();
+  self->tables = sm_channel_tables ();
   self->window = sm_window_new (&sm_window_hann, length);
   for (int i = 0; i < length; i++)
     self->window[i] *= 2 / (float) length;
   self->fft = sm_fft_new (length);
-  self->channel = sm_complex_fft_new (SM_CHANNEL);
   self->signal = g_new0 (float complex, self->n_bins + 2 * MARGIN);
   self->spectrum = g_new0 (float complex, self->n_bins + 2 * MARGIN);
   self->power = g_new0 (float, self->n_bins + 2 * MARGIN);
-  init_tables (self);
+  init_operators (self);
   return self;
 }
 
@@ -123,11 +86,10 @@ sm_fit_residual_free (SmFitResidual *self)
     return;
   g_free (self->window);
   sm_fft_free (self->fft);
-  sm_complex_fft_free (self->channel);
   g_free (self->signal);
   g_free (self->spectrum);
   g_free (self->power);
-  g_free (self);
+  g_aligned_free (self);
 }
 
 static float complex
@@ -175,23 +137,25 @@ add_image (
 {
   const int first = MARGIN + twice_mirror - (term->base - HALF);
   const int size = self->n_bins + 2 * MARGIN;
+  const int end = MIN (SM_CHANNEL, first + 1);
 
-  for (int i = MAX (0, first - size + 1); i < SM_CHANNEL && i <= first; i++)
+  for (int i = MAX (0, first - size + 1); i < end; i++)
     self->spectrum[first - i] += sign * conjf (term->taken[i]);
 }
 
-static void
+static inline void
 add_images (SmFitResidual *self, const SmTerm *term, float sign)
 {
-  add_image (self, term, 0, sign);
-  add_image (self, term, self->length, sign);
+  if (term->base <= HALF + MARGIN)
+    add_image (self, term, 0, sign);
+  if (term->base >= self->length / 2 - HALF - MARGIN)
+    add_image (self, term, self->length, sign);
 }
 
-static void
-exchange (SmFitResidual *self, SmTerm *term, const float complex *fresh)
+static float complex *
+get_channel (const SmFitResidual *self, int base)
 {
-  self->kernels->exchange (
-      self->spectrum + MARGIN + term->base - HALF, term->taken, fresh);
+  return self->spectrum + MARGIN + base - HALF;
 }
 
 static int
@@ -203,23 +167,17 @@ find_base (const SmTerm *term)
 static void
 draw (SmFitResidual *self, SmTerm *term)
 {
-  const SmSinusoid *s = &term->sinusoid;
+  const SmPair amplitude = term->sinusoid.amplitude;
+  const float power = sm_norm (amplitude);
 
   term->base = find_base (term);
-  term->magnitude = sqrtf (sm_norm (s->amplitude));
-
-  const SmExponent exponent = {
-    .turns = { sm_atan2f (s->amplitude.im, s->amplitude.re) *
-            (float) (1 / SM_TWO_PI),
-        (float) (s->frequency - term->base), s->slope / 2,
-        s->curvature * (1.f / 6) },
-    .octaves = s->growth * (float) (1 / G_LN2),
-  };
-  self->kernels->draw (&term->carrier, self->channel->time, &exponent,
-      self->time, self->hann, term->magnitude);
-  sm_complex_fft_forward (self->channel);
-  remove_aliases (self, term);
-  exchange (self, term, self->channel->spectrum);
+  term->magnitude = sqrtf (power);
+  term->phase = power >= FLT_MIN ? sm_scale (amplitude, 1 / term->magnitude)
+                                 : (SmPair){ 1, 0 };
+  if (term->steady)
+    self->steady_kernels->draw (term, get_channel (self, term->base));
+  else
+    self->kernels->draw (term, get_channel (self, term->base), self->tables);
   add_images (self, term, -1);
 }
 
@@ -233,10 +191,10 @@ sm_fit_residual_take (SmFitResidual *self, SmTerm *term)
 void
 sm_fit_residual_return (SmFitResidual *self, SmTerm *term)
 {
-  static const float complex nothing[SM_CHANNEL];
+  static const float nothing[2 * SM_CHANNEL];
 
   add_images (self, term, 1);
-  exchange (self, term, nothing);
+  sm_term_exchange (term, get_channel (self, term->base), nothing);
 }
 
 void
@@ -249,25 +207,16 @@ sm_fit_residual_retake (SmFitResidual *self, SmTerm *term)
   draw (self, term);
 }
 
-static const float complex *
-read_channel (SmFitResidual *self, int base, const float *weights)
-{
-  const float *in = (const float *) (self->spectrum + MARGIN + base - HALF);
-  float *out = (float *) self->channel->spectrum;
-
-#pragma omp simd
-  for (int i = 0; i < 2 * SM_CHANNEL; i++)
-    out[i] = weights[i] * in[i];
-  sm_complex_fft_inverse (self->channel);
-  return self->channel->time;
-}
-
 void
 sm_fit_residual_project (SmFitResidual *self, SmTerm *term)
 {
-  self->kernels->project (&term->moments, &term->carrier,
-      read_channel (self, term->base, term->weighting->of_bins),
-      term->weighting->of_residual);
+  const float complex *bins = get_channel (self, term->base);
+
+  if (term->steady)
+    self->steady_kernels->project (&term->moments, term, bins);
+  else
+    self->kernels->project (&term->moments, &term->carrier, bins,
+        &term->weighting->of_residual, self->tables);
 }
 
 bool
@@ -275,8 +224,8 @@ sm_fit_residual_reassign (SmFitResidual *self, int bin, SmSinusoid *sinusoid)
 {
   SmMoments x;
 
-  self->kernels->project (&x, &self->one,
-      read_channel (self, bin, self->all_bins), self->operators);
+  self->kernels->project (
+      &x, &self->one, get_channel (self, bin), &self->operators, self->tables);
 
   SmPair h = { x.re[H], x.im[H] };
   SmReassigned found = sm_reassign_peak (h, (SmPair){ x.re[TH], x.im[TH] },
@@ -301,10 +250,46 @@ sm_fit_residual_reassign (SmFitResidual *self, int bin, SmSinusoid *sinusoid)
   return true;
 }
 
+static SmPair
+read_bin (const SmFitResidual *self, int bin)
+{
+  const float complex value = self->spectrum[MARGIN + bin];
+
+  return (SmPair){ crealf (value), cimagf (value) };
+}
+
+/* The offset is exact for a lone, steady sinusoid under a Hann window. */
+SmSinusoid
+sm_fit_residual_read_peak (const SmFitResidual *self, int bin)
+{
+  const float *power = self->power + MARGIN + bin;
+  float below = sqrtf (power[-1]), above = sqrtf (power[1]);
+  float offset = 2 * (above - below) / (below + 2 * sqrtf (power[0]) + above);
+
+  return (SmSinusoid){ bin + (double) sm_clampf (offset, -0.5f, 0.5f),
+    sm_scale (read_bin (self, bin), 2) };
+}
+
 const float complex *
 sm_fit_residual_get_spectrum (const SmFitResidual *self)
 {
   return self->spectrum + MARGIN;
+}
+
+float
+sm_fit_residual_measure_misfit (const SmFitResidual *self, int bin)
+{
+  const float *parts = (const float *) (self->spectrum + MARGIN + bin - 4);
+  float sums[4];
+
+  /* Nine bins, in a shape that vectorises. */
+#pragma omp simd
+  for (int i = 0; i < 4; i++)
+    sums[i] = (parts[i] * parts[i] + parts[i + 4] * parts[i + 4]) +
+        (parts[i + 8] * parts[i + 8] + parts[i + 12] * parts[i + 12]);
+  return ((sums[0] + sums[1]) + (sums[2] + sums[3]) +
+             sm_norm ((SmPair){ parts[16], parts[17] })) *
+      (1.f / 9);
 }
 
 const float *

@@ -3,7 +3,7 @@
  * steady sinusoid stands in it at half its amplitude. */
 #pragma once
 
-#include "partials/fit/sinusoid.h"
+#include "partials/fit/term.h"
 
 typedef struct SmFitResidual SmFitResidual;
 
@@ -37,8 +37,14 @@ void sm_fit_residual_project (SmFitResidual *self, SmTerm *term);
 bool sm_fit_residual_reassign (
     SmFitResidual *self, int bin, SmSinusoid *sinusoid);
 
+/* A rougher estimate, as a steady sinusoid, from the power last measured. */
+SmSinusoid sm_fit_residual_read_peak (const SmFitResidual *self, int bin);
+
 /* Bins 0 to length / 2, and half a channel beyond both ends. */
 const float complex *sm_fit_residual_get_spectrum (const SmFitResidual *self);
 
-/* Their squared magnitudes, as they now are. */
+/* The mean power in the bins that a sinusoid at this one covers. */
+float sm_fit_residual_measure_misfit (const SmFitResidual *self, int bin);
+
+/* The bins' squared magnitudes, as they now are. */
 const float *sm_fit_residual_measure_power (SmFitResidual *self);

@@ -49,23 +49,3 @@ sm_sinusoid_to_peak (const SmSinusoid *self, double bin_hz)
     .resolution = (float) bin_hz,
   };
 }
-
-int
-sm_terms_sort (SmTerm **terms, int n)
-{
-  int kept = 0;
-
-  for (int i = 0; i < n; i++) {
-    SmTerm *term = terms[i];
-    if (term->dropped)
-      continue;
-
-    int k = kept++;
-    terms[i] = terms[k];
-    for (; k > 0 && terms[k - 1]->sinusoid.frequency > term->sinusoid.frequency;
-         k--)
-      terms[k] = terms[k - 1];
-    terms[k] = term;
-  }
-  return kept;
-}

@@ -5,6 +5,7 @@
 #include "dsp/spectrum-kernels.h"
 #include "partials/joint/chooser.h"
 #include "partials/joint/focus.h"
+#include "partials/joint/members.h"
 
 #define SHORTEST_MS 23.2 /* each further window is twice as long */
 /* A window is fitted afresh when it has moved by this share of its length, and
@@ -134,13 +135,13 @@ free_adaptive (SmEstimator *estimator)
   sm_fit_residual_free (self->residual);
   sm_noise_floor_clear (&self->floor);
   sm_focus_free (self->focus);
-  g_free (self);
+  g_aligned_free (self);
 }
 
 SmEstimator *
 sm_joint_adaptive_new (const SmPartialsConfig *config)
 {
-  Adaptive *self = g_new0 (Adaptive, 1);
+  Adaptive *self = sm_lanes_new (Adaptive, 1);
   const int rate = config->analysis.rate;
   const int shortest = sm_estimator_window_length (config, SHORTEST_MS);
   int total = 0;
@@ -158,7 +159,7 @@ sm_joint_adaptive_new (const SmPartialsConfig *config)
 
     total += capacity;
   }
-  self->max_partials = MAX (config->max_partials, SM_JOINT_LEAST_PARTIALS);
+  self->max_partials = sm_members_count_kept (config);
   self->chooser = sm_chooser_new (rate, shortest / 2, self->hop);
 
   self->length = shortest;

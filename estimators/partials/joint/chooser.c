@@ -19,13 +19,17 @@
 #define FLOOR_SHARE 0.5f
 #define GOOD_ENOUGH 3e-4f
 
+/* What one offer comes to in each band. */
 typedef struct {
-  float cost[SM_N_SCALES]; /* of this frame */
-                           /* Means over the recent frames. */
-  float mean_tolerance, mean_left[SM_N_SCALES], mean_price[SM_N_SCALES];
-  float edge[SM_N_SCALES];  /* the partials' power on its lower edge */
-  float total[SM_N_SCALES]; /* of the cheapest path to here */
-  guint8 from[SM_N_SCALES];
+  float *price;                  /* of its partials */
+  float *left;                   /* the residual's power */
+  float *mean_price, *mean_left; /* over the recent frames */
+  float *cost;
+  float *edge; /* the partials' power on the band's lower edge; then its cost */
+} Account;
+
+typedef struct {
+  guint8 from[SM_N_SCALES]; /* on the cheapest path to each */
   guint8 choice;
 } Band;
 
@@ -36,24 +40,38 @@ struct SmChooser {
   SmFitResidual *residual;
   SmNoiseFloor floor;
   Band *bands;
-  float *tolerance, *left[SM_N_SCALES];
+  float *tolerance, *mean_tolerance;
+  Account accounts[SM_N_SCALES];
   SmTerm term;
 };
+
+/* The arrays are one allocation, which `price` owns. */
+static Account
+open_account (size_t n_bands)
+{
+  const size_t n =
+      n_bands + 1; /* a partial in the last band charges the next */
+  float *all = g_new0 (float, 6 * n);
+
+  return (Account){ all, all + n, all + 2 * n, all + 3 * n, all + 4 * n,
+    all + 5 * n };
+}
 
 SmChooser *
 sm_chooser_new (int rate, int length, int hop)
 {
-  SmChooser *self = g_new0 (SmChooser, 1);
+  SmChooser *self = sm_lanes_new (SmChooser, 1);
 
   self->length = length;
   self->n_bands = length / 2 + 1;
   self->forgetting = 1 - expf (-(float) hop / (MEMORY_SECONDS * (float) rate));
   self->residual = sm_fit_residual_new (length);
   sm_noise_floor_init (&self->floor, length, (double) rate / length, 1e-30f);
-  self->bands = g_new0 (Band, self->n_bands + 1);
+  self->bands = g_new0 (Band, self->n_bands);
   self->tolerance = g_new (float, self->n_bands);
+  self->mean_tolerance = g_new0 (float, self->n_bands);
   for (int s = 0; s < SM_N_SCALES; s++)
-    self->left[s] = g_new (float, self->n_bands);
+    self->accounts[s] = open_account (self->n_bands);
   return self;
 }
 
@@ -64,9 +82,10 @@ sm_chooser_free (SmChooser *self)
   sm_noise_floor_clear (&self->floor);
   g_free (self->bands);
   g_free (self->tolerance);
+  g_free (self->mean_tolerance);
   for (int s = 0; s < SM_N_SCALES; s++)
-    g_free (self->left[s]);
-  g_free (self);
+    g_free (self->accounts[s].price);
+  g_aligned_free (self);
 }
 
 void
@@ -89,10 +108,11 @@ static void
 weigh_offer (SmChooser *self, const SmOffer *offer, int s)
 {
   const double ratio = (double) self->length / offer->length;
+  const size_t size = (self->n_bands + 1) * sizeof (float);
+  Account *account = &self->accounts[s];
 
-  for (int b = 0; b < self->n_bands; b++)
-    self->bands[b].cost[s] = self->bands[b].edge[s] = 0;
-
+  memset (account->price, 0, size);
+  memset (account->edge, 0, size);
   sm_fit_residual_restore (self->residual);
   for (int i = 0; i < offer->n; i++) {
     SmSinusoid *sinusoid = &self->term.sinusoid;
@@ -107,83 +127,94 @@ weigh_offer (SmChooser *self, const SmOffer *offer, int s)
     float part = (float) (sinusoid->frequency - below);
     float price = PARTIAL_COST + RENEWAL_COST * (float) ratio;
     float off_edge = (part - 0.5f) / (0.15f + 0.3f * (float) ratio);
-    self->bands[below].cost[s] += price * (1 - part);
-    self->bands[below + 1].cost[s] += price * part;
-    self->bands[below + 1].edge[s] +=
+    account->price[below] += price * (1 - part);
+    account->price[below + 1] += price * part;
+    account->edge[below + 1] +=
         sm_sinusoid_get_power (sinusoid) * sm_exp2f (-3 * off_edge * off_edge);
   }
 
   const float *power = sm_fit_residual_measure_power (self->residual);
-  memcpy (self->left[s], power, self->n_bands * sizeof (float));
+  memcpy (account->left, power, size);
   /* The middle window resolves most sounds and takes little noise away. */
   if (s == SM_N_SCALES - 2)
     sm_noise_floor_measure (&self->floor, power);
 }
 
 static void
-remember (const SmChooser *self, float *mean, float value)
+remember (const SmChooser *self, float *means, const float *values)
 {
-  *mean = self->warm ? *mean + self->forgetting * (value - *mean) : value;
+  const float forgetting = self->forgetting;
+
+  if (!self->warm)
+    memcpy (means, values, self->n_bands * sizeof (float));
+#pragma omp simd
+  for (int b = 0; b < self->n_bands; b++)
+    means[b] += forgetting * (values[b] - means[b]);
 }
 
 /* Powers are averaged before the logarithm, so that a bass note's pulses count
  * in the frames between them. */
 static void
-add_residual_costs (SmChooser *self)
+find_costs (const SmChooser *self, Account a)
 {
-  for (int b = 0; b < self->n_bands; b++) {
-    Band *band = &self->bands[b];
-    float tolerance =
-        self->tolerance[b] + FLOOR_SHARE * sm_noise_floor_at (&self->floor, b);
+  const float *tolerance = self->tolerance, *usual = self->mean_tolerance;
 
-    remember (self, &band->mean_tolerance, tolerance);
-    for (int s = 0; s < SM_N_SCALES; s++) {
-      float left = self->left[s][b];
+  remember (self, a.mean_left, a.left);
+  remember (self, a.mean_price, a.price);
+#pragma omp simd
+  for (int b = 0; b < self->n_bands; b++)
+    a.cost[b] = a.mean_price[b] +
+        PRESENT_SHARE * sm_log2f (1 + a.left[b] / tolerance[b]) +
+        (1 - PRESENT_SHARE) * sm_log2f (1 + a.mean_left[b] / usual[b]);
+#pragma omp simd
+  for (int b = 0; b < self->n_bands; b++)
+    a.edge[b] = sm_log2f (1 + a.edge[b] / (a.left[b] + tolerance[b]));
+}
 
-      remember (self, &band->mean_left[s], left);
-      remember (self, &band->mean_price[s], band->cost[s]);
-      band->cost[s] = band->mean_price[s] +
-          PRESENT_SHARE * sm_log2f (1 + left / tolerance) +
-          (1 - PRESENT_SHARE) *
-              sm_log2f (1 + band->mean_left[s] / band->mean_tolerance);
-      band->edge[s] = sm_log2f (1 + band->edge[s] / (left + tolerance));
-    }
+/* Takes the totals of the cheapest paths on through band b. */
+SM_INLINE void
+extend_paths (const SmChooser *self, int b, float *totals)
+{
+  const Account *accounts = self->accounts;
+  Band *band = &self->bands[b];
+  float leaving = INFINITY;
+  int best = 0;
+
+#pragma GCC unroll 3
+  for (int s = 0; s < SM_N_SCALES; s++) {
+    const float total = totals[s] + accounts[s].edge[b];
+
+    best += (total <= leaving) * (s - best);
+    leaving = sm_minf (total, leaving);
+  }
+#pragma GCC unroll 3
+  for (int s = 0; s < SM_N_SCALES; s++) {
+    const float changed = leaving + (accounts[s].edge[b] + CHANGE_COST);
+
+    band->from[s] = (guint8) (changed < totals[s] ? best : s);
+    totals[s] = sm_minf (changed, totals[s]) +
+        (accounts[s].cost[b] - LENGTH_BONUS * (float) s);
   }
 }
 
 static void
-extend_paths (const SmChooser *self, Band *band, const float *totals)
+reward_loyalty (SmChooser *self)
 {
-  int best = 0;
+  for (int b = 0; b < self->n_bands; b++) {
+    const Account *account = &self->accounts[self->bands[b].choice];
 
-  for (int s = 1; s < SM_N_SCALES; s++) {
-    if (totals[s] + band->edge[s] <= totals[best] + band->edge[best])
-      best = s;
-  }
-  for (int s = 0; s < SM_N_SCALES; s++) {
-    float changed =
-        totals[best] + band->edge[best] + band->edge[s] + CHANGE_COST;
-    float loyalty = self->warm && s == band->choice
-        ? LOYALTY * sm_minf (1, band->mean_price[s])
-        : 0;
-
-    band->from[s] = (guint8) (changed < totals[s] ? best : s);
-    band->total[s] = sm_minf (changed, totals[s]) - loyalty + band->cost[s] -
-        LENGTH_BONUS * (float) s;
+    account->cost[b] -= LOYALTY * sm_minf (1, account->mean_price[b]);
   }
 }
 
 static void
 find_cheapest_path (SmChooser *self)
 {
-  static const float start[SM_N_SCALES];
-  const float *totals = start;
+  float totals[SM_N_SCALES] = { 0 };
   int choice = 0;
 
-  for (int b = 0; b < self->n_bands; b++) {
-    extend_paths (self, &self->bands[b], totals);
-    totals = self->bands[b].total;
-  }
+  for (int b = 0; b < self->n_bands; b++)
+    extend_paths (self, b, totals);
   for (int s = 1; s < SM_N_SCALES; s++) {
     if (totals[s] <= totals[choice])
       choice = s;
@@ -206,7 +237,13 @@ sm_chooser_choose (
     self->tolerance[b] = GOOD_ENOUGH * (power[b - 1] + power[b] + power[b + 1]);
   for (int s = 0; s < SM_N_SCALES; s++)
     weigh_offer (self, &offers[s], s);
-  add_residual_costs (self);
+  for (int b = 0; b < self->n_bands; b++)
+    self->tolerance[b] += FLOOR_SHARE * sm_noise_floor_at (&self->floor, b);
+  remember (self, self->mean_tolerance, self->tolerance);
+  for (int s = 0; s < SM_N_SCALES; s++)
+    find_costs (self, self->accounts[s]);
+  if (self->warm)
+    reward_loyalty (self);
   find_cheapest_path (self);
   self->warm = true;
 

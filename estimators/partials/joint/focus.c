@@ -104,11 +104,10 @@ give_share (const SmFocus *self, const float complex *spectrum, float misfit,
 }
 
 void
-sm_focus_apply (SmFocus *self, SmFitResidual *residual,
+sm_focus_apply (SmFocus *self, const SmFitResidual *residual,
     const SmNoiseFloor *floor, SmFitted *partials, int n)
 {
   const float complex *spectrum = sm_fit_residual_get_spectrum (residual);
-  const float *power = sm_fit_residual_measure_power (residual);
 
   memset (self->claims, 0, (self->n_bins + SPAN) * sizeof (float));
   for (int i = 0; i < n; i++)
@@ -117,7 +116,7 @@ sm_focus_apply (SmFocus *self, SmFitResidual *residual,
   for (int i = 0; i < n; i++) {
     SmSinusoid *s = &partials[i].sinusoid;
     int bin = (int) sm_round (s->frequency);
-    float misfit = sm_mean_power_around (power, bin);
+    float misfit = sm_fit_residual_measure_misfit (residual, bin);
     float chance = CHANCE * sm_noise_floor_at (floor, bin);
 
     if (misfit > chance)

@@ -14,5 +14,5 @@ SmFocus *sm_focus_new (int length, int hop);
 void sm_focus_free (SmFocus *self);
 
 /* The partials have been taken from the residual. */
-void sm_focus_apply (SmFocus *self, SmFitResidual *residual,
+void sm_focus_apply (SmFocus *self, const SmFitResidual *residual,
     const SmNoiseFloor *floor, SmFitted *partials, int n);

@@ -153,7 +153,8 @@ static void
 gate_curvature (SmMember *self, float noise)
 {
   SmTerm *term = &self->term;
-  const float *w = term->weighting->moments, *m = term->moments.im;
+  const float *w = term->weighting->moments;
+  const SmLanes m = term->moments.im;
   const float scale = (float) G_PI / 3, curvature = term->sinusoid.curvature;
   const float overlap = w[4] / w[2], own = w[6] - overlap * w[4];
 

@@ -2,7 +2,7 @@
 /* A partial in the joint fit, and what the fit assumes about it. */
 #pragma once
 
-#include "partials/fit/sinusoid.h"
+#include "partials/fit/term.h"
 
 /* Bins within which partials are solved together. */
 #define SM_JOINT_RANGE 6

@@ -2,7 +2,6 @@
 #include "partials/joint/members.h"
 
 #include "dsp/spectrum-kernels.h"
-#include "partials/joint/scale.h"
 
 /* Over the noise floor, in dB. */
 #define ADMIT_DB 10
@@ -33,12 +32,12 @@ void
 sm_members_init (SmMembers *self, const SmPartialsConfig *config, int length)
 {
   self->length = length;
-  self->capacity = MAX (config->max_partials, SM_JOINT_LEAST_PARTIALS);
+  self->capacity = sm_members_count_kept (config);
   self->room = self->capacity + self->capacity / 8;
   self->search = sm_estimator_search (config, length, length);
   /* 3 dB of slack, so that a partial at the threshold does not flicker. */
   self->least_power = from_db ((float) config->threshold - 3) / 4;
-  self->store = g_new0 (SmMember, self->room);
+  self->store = sm_lanes_new (SmMember, self->room);
   self->members = g_new (SmMember *, self->room);
   for (int i = 0; i < self->room; i++)
     self->members[i] = &self->store[i];
@@ -49,7 +48,7 @@ sm_members_init (SmMembers *self, const SmPartialsConfig *config, int length)
 void
 sm_members_clear (SmMembers *self)
 {
-  g_clear_pointer (&self->store, g_free);
+  g_clear_pointer (&self->store, g_aligned_free);
   g_clear_pointer (&self->members, g_free);
   g_clear_pointer (&self->bins, g_free);
   g_clear_pointer (&self->heights, g_free);
@@ -101,7 +100,7 @@ find_clearance (const SmMembers *self, int n, int bin, int *next)
 
 /* What a lone member still has to move by would pass for a second partial. */
 static bool
-is_beside_unsettled (const SmMembers *self, int bin, int next)
+is_on_lone_mover (const SmMembers *self, int bin, int next)
 {
   for (int i = MAX (next - 1, 0); i <= next && i < self->n; i++) {
     if (self->members[i]->unsettled &&
@@ -181,7 +180,7 @@ find_candidates (SmMembers *self, int n_maxima, const SmNoiseFloor *floor)
     bool near = clearance < NEAR_BINS;
     if ((near &&
             (clearance < MERGE_BINS || height < near_ratio * noise ||
-                is_beside_unsettled (self, self->bins[i], next))) ||
+                is_on_lone_mover (self, self->bins[i], next))) ||
         is_overshadowed (self, i, n_maxima, near) ||
         is_tail (self, self->bins[i], height, next))
       continue;
@@ -189,19 +188,6 @@ find_candidates (SmMembers *self, int n_maxima, const SmNoiseFloor *floor)
     self->heights[n_maxima + n++] = height;
   }
   return n;
-}
-
-/* Beside a member the peak is too bent for reassignment. The offset is exact
- * for a lone, steady sinusoid under a Hann window. */
-static SmSinusoid
-read_peak (const SmFitResidual *residual, const float *power, int bin)
-{
-  float complex value = 2 * sm_fit_residual_get_spectrum (residual)[bin];
-  float below = sqrtf (power[bin - 1]), above = sqrtf (power[bin + 1]);
-  float offset = 2 * (above - below) / (below + 2 * sqrtf (power[bin]) + above);
-
-  return (SmSinusoid){ bin + (double) sm_clampf (offset, -0.5f, 0.5f),
-    { crealf (value), cimagf (value) } };
 }
 
 static void
@@ -252,9 +238,11 @@ sm_members_admit (SmMembers *self, SmFitResidual *residual, const float *power,
 
     float clearance = find_clearance (self, n_old, bin, &next);
     SmSinusoid sinusoid;
+
+    /* Beside a member the peak is too bent for reassignment. */
     if (clearance < NEAR_BINS + 1 ||
         !sm_fit_residual_reassign (residual, bin, &sinusoid))
-      sinusoid = read_peak (residual, power, bin);
+      sinusoid = sm_fit_residual_read_peak (residual, bin);
     if (sinusoid.frequency < EDGE_BINS ||
         sinusoid.frequency > self->length / 2.0 - EDGE_BINS)
       continue;
@@ -262,6 +250,8 @@ sm_members_admit (SmMembers *self, SmFitResidual *residual, const float *power,
     any_near |= clearance < NEAR_BINS;
   }
 
+  if (self->n == n_old)
+    return false;
   for (int i = n_old; i < self->n; i++)
     sm_fit_residual_take (residual, &self->members[i]->term);
   sm_members_sort (self);
@@ -348,10 +338,14 @@ sm_members_prune (SmMembers *self, SmFitResidual *residual, bool settled)
   if (settled)
     drop_weakest (self);
 
+  bool any = false;
   for (int i = 0; i < n_old; i++) {
-    if (self->members[i]->term.dropped)
+    if (self->members[i]->term.dropped) {
       sm_fit_residual_return (residual, &self->members[i]->term);
+      any = true;
+    }
   }
-  sm_members_sort (self);
-  return self->n < n_old;
+  if (any)
+    sm_members_sort (self);
+  return any;
 }

@@ -6,6 +6,14 @@
 #include "partials/joint/member.h"
 #include "partials/joint/noise-floor.h"
 
+/* How many a fit keeps. Some are fitted even if they are not wanted, or they
+ * would leak into those that are. */
+static inline int
+sm_members_count_kept (const SmPartialsConfig *config)
+{
+  return MAX (config->max_partials, 48);
+}
+
 typedef struct {
   SmMember **members; /* the first n are in use, in rising frequency */
   int n;

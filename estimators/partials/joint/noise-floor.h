@@ -23,14 +23,3 @@ sm_noise_floor_at (const SmNoiseFloor *self, int bin)
 {
   return self->levels[bin / SM_FLOOR_BLOCK];
 }
-
-/* The mean power in the bins that a sinusoid at this one covers. */
-static inline float
-sm_mean_power_around (const float *power, int bin)
-{
-  const float *p = power + bin;
-
-  return ((p[-4] + p[-3]) + (p[-2] + p[-1]) + p[0] + (p[1] + p[2]) +
-             (p[3] + p[4])) *
-      (1.f / 9);
-}

@@ -25,7 +25,6 @@ struct SmScale {
   float bin_hz;
   bool warm;
   SmFitResidual *residual;
-  const float *power;
   SmNoiseFloor floor;
   SmMembers roster;
   SmJointWeightings weightings;
@@ -49,7 +48,7 @@ sm_fitted_list (
 SmScale *
 sm_scale_new (const SmPartialsConfig *config, int length, int hop)
 {
-  SmScale *self = g_new0 (SmScale, 1);
+  SmScale *self = sm_lanes_new (SmScale, 1);
   const SmGaussNewtonConfig solver = { length, SM_JOINT_RANGE, MAX_NEIGHBOURS,
     MAX_STEP, .stale_amplitudes = true };
 
@@ -73,7 +72,7 @@ sm_scale_free (SmScale *self)
   sm_noise_floor_clear (&self->floor);
   sm_gauss_newton_free (self->solver);
   g_free (self->moving);
-  g_free (self);
+  g_aligned_free (self);
 }
 
 void
@@ -107,16 +106,18 @@ start_from_last_frame (SmScale *self)
 }
 
 static void
-measure_misfits (SmScale *self, bool with_floor)
+measure_misfit (const SmScale *self, SmMember *member)
 {
-  self->power = sm_fit_residual_measure_power (self->residual);
-  if (with_floor)
-    sm_noise_floor_measure (&self->floor, self->power);
-  for (int i = 0; i < self->roster.n; i++) {
-    SmMember *member = self->roster.members[i];
-    member->misfit = sm_mean_power_around (self->power, member->term.base);
-    member->floor = sm_noise_floor_at (&self->floor, member->term.base);
-  }
+  member->misfit =
+      sm_fit_residual_measure_misfit (self->residual, member->term.base);
+  member->floor = sm_noise_floor_at (&self->floor, member->term.base);
+}
+
+static void
+measure_misfits (SmScale *self)
+{
+  for (int i = 0; i < self->roster.n; i++)
+    measure_misfit (self, self->roster.members[i]);
 }
 
 static bool
@@ -156,7 +157,7 @@ step (SmScale *self)
   for (int i = 0; i < n; i++)
     sm_fit_residual_retake (self->residual, self->moving[i]);
   sm_members_sort (roster);
-  measure_misfits (self, false);
+  measure_misfits (self);
 
   for (int i = 0; i < n; i++) {
     SmMember *member = (SmMember *) self->moving[i];
@@ -170,16 +171,19 @@ static void
 run_round (SmScale *self)
 {
   SmMembers *roster = &self->roster;
+  const float *power = sm_fit_residual_measure_power (self->residual);
 
+  sm_noise_floor_measure (&self->floor, power);
+  measure_misfits (self);
   bool any_near =
-      sm_members_admit (roster, self->residual, self->power, &self->floor);
+      sm_members_admit (roster, self->residual, power, &self->floor);
   for (int i = 0; i < (any_near ? STEPS_TO_PART : STEPS); i++) {
     if (step (self) == 0)
       break;
     sm_members_prune (roster, self->residual, false);
   }
   if (sm_members_prune (roster, self->residual, true)) {
-    measure_misfits (self, false);
+    measure_misfits (self);
     step (self);
   }
 }
@@ -194,14 +198,12 @@ sm_scale_fit (SmScale *self, const float *centre, SmFitted *partials)
     sm_scale_forget (self);
   sm_fit_residual_load (self->residual, centre);
   start_from_last_frame (self);
-  measure_misfits (self, roster->n == 0);
+  measure_misfits (self);
   step (self);
   sm_members_prune (roster, self->residual, false);
 
-  for (int round = 0; round < (self->warm ? 1 : COLD_ROUNDS); round++) {
-    measure_misfits (self, true);
+  for (int round = 0; round < (self->warm ? 1 : COLD_ROUNDS); round++)
     run_round (self);
-  }
   self->warm = true;
 
   for (int i = 0; i < roster->n; i++) {

@@ -5,10 +5,6 @@
 #include "partials/fit/residual.h"
 #include "partials/joint/noise-floor.h"
 
-/* This many are fitted even if fewer are wanted, or the rest would leak into
- * those that are. */
-#define SM_JOINT_LEAST_PARTIALS 48
-
 /* A partial that a fit found. */
 typedef struct {
   SmSinusoid sinusoid;

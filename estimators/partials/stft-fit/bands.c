@@ -2,6 +2,7 @@
 #include "partials/stft-fit/bands.h"
 
 #include "partials/fit/gauss-newton.h"
+#include "partials/fit/steady-kernels.h"
 #include "partials/stft-fit/windows.h"
 
 #define BAND_PARTIALS 12
@@ -10,12 +11,13 @@
 #define MAX_STEP 0.5f    /* bins */
 #define ITERATIONS 8
 /* A band has converged when a step changes less than this share of the
- * strongest partial's power, plus what the residual could not tell. */
+ * strongest partial's power, plus SETTLED times the misfit around each. */
 #define CONVERGED 1e-6f
+#define SETTLED 4
 /* These two keep a crowd of partials, which the equations cannot tell apart,
- * from growing huge and opposite. The second is of the residual around one. */
+ * from growing huge and opposite. The second is of the misfit around one. */
 #define DAMPING 5e-3f
-#define MAX_CHANGE 200
+#define MAX_CHANGE 1400
 /* A partial this far under its neighbour, in power, is spurious. */
 #define SPURIOUS 1e-5f
 
@@ -28,7 +30,7 @@ struct SmBands {
   int length, capacity;
   SmFitResidual *residual;
   SmGaussNewton *solver;
-  SmWeighting weighting;
+  SmSteadyTables *tables;
   Partial *store;
   /* The first is a constant. A frame of sinusoids has a mean of its own, so
    * subtracting the mean, as the paper does, would bend them. */
@@ -41,19 +43,21 @@ SmBands *
 sm_bands_new (int length, int capacity)
 {
   SmBands *self = g_new0 (SmBands, 1);
-  const SmGaussNewtonConfig solver = { length, COUPLING_BINS, BAND_PARTIALS,
-    MAX_STEP, .dense = true, .steady = &self->weighting };
+  const SmGaussNewtonConfig solver = { length, COUPLING_BINS, BAND_PARTIALS - 1,
+    MAX_STEP };
+  SmWeighting weighting;
 
   self->length = length;
   self->capacity = capacity + 1;
   self->residual = sm_fit_residual_new (length);
-  sm_weighting_init (&self->weighting, sm_stft_fit_weight);
+  sm_weighting_init (&weighting, sm_stft_fit_weight);
+  self->tables = sm_steady_tables_new (&weighting);
   self->solver = sm_gauss_newton_new (&solver, BAND_PARTIALS);
-  self->store = g_new0 (Partial, self->capacity);
+  self->store = sm_lanes_new (Partial, self->capacity);
   self->partials = g_new (Partial *, self->capacity);
   for (int i = 0; i < self->capacity; i++) {
     self->partials[i] = &self->store[i];
-    self->store[i].term.weighting = &self->weighting;
+    self->store[i].term.steady = self->tables;
     for (int p = 0; p < SM_N_PARAMETERS; p++)
       self->store[i].term.stiffness[p] = DAMPING;
   }
@@ -65,7 +69,8 @@ sm_bands_free (SmBands *self)
 {
   sm_fit_residual_free (self->residual);
   sm_gauss_newton_free (self->solver);
-  g_free (self->store);
+  g_aligned_free (self->tables);
+  g_aligned_free (self->store);
   g_free (self->partials);
   g_free (self);
 }
@@ -75,17 +80,17 @@ sm_bands_load (SmBands *self, const float *centre)
 {
   sm_fit_residual_load (self->residual, centre);
   self->n = 0;
-  sm_bands_add (self, 0);
+  sm_bands_add (self, (SmSinusoid){ 0 });
 }
 
 void
-sm_bands_add (SmBands *self, double frequency)
+sm_bands_add (SmBands *self, SmSinusoid start)
 {
   if (self->n == self->capacity)
     return;
 
   Partial *partial = self->partials[self->n++];
-  partial->term.sinusoid = (SmSinusoid){ .frequency = frequency };
+  partial->term.sinusoid = start;
   partial->moving = true;
   partial->term.dropped = false;
   sm_fit_residual_take (self->residual, &partial->term);
@@ -133,19 +138,6 @@ find_band_end (const SmBands *self, int from)
   return end;
 }
 
-static float
-measure_misfit (const SmBands *self, const SmTerm *term)
-{
-  const float *near =
-      (const float *) (sm_fit_residual_get_spectrum (self->residual) +
-          term->base - 3);
-  float misfit = 0;
-
-  for (int i = 0; i < 2 * 7; i++)
-    misfit += near[i] * near[i];
-  return misfit;
-}
-
 static void
 step_band (SmBands *self, int from, int to, unsigned free)
 {
@@ -156,7 +148,8 @@ step_band (SmBands *self, int from, int to, unsigned free)
     SmTerm *term = &band[i]->term;
 
     term->free = from + i == 0 ? SM_FREE (SM_MAGNITUDE) : free;
-    term->max_change = MAX_CHANGE * measure_misfit (self, term) +
+    term->max_change = MAX_CHANGE *
+            sm_fit_residual_measure_misfit (self->residual, term->base) +
         1e-3f * get_power (band[i]) + 1e-30f;
     sm_fit_residual_project (self->residual, term);
   }
@@ -169,7 +162,9 @@ step_band (SmBands *self, int from, int to, unsigned free)
 
   float excess = -CONVERGED * self->strongest;
   for (int i = 0; i < n; i++)
-    excess += band[i]->term.change - measure_misfit (self, &band[i]->term);
+    excess += band[i]->term.change -
+        SETTLED *
+            sm_fit_residual_measure_misfit (self->residual, band[i]->term.base);
   for (int i = 0; i < n; i++)
     band[i]->moving = excess > 0;
 }
@@ -220,11 +215,15 @@ fuse (SmBands *self, float least)
     if (!partial->term.dropped)
       last = partial;
   }
+  bool any = false;
   for (int i = 1; i < n; i++) {
-    if (self->partials[i]->term.dropped)
+    if (self->partials[i]->term.dropped) {
       sm_fit_residual_return (self->residual, &self->partials[i]->term);
+      any = true;
+    }
   }
-  sort (self);
+  if (any)
+    sort (self);
 }
 
 void

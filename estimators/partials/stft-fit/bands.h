@@ -16,8 +16,8 @@ void sm_bands_free (SmBands *self);
 /* Starts on a frame, with only the constant in the model. */
 void sm_bands_load (SmBands *self, const float *centre);
 
-/* Adds a partial, if there is room. Its frequency is in bins. */
-void sm_bands_add (SmBands *self, double frequency);
+/* Adds a partial, if there is room. Its amplitude may be left at 0. */
+void sm_bands_add (SmBands *self, SmSinusoid start);
 
 /* Fits all amplitudes and frequencies, fusing and removing partials as they go.
  * Those under `least` in amplitude are removed too. */

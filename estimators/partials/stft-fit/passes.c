@@ -107,7 +107,7 @@ add_first_peaks (SmPasses *self, const float *centre)
   for (int i = 0; i < n; i++) {
     double frequency = (double) self->bins[i] * self->length / self->fft->size;
     if (self->heights[i] > cut && is_inside (self, frequency))
-      sm_bands_add (self->bands, frequency);
+      sm_bands_add (self->bands, (SmSinusoid){ frequency });
   }
 }
 
@@ -136,8 +136,8 @@ is_masked (const SmPasses *self, int bin, float height, int *next)
 static bool
 add_residual_peaks (SmPasses *self)
 {
-  const float *power =
-      sm_fit_residual_measure_power (sm_bands_get_residual (self->bands));
+  SmFitResidual *residual = sm_bands_get_residual (self->bands);
+  const float *power = sm_fit_residual_measure_power (residual);
   const int had = sm_bands_get_count (self->bands);
   int n = sm_spectrum_kernels ()->find_maxima (power, self->search.from,
       self->search.to, self->least * self->least / 4, self->bins,
@@ -150,7 +150,8 @@ add_residual_peaks (SmPasses *self)
   float cut = find_pass_cut (self, n);
   for (int i = 0; i < n; i++) {
     if (self->heights[i] > cut && is_inside (self, self->bins[i]))
-      sm_bands_add (self->bands, self->bins[i]);
+      sm_bands_add (
+          self->bands, sm_fit_residual_read_peak (residual, self->bins[i]));
   }
   return sm_bands_get_count (self->bands) > had;
 }
