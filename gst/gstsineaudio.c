@@ -28,6 +28,7 @@ unpack (const GstAudioFormatInfo *format, const guint8 *data, gint n,
   }
   format->unpack_func (
       format, GST_AUDIO_PACK_FLAG_TRUNCATE_RANGE, integers, data, n);
+#pragma omp simd
   for (gint i = 0; i < n; i++)
     values[i] = integers[i] / S32_SCALE;
 }
@@ -63,6 +64,7 @@ gst_sine_audio_to_floats (const GstAudioInfo *info, const guint8 *data,
     gint n = (gint) MIN (CHUNK, total - done);
 
     unpack (info->finfo, data + done * get_width (info), n, values);
+#pragma omp simd
     for (gint i = 0; i < n; i++)
       floats[done + i] = (float) values[i];
   }
@@ -79,10 +81,14 @@ mix (const GstAudioInfo *info, const GstMapInfo *in, gdouble gain,
     gint n = (gint) MIN (CHUNK, total - done);
 
     unpack (info->finfo, in->data + done * width, n, values);
+#pragma omp simd
     for (gint i = 0; i < n; i++)
       values[i] = fabs (values[i]) <= SM_MAX_SAMPLE ? gain * values[i] : 0;
-    for (gint i = 0; added && i < n; i++)
-      values[i] += added[done + i];
+    if (added) {
+#pragma omp simd
+      for (gint i = 0; i < n; i++)
+        values[i] += added[done + i];
+    }
     pack (info->finfo, values, n, out + done * width);
   }
 }

@@ -37,7 +37,8 @@ struct _GstSineElementClass {
       GstSineElement *self, const GstAudioInfo *info, GError **error);
   /* Readies the engine for a run. */
   void (*reset) (GstSineElement *self);
-  /* Gives it a piece, whose audio `samples` holds as interleaved floats. */
+  /* Gives it a writable piece, whose audio `samples` holds as interleaved
+   * floats. */
   GstFlowReturn (*feed) (GstSineElement *self, GstBuffer *buffer,
       const float *samples, gsize n_samples);
   /* Tells it that the run has ended. May be NULL. */

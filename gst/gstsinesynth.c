@@ -152,6 +152,8 @@ gst_sine_synth_feed (GstSineElement *element, GstBuffer *buffer,
     self->seen_downmix = frame.frame.channel == SM_DOWNMIX;
     sm_transformer_push_frame (self->transformer, &frame.frame);
   }
+  /* Spent. Cutting and joining the held buffer would copy them. */
+  gst_buffer_remove_sine_metas (buffer);
   gst_sine_element_set_latency (
       element, sm_transformer_get_latency (self->transformer));
   return GST_FLOW_OK;
