@@ -69,6 +69,12 @@ limit_lanes (SmAnalysisConfig *config, GError **error)
   return TRUE;
 }
 
+static bool
+is_flushing (void *element)
+{
+  return gst_sine_element_is_flushing (element);
+}
+
 static gboolean
 gst_sine_analyser_setup (
     GstSineElement *element, const GstAudioInfo *info, GError **error)
@@ -89,6 +95,7 @@ gst_sine_analyser_setup (
   priv->analyser = klass->create (GST_SINE_ANALYSER (element), &config, error);
   if (!priv->analyser)
     return FALSE;
+  sm_analyser_set_stop_check (priv->analyser, is_flushing, element);
 
   const guint64 hop = sm_analyser_get_hop (priv->analyser);
   priv->n_lanes = config.multi_channel ? info->channels : 1;
@@ -168,21 +175,12 @@ gst_sine_analyser_feed (GstSineElement *element, GstBuffer *buffer,
     const float *samples, gsize n_samples)
 {
   GstSineAnalyserPrivate *priv = get_private (element);
-  const gint channels = gst_sine_element_get_info (element)->channels;
-  const gsize hop = sm_analyser_get_hop (priv->analyser);
-  gsize done = 0;
 
+  sm_analyser_push (priv->analyser, samples, n_samples);
   /* The first frame needs all those of the look-ahead measured. Asking for it
-   * after every hop has that done one frame at a time. */
-  for (gsize n; priv->n_pulled == 0 && done < n_samples; done += n) {
-    if (gst_sine_element_is_flushing (element))
-      return GST_FLOW_FLUSHING;
-    n = MIN (hop, n_samples - done);
-    sm_analyser_push (priv->analyser, samples + done * channels, n);
+   * as the audio comes in spreads that work over the buffers. */
+  if (priv->n_pulled == 0)
     gst_sine_analyser_pull (element);
-  }
-  sm_analyser_push (
-      priv->analyser, samples + done * channels, n_samples - done);
   priv->fed += n_samples;
   return GST_FLOW_OK;
 }
@@ -205,12 +203,11 @@ gst_sine_analyser_emit (GstSineElement *element, GstBuffer *buffer,
   const guint64 n_due = (position + n_samples + hop - 1) / hop * priv->n_lanes;
 
   while (priv->n_pulled < n_due) {
-    if (gst_sine_element_is_flushing (element)) {
+    /* The latency has been waited for, so only a flush keeps a frame back. */
+    if (!gst_sine_analyser_pull (element)) {
       gst_buffer_unref (buffer);
       return GST_FLOW_FLUSHING;
     }
-    if (!gst_sine_analyser_pull (element))
-      g_assert_not_reached (); /* the latency has been waited for */
   }
   gst_sine_meta_builder_attach (priv->builder, buffer);
   return gst_sine_element_push (element, buffer);

@@ -19,6 +19,8 @@ struct SmAnalyser {
   guint64 next_id;
   bool drained;
   SmFrame frame;
+  SmStopCheck should_stop;
+  void *stop_data;
 };
 
 SmAnalyser *
@@ -71,18 +73,30 @@ sm_analyser_push (SmAnalyser *self, const float *samples, size_t n_samples)
     sm_meter_queue_push (self->lanes[i].queue, samples, n_samples);
 }
 
+void
+sm_analyser_set_stop_check (SmAnalyser *self, SmStopCheck check, void *data)
+{
+  self->should_stop = check;
+  self->stop_data = data;
+}
+
 static bool
-pull_lane (const Lane *lane, bool drained, SmFrame *frame)
+pull_lane (SmAnalyser *self, const Lane *lane)
 {
   SmFollower *follower = lane->follower;
 
-  while (!follower->pull (follower, false, frame)) {
-    const void *measurement = sm_meter_queue_pull (lane->queue);
-    if (!measurement)
-      return drained && follower->pull (follower, true, frame);
-    follower->push (follower, measurement);
+  while (!self->should_stop || !self->should_stop (self->stop_data)) {
+    if (follower->pull (follower, false, &self->frame))
+      return true;
+
+    bool busy;
+    const void *measurement = sm_meter_queue_pull (lane->queue, &busy);
+    if (measurement)
+      follower->push (follower, measurement);
+    else if (!busy)
+      return self->drained && follower->pull (follower, true, &self->frame);
   }
-  return true;
+  return false;
 }
 
 const SmFrame *
@@ -91,7 +105,7 @@ sm_analyser_pull (SmAnalyser *self)
   const Lane *lane = &self->lanes[self->next_lane];
 
   self->frame = (SmFrame){ 0 };
-  if (!pull_lane (lane, self->drained, &self->frame))
+  if (!pull_lane (self, lane))
     return NULL;
 
   self->frame.kind = self->kind;

@@ -15,6 +15,7 @@
 #define MOST_STAGED_BYTES (1 << 20)
 /* Each thread holds a run back, so runs are cut to this. */
 #define LONGEST_RUN_MS 3000
+#define LONGEST_WAIT (20 * G_TIME_SPAN_MILLISECOND)
 
 typedef struct {
   SmMeter *meter; /* one that never forgets is shared by all blocks */
@@ -40,6 +41,7 @@ struct SmMeterQueue {
   int oldest, n_started, n_read;
 
   GThreadPool *pool;
+  gint abandoned; /* atomic: nobody will read the blocks under way */
   GMutex lock;
   GCond block_done, turn_ended;
   gint64 turns[SM_MAX_PREPARATIONS + 1]; /* each stage's next frame */
@@ -53,6 +55,8 @@ run_stage (
 
   for (int i = 0; i < block->n_frames; i++, centre += self->hop) {
     gint64 frame = block->first_frame + i;
+    if (g_atomic_int_get (&self->abandoned))
+      return;
     if (stage == 0 && meter->forget &&
         (self->run ? frame % self->run : frame) == 0)
       meter->forget (meter);
@@ -95,15 +99,21 @@ work (gpointer data, gpointer user_data)
   sm_cpu_restore_denormals (saved);
 }
 
-static void
+/* Returns false if the block is not done within LONGEST_WAIT. */
+static bool
 wait_for (SmMeterQueue *self, const Block *block)
 {
   if (!self->pool)
-    return;
+    return true;
+
+  const gint64 end = g_get_monotonic_time () + LONGEST_WAIT;
   g_mutex_lock (&self->lock);
-  while (!block->done)
-    g_cond_wait (&self->block_done, &self->lock);
+  while (
+      !block->done && g_cond_wait_until (&self->block_done, &self->lock, end))
+    continue;
+  const bool done = block->done;
   g_mutex_unlock (&self->lock);
+  return done;
 }
 
 static size_t
@@ -221,8 +231,12 @@ sm_meter_queue_free (SmMeterQueue *self)
 void
 sm_meter_queue_reset (SmMeterQueue *self)
 {
-  for (int i = 0; i < self->n_started; i++)
-    wait_for (self, &self->blocks[(self->oldest + i) % self->n_blocks]);
+  g_atomic_int_set (&self->abandoned, true);
+  for (int i = 0; i < self->n_started; i++) {
+    while (!wait_for (self, &self->blocks[(self->oldest + i) % self->n_blocks]))
+      continue;
+  }
+  g_atomic_int_set (&self->abandoned, false);
   self->n_started = self->n_read = 0;
   self->next_frame = 0;
   memset (self->turns, 0, sizeof self->turns);
@@ -276,8 +290,9 @@ start_block (SmMeterQueue *self)
 }
 
 const void *
-sm_meter_queue_pull (SmMeterQueue *self)
+sm_meter_queue_pull (SmMeterQueue *self, bool *busy)
 {
+  *busy = false;
   if (self->n_started && self->n_read == self->blocks[self->oldest].n_frames) {
     self->oldest = (self->oldest + 1) % self->n_blocks;
     self->n_started--;
@@ -290,9 +305,8 @@ sm_meter_queue_pull (SmMeterQueue *self)
     return NULL;
 
   const Block *block = &self->blocks[self->oldest];
-  if (self->n_read == 0)
-    wait_for (self, block);
-  return block->measurements + self->n_read++ * self->stride;
+  *busy = self->n_read == 0 && !wait_for (self, block);
+  return *busy ? NULL : block->measurements + self->n_read++ * self->stride;
 }
 
 const SmMeter *

@@ -19,8 +19,9 @@ void sm_meter_queue_push (
     SmMeterQueue *self, const float *samples, size_t n_samples);
 void sm_meter_queue_drain (SmMeterQueue *self);
 
-/* The next measurement, valid until the next call, or NULL. */
-const void *sm_meter_queue_pull (SmMeterQueue *self);
+/* The next measurement, valid until the next call, or NULL. Then *busy tells
+ * whether a thread is still at work on it, after a short wait. */
+const void *sm_meter_queue_pull (SmMeterQueue *self, bool *busy);
 
 const SmMeter *sm_meter_queue_get_meter (const SmMeterQueue *self);
 

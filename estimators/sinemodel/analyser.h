@@ -44,6 +44,13 @@ SM_API void sm_analyser_push (
  * It is valid until the next call on this analyser. */
 SM_API const SmFrame *sm_analyser_pull (SmAnalyser *self);
 
+/* One pull may measure many frames, or wait for threads that do. Between them
+ * it calls `check`, on its own thread, and returns NULL if that is true. A
+ * later pull carries on. `check` may be NULL. */
+typedef bool (*SmStopCheck) (void *data);
+SM_API void sm_analyser_set_stop_check (
+    SmAnalyser *self, SmStopCheck check, void *data);
+
 /* Ends the stream, so that its last frames can be pulled. Reset before
  * pushing again. */
 SM_API void sm_analyser_drain (SmAnalyser *self);

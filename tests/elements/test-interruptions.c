@@ -5,6 +5,7 @@
  * point in its work, and the tests count what it does after that. */
 #include <gst/controller/gstinterpolationcontrolsource.h>
 #include <gst/controller/gstdirectcontrolbinding.h>
+#include <sinemodel/pitch.h>
 
 #include "support/subjects.h"
 
@@ -191,6 +192,71 @@ GST_START_TEST (test_no_frame_follows_a_stop)
 }
 GST_END_TEST;
 
+static bool
+is_every_third (void *count)
+{
+  return ++*(guint *) count % 3 == 0;
+}
+
+static SmAnalyser *
+start_analysis (
+    SmPitchConfig *config, const float *sound, gsize n, guint *count)
+{
+  config->analysis.rate = RATE;
+
+  SmAnalyser *analyser = sm_pitch_analyser_new (config, NULL);
+  sm_analyser_set_stop_check (analyser, count ? is_every_third : NULL, count);
+  sm_analyser_push (analyser, sound, n);
+  sm_analyser_drain (analyser);
+  return analyser;
+}
+
+GST_START_TEST (test_a_stopped_pull_loses_nothing)
+{
+  g_autofree float *sound = make_sound (N, RATE, 1);
+  SmPitchConfig config;
+  guint count = 0, n_stops = 0;
+
+  sm_pitch_config_init (&config);
+  g_autoptr (SmAnalyser) plain = start_analysis (&config, sound, N, NULL);
+  config.analysis.n_threads = __i__;
+  g_autoptr (SmAnalyser) stopped = start_analysis (&config, sound, N, &count);
+
+  /* This abandons the threads' blocks. */
+  fail_if (sm_analyser_pull (stopped));
+  sm_analyser_reset (stopped);
+  sm_analyser_push (stopped, sound, N);
+  sm_analyser_drain (stopped);
+  for (const SmFrame *wanted, *frame; (wanted = sm_analyser_pull (plain));) {
+    for (; !(frame = sm_analyser_pull (stopped)); n_stops++)
+      fail_unless_equals_int (count % 3, 0);
+    g_assert_cmpmem (frame->pitches, frame->n_pitches * sizeof (SmPitch),
+        wanted->pitches, wanted->n_pitches * sizeof (SmPitch));
+  }
+  fail_unless (n_stops > 10);
+}
+GST_END_TEST;
+
+/* Each of its blocks would take minutes. */
+GST_START_TEST (test_threads_give_up_their_blocks)
+{
+  g_autofree float *sound = make_sound (2 * RATE, RATE, 1);
+  SmPitchConfig config;
+  guint count = 0;
+
+  sm_pitch_config_init (&config);
+  config.method = SM_PITCH_SIEVE;
+  config.voices = 2;
+  config.analysis.window_ms = 1000;
+  config.analysis.hop_ms = 0.125;
+  config.analysis.n_threads = 2;
+  g_autoptr (SmAnalyser) analyser =
+      start_analysis (&config, sound, 2 * RATE, &count);
+  fail_if (sm_analyser_pull (analyser));
+  fail_unless_equals_int (count, 3);
+}
+GST_END_TEST;
+
 static Suite *
 interruptions_suite (void)
 {
@@ -204,12 +270,14 @@ interruptions_suite (void)
   tcase_add_loop_test (
       tc, test_a_cut_run_leaves_nothing_behind, 0, N_PLAIN_SUBJECTS);
   tcase_add_test (tc, test_no_frame_follows_a_stop);
+  tcase_add_loop_test (tc, test_a_stopped_pull_loses_nothing, 1, 3);
 
   TCase *hangs = tcase_create ("hangs");
   suite_add_tcase (suite, hangs);
   tcase_set_timeout (hangs, PATIENCE_SECONDS);
   tcase_add_loop_test (
       hangs, test_a_slow_start_is_given_up, 0, G_N_ELEMENTS (slow_starters));
+  tcase_add_test (hangs, test_threads_give_up_their_blocks);
   return suite;
 }
 
