@@ -20,6 +20,8 @@ add_project_arguments(
     '-fno-math-errno',
     '-fno-trapping-math',
     '-fopenmp-simd',
+    # The rounding in dsp/maths.h would not round in the x87's wide registers.
+    '-fexcess-precision=standard',
   ),
   language: 'c',
 )
@@ -30,7 +32,6 @@ gst_dep = dependency('gstreamer-1.0', version: gst_version)
 gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version)
 gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_version)
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version)
-gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_version)
 openblas_dep = dependency('openblas')
 m_dep = cc.find_library('m', required: false)
 # The planner's lock is in libfftw3f_threads, which has no pkg-config file.
