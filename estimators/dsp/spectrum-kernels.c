@@ -20,22 +20,35 @@ logarithm (
     out[i] = sm_log2f (values[i] + least);
 }
 
+SM_INLINE int
+is_maximum (const float *value, float least)
+{
+  return (value[0] > value[-1]) & (value[0] >= value[1]) & (value[0] > least);
+}
+
 static int
 find_maxima (const float *restrict values, int from, int to, float least,
     int *restrict indices, float *restrict heights)
 {
+  const ptrdiff_t n_pairs = (to - from) / 2;
   int n = 0;
 
-  /* Marks first, then a packing without branches: noise would make them
-   * unpredictable. */
-  for (int i = from; i < to; i++)
-    indices[i - from] = (values[i] > values[i - 1]) &
-        (values[i] >= values[i + 1]) & (values[i] > least);
-  for (int i = from; i < to; i++) {
-    int mark = indices[i - from];
-    indices[n] = i;
-    n += mark;
+  /* Two neighbours hold at most one maximum. Marks first, then a packing
+   * without branches: noise would make them unpredictable. */
+  for (ptrdiff_t k = 0; k < n_pairs; k++) {
+    const float *pair = values + from + 2 * k;
+    const int lower = is_maximum (pair, least),
+              upper = is_maximum (pair + 1, least);
+
+    indices[k] = lower | upper ? from + 2 * (int) k + upper : -1;
   }
+  for (ptrdiff_t k = 0; k < n_pairs; k++) {
+    const int index = indices[k];
+    indices[n] = index;
+    n += index >= 0;
+  }
+  if (from + 2 * n_pairs < to && is_maximum (values + to - 1, least))
+    indices[n++] = to - 1;
   for (int i = 0; i < n; i++)
     heights[i] = values[indices[i]];
   return n;

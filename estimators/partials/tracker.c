@@ -15,6 +15,12 @@
 #define CROSSING_GAP_SECONDS 1.0
 #define LINKS_PER_TRACK 8
 
+/* The new peaks that could continue a track. */
+typedef struct {
+  guint first;
+  double highest; /* Hz */
+} Reach;
+
 typedef struct {
   SmFollower follower;
   double hop; /* seconds */
@@ -23,6 +29,7 @@ typedef struct {
 
   SmTrack *tracks, *next_tracks;
   int n_tracks, max_tracks;
+  Reach *reaches;   /* of the tracks */
   SmTrackEnd *ends; /* the early ends of the new peaks */
   int *track_of;    /* each new peak */
   SmCourse **firm_courses;
@@ -33,26 +40,47 @@ typedef struct {
 static guint
 find_first_above (const SmPeaks *peaks, double frequency)
 {
-  guint first = 0;
+  const SmPeak *first = peaks->peaks;
 
-  for (guint n = peaks->n_peaks; n > 0; n /= 2) {
-    bool below =
-        peaks->peaks[first + (n - 1) / 2].partial.frequency < frequency;
-    first += below * ((n + 1) / 2);
+  for (size_t n = peaks->n_peaks; n > 0; n /= 2) {
+    const SmPeak *later = first + (n + 1) / 2;
+    first = later[-1].partial.frequency < frequency ? later : first;
   }
-  return first;
+  return (guint) (first - peaks->peaks);
+}
+
+/* Seconds from a track's last peak to the new ones. */
+static double
+get_span (const Tracker *self, const SmTrack *track)
+{
+  return (track->missed + 1) * self->hop;
+}
+
+/* In a loop of their own the searches overlap in the processor. */
+static void
+find_reaches (Tracker *self, const SmPeaks *peaks)
+{
+  for (int row = 0; row < self->n_tracks; row++) {
+    const SmTrack *track = &self->tracks[row];
+    double lowest;
+
+    sm_track_get_range (
+        track, get_span (self, track), &lowest, &self->reaches[row].highest);
+    self->reaches[row].first = find_first_above (peaks, lowest);
+  }
 }
 
 static void
 offer_links (Tracker *self, int row, const SmPeaks *peaks)
 {
   const SmTrack *track = &self->tracks[row];
-  double span = (track->missed + 1) * self->hop, low, high;
+  const Reach reach = self->reaches[row];
+  const double span = get_span (self, track);
   int offered = 0;
 
-  sm_track_get_range (track, span, &low, &high);
-  for (guint i = find_first_above (peaks, low);
-       i < peaks->n_peaks && peaks->peaks[i].partial.frequency <= high; i++) {
+  for (guint i = reach.first;
+       i < peaks->n_peaks && peaks->peaks[i].partial.frequency <= reach.highest;
+       i++) {
     float gain = sm_track_rate_link (track, &self->ends[i], span);
     if (gain > 0 && offered++ < LINKS_PER_TRACK)
       sm_assignment_offer (self->assignment, row, (int) i, gain);
@@ -115,6 +143,7 @@ push (SmFollower *follower, const void *measurement)
     self->track_of[i] = -1;
   }
   advance_courses (self);
+  find_reaches (self, peaks);
   for (int row = 0; row < self->n_tracks; row++)
     offer_links (self, row, peaks);
   const int *peak_of =
@@ -168,6 +197,7 @@ free_tracker (SmFollower *follower)
 
   g_free (self->tracks);
   g_free (self->next_tracks);
+  g_free (self->reaches);
   g_free (self->ends);
   g_free (self->track_of);
   g_free (self->firm_courses);
@@ -195,6 +225,7 @@ sm_tracker_new (
   self->max_tracks = 2 * config->max_partials;
   self->tracks = g_new (SmTrack, self->max_tracks);
   self->next_tracks = g_new (SmTrack, self->max_tracks);
+  self->reaches = g_new (Reach, self->max_tracks);
   self->ends = g_new (SmTrackEnd, config->max_partials);
   self->track_of = g_new (int, config->max_partials);
   self->firm_courses = g_new (SmCourse *, self->max_tracks);
