@@ -9,6 +9,7 @@
 
 #define SM_TWO_PI (2 * G_PI)
 #define SM_DB_PER_NEPER (20 / G_LN10)
+#define SM_DB_PER_DOUBLING 3.0103f /* of power */
 
 #define SM_INLINE static inline __attribute__ ((always_inline))
 
@@ -136,6 +137,36 @@ sm_exp2f (float x)
                                           f *
                                               (0.00133335581f +
                                                   f * 0.000154035304f))))));
+}
+
+SM_INLINE float
+sm_logf (float x)
+{
+  return (float) G_LN2 * sm_log2f (x);
+}
+
+SM_INLINE float
+sm_expf (float x)
+{
+  return sm_exp2f ((float) (1 / G_LN2) * x);
+}
+
+SM_INLINE float
+sm_logistic (float x)
+{
+  return 1 / (1 + sm_expf (-x));
+}
+
+SM_INLINE float
+sm_power_to_db (float power)
+{
+  return SM_DB_PER_DOUBLING * sm_log2f (power);
+}
+
+SM_INLINE float
+sm_db_to_power (float db)
+{
+  return sm_exp2f (db * (1 / SM_DB_PER_DOUBLING));
 }
 
 /* Radians; Abramowitz and Stegun's 4.4.49 on the first octant. */

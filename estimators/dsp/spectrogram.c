@@ -186,7 +186,7 @@ read_row (const SmSpectrogram *self, int row)
   }
   for (int k = (int) from + 1; k <= last && (float) k <= to; k++)
     power = sm_maxf (highest[k], power);
-  return 3.0103f * sm_log2f (sm_maxf (power, FLOOR));
+  return sm_power_to_db (sm_maxf (power, FLOOR));
 }
 
 const float *

@@ -24,7 +24,7 @@ sm_track_end_init (
     .turns = point.phase * (1 / SM_TWO_PI),
     .offset = (float) point.offset,
     .slope = (float) p->frequency_slope,
-    .level = 6.0206f * sm_log2f (sm_maxf ((float) point.amplitude, 1e-20f)),
+    .level = 2 * sm_power_to_db (sm_maxf ((float) point.amplitude, 1e-20f)),
     .level_slope = (float) p->amplitude_slope,
     .weight = sqrtf ((float) point.amplitude),
     .resolution = peak->resolution,

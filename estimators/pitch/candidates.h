@@ -13,7 +13,6 @@
 #define SM_HOPELESS_ODDS (-7.0f) /* no context is asked to save these */
 #define SM_LEAST_HARMONICITY (-60.0f)
 #define SM_SILENT_DB (-400.0f)
-#define SM_DB_PER_DOUBLING 3.0103f /* of power */
 
 typedef struct {
   float frequency;                /* Hz */
@@ -31,12 +30,6 @@ typedef struct {
   float level;                        /* dB */
   SmCandidate all[SM_MAX_CANDIDATES]; /* `harmonic` puts the likeliest first */
 } SmCandidates;
-
-SM_INLINE float
-sm_odds_to_probability (float odds)
-{
-  return 1 / (1 + sm_exp2f (-odds * (float) (1 / G_LN2)));
-}
 
 /* The indices of the `most` largest values, largest first. Returns how many. */
 static inline int

@@ -217,7 +217,7 @@ sm_context_describe (
     future[i] = sm_trail_get (trail, number + self->future.offsets[i]);
   }
   for (int i = 0; i < frame->count; i++) {
-    chances[i] = sm_odds_to_probability (frame->all[i].odds);
+    chances[i] = sm_logistic (frame->all[i].odds);
     count += frame->all[i].odds > SM_HOPELESS_ODDS;
   }
 

@@ -162,7 +162,7 @@ get_handicap (const SmPitch *pitches, int count, const SmCandidate *candidate)
 static double
 get_confidence (const Follower *self, float smoothed)
 {
-  return sm_odds_to_probability (self->least_odds + smoothed / 2);
+  return sm_logistic (self->least_odds + smoothed / 2);
 }
 
 static int

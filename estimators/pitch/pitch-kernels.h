@@ -87,5 +87,5 @@ static inline float
 sm_measure_level (const float *samples, int n)
 {
   float power = sm_pitch_kernels ()->dot (samples, samples, n) / (float) n;
-  return SM_DB_PER_DOUBLING * sm_log2f (power + 1e-30f);
+  return sm_power_to_db (power + 1e-30f);
 }

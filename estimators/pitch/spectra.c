@@ -104,6 +104,5 @@ sm_spectra_get_harmonicity (const SmSpectra *self, float frequency)
   harmonic *= hann_bandwidth * size / (float) shape->lengths[w];
 
   float share = harmonic / (self->total_powers[w] + 1e-36f);
-  return sm_clampf (
-      SM_DB_PER_DOUBLING * sm_log2f (share + 1e-12f), SM_LEAST_HARMONICITY, 0);
+  return sm_clampf (sm_power_to_db (share + 1e-12f), SM_LEAST_HARMONICITY, 0);
 }

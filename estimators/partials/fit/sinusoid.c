@@ -9,7 +9,7 @@ sm_sinusoid_advance (const SmSinusoid *self, float t)
 {
   double turns =
       t * (self->frequency + t * (self->slope / 2 + t * self->curvature / 6));
-  float gain = sm_exp2f (sm_minf (t * self->growth, MAX_RISE) / (float) G_LN2);
+  float gain = sm_expf (sm_minf (t * self->growth, MAX_RISE));
   SmSinusoid later = *self;
 
   later.amplitude = sm_mul (self->amplitude,

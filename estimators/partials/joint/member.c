@@ -89,7 +89,7 @@ sm_member_advance (SmMember *self, float hop)
     self->usual_magnitude +=
         rate * (self->term.magnitude - self->usual_magnitude);
   }
-  self->usual_magnitude *= sm_exp2f (hop * self->usual_growth / (float) G_LN2);
+  self->usual_magnitude *= sm_expf (hop * self->usual_growth);
 
   *s = sm_sinusoid_advance (s, hop);
   self->predicted_frequency = s->frequency;

@@ -22,12 +22,6 @@
 #define DB_PER_BIN 20.f
 #define CROSSING_DB 20.f
 
-static float
-from_db (float db)
-{
-  return sm_exp2f (db * (float) (G_LN10 / G_LN2 / 10));
-}
-
 void
 sm_members_init (SmMembers *self, const SmPartialsConfig *config, int length)
 {
@@ -36,7 +30,7 @@ sm_members_init (SmMembers *self, const SmPartialsConfig *config, int length)
   self->room = self->capacity + self->capacity / 8;
   self->search = sm_estimator_search (config, length, length);
   /* 3 dB of slack, so that a partial at the threshold does not flicker. */
-  self->least_power = from_db ((float) config->threshold - 3) / 4;
+  self->least_power = sm_db_to_power ((float) config->threshold - 3) / 4;
   self->store = sm_lanes_new (SmMember, self->room);
   self->members = g_new (SmMember *, self->room);
   for (int i = 0; i < self->room; i++)
@@ -159,15 +153,15 @@ find_least_height (const SmMembers *self)
     return self->least_power;
   for (int i = 0; i < self->n; i++)
     weakest = sm_minf (weakest, sm_member_get_power (self->members[i]));
-  return weakest * from_db (REPLACE_DB);
+  return weakest * sm_db_to_power (REPLACE_DB);
 }
 
 /* Leaves them after the maxima in `bins` and `heights`. */
 static int
 find_candidates (SmMembers *self, int n_maxima, const SmNoiseFloor *floor)
 {
-  const float far_ratio = from_db (ADMIT_DB),
-              near_ratio = from_db (ADMIT_NEAR_DB);
+  const float far_ratio = sm_db_to_power (ADMIT_DB),
+              near_ratio = sm_db_to_power (ADMIT_NEAR_DB);
   int n = 0, next = 0;
 
   for (int i = 0; i < n_maxima; i++) {
@@ -209,8 +203,8 @@ admit_offset (SmMembers *self, const SmFitResidual *residual,
   int next = 0;
 
   if (self->n < self->room && power[0] > 2 * power[1] &&
-      power[0] >
-          sm_maxf (4 * self->least_power, from_db (ADMIT_NEAR_DB) * noise) &&
+      power[0] > sm_maxf (4 * self->least_power,
+                     sm_db_to_power (ADMIT_NEAR_DB) * noise) &&
       find_clearance (self, self->n, 0, &next) > OFFSET_BINS) {
     float mean = crealf (sm_fit_residual_get_spectrum (residual)[0]);
     enrol (self, &(SmSinusoid){ 0, { mean, 0 } }, power[0], noise);
@@ -273,7 +267,7 @@ is_explained (const SmMember *weak, const SmMember *strong, bool settled)
     return true;
   else if (!settled)
     return false;
-  return sm_member_get_power (weak) < from_db (needed_db) * weak->misfit;
+  return sm_member_get_power (weak) < sm_db_to_power (needed_db) * weak->misfit;
 }
 
 /* Returns the one that is left. */
@@ -313,7 +307,7 @@ drop_weakest (SmMembers *self)
 bool
 sm_members_prune (SmMembers *self, SmFitResidual *residual, bool settled)
 {
-  const float keep_ratio = from_db (KEEP_DB);
+  const float keep_ratio = sm_db_to_power (KEEP_DB);
   const int n_old = self->n;
   SmMember *last = NULL;
 

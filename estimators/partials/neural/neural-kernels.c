@@ -77,7 +77,7 @@ learn (SmNeuralLocal *restrict net, SmNeuralUnits *restrict units, int n)
 SM_INLINE float
 tanh_of (float x)
 {
-  return 1 - 2 / (1 + sm_exp2f (x * (float) (2 / G_LN2)));
+  return 1 - 2 / (1 + sm_expf (2 * x));
 }
 
 /* A series in x, and its derivative. */

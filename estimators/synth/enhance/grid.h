@@ -26,24 +26,6 @@ typedef struct {
   GPtrArray *rows; /* all that were made on it, or on a copy of it */
 } SmGrid;
 
-SM_INLINE float
-sm_logf (float x)
-{
-  return (float) G_LN2 * sm_log2f (x);
-}
-
-SM_INLINE float
-sm_expf (float x)
-{
-  return sm_exp2f ((float) (1 / G_LN2) * x);
-}
-
-SM_INLINE float
-sm_logistic (float x)
-{
-  return 1 / (1 + sm_expf (-x));
-}
-
 /* For the frames of an SmStft with this hop. */
 void sm_grid_init (SmGrid *grid, int rate, int hop);
 void sm_grid_clear (SmGrid *grid);

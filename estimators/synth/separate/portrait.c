@@ -44,18 +44,13 @@
 
 #define LEAST_EVIDENCE 0.02f /* of a sighting that is wholly doubtful */
 
-SM_INLINE float
-ln (float x)
-{
-  return (float) G_LN2 * sm_log2f (x);
-}
-
 /* Student's t with four degrees of freedom, so that one wild value is not
  * decisive. */
 static float
 surprise (float error, float variance)
 {
-  return 0.5f * ln (variance) + 2.5f * ln (1 + error * error / (4 * variance));
+  return 0.5f * sm_logf (variance) +
+      2.5f * sm_logf (1 + error * error / (4 * variance));
 }
 
 /* How much of a prior is left after so much evidence, from 1 down. */
@@ -117,7 +112,8 @@ judge_timbre (
       sm_metric_measure (metric, sighting->timbre, self->timbre);
 
   return TIMBRE_WEIGHT * known * sighting->clarity * TIMBRE_TAIL *
-      ln ((TIMBRE_TAIL + distance) / (TIMBRE_TAIL + TYPICAL_TIMBRE_DISTANCE));
+      sm_logf (
+          (TIMBRE_TAIL + distance) / (TIMBRE_TAIL + TYPICAL_TIMBRE_DISTANCE));
 }
 
 float

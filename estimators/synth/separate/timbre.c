@@ -59,12 +59,6 @@ sm_timbre_meter_get_reach (const SmTimbreMeter *self)
 }
 
 static float
-to_db (float power)
-{
-  return (float) (SM_DB_PER_NEPER * G_LN2 / 2) * sm_log2f (power);
-}
-
-static float
 read_power (const SmTimbreMeter *self, float frequency)
 {
   const int bin = (int) (frequency / self->bin_hz);
@@ -136,11 +130,11 @@ measure (const SmTimbreMeter *self, SmSighting *sighting, const SmSighting *all,
     total += power;
     clear += power * clarity;
   }
-  sighting->level = to_db (total);
+  sighting->level = sm_power_to_db (total);
   sighting->clarity = clear / total;
   for (int i = 0; i < SIZE; i++)
-    sighting->timbre[i] =
-        to_db (powers[i] + DEEPEST * total) - LEVEL_SHARE * sighting->level;
+    sighting->timbre[i] = sm_power_to_db (powers[i] + DEEPEST * total) -
+        LEVEL_SHARE * sighting->level;
 }
 
 /* An echo of the last note is faint, and a false octave has no harmonics of its
