@@ -156,7 +156,6 @@ sinemodel_sources = files(
 )
 kernel_sources = files(
   'dsp/sample-kernels.c',
-  'dsp/solver-kernels.c',
   'dsp/spectrum-kernels.c',
   'partials/fit/block-kernels.c',
   'partials/fit/channel-kernels.c',

@@ -98,8 +98,6 @@ sm_complex_fft_new (int size)
   self->spectrum = new_array (size, sizeof (float complex));
   self->forward = fftwf_plan_dft_1d (
       size, self->time, self->spectrum, FFTW_FORWARD, FFTW_ESTIMATE);
-  self->inverse = fftwf_plan_dft_1d (
-      size, self->spectrum, self->time, FFTW_BACKWARD, FFTW_ESTIMATE);
   return self;
 }
 
@@ -109,7 +107,6 @@ sm_complex_fft_free (SmComplexFft *self)
   if (!self)
     return;
   fftwf_destroy_plan (self->forward);
-  fftwf_destroy_plan (self->inverse);
   g_aligned_free (self->time);
   g_aligned_free (self->spectrum);
   g_free (self);
@@ -119,12 +116,6 @@ void
 sm_complex_fft_forward (SmComplexFft *self)
 {
   fftwf_execute (self->forward);
-}
-
-void
-sm_complex_fft_inverse (SmComplexFft *self)
-{
-  fftwf_execute (self->inverse);
 }
 
 int

@@ -19,7 +19,7 @@ typedef struct {
   int size;
   float complex *time, *spectrum; /* size values each */
   /*< private >*/
-  void *forward, *inverse;
+  void *forward;
 } SmComplexFft;
 
 /* Both arrays start as zeros. */
@@ -36,11 +36,10 @@ void sm_fft_inverse (SmFft *self);
 void sm_fft_forward_centred (
     SmFft *self, const float *centre, const float *window, int length);
 
-/* These keep their input. */
 SmComplexFft *sm_complex_fft_new (int size);
 void sm_complex_fft_free (SmComplexFft *self);
+/* Keeps `time`. */
 void sm_complex_fft_forward (SmComplexFft *self);
-void sm_complex_fft_inverse (SmComplexFft *self);
 
 /* The smallest quick size from `least` up: a power of two times 1, 3 or 5. */
 int sm_fft_good_size (int least);

@@ -10,8 +10,6 @@
 #include <glib.h>
 #include <math.h>
 
-#include "dsp/solver-kernels.h"
-
 /* Debian's OpenBLAS has no LAPACKE, so this is the Fortran entry point. */
 extern void dpotf2_ (const char *triangle, const int *n, double *a,
     const int *stride, int *info);
@@ -46,14 +44,4 @@ sm_solve_symmetric (double *a, int n, double *b, int n_sides)
         CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, n, a, n, b, 1);
   }
   return true;
-}
-
-/* LAPACK's banded routines go to the pool, and for bands this narrow a call to
- * OpenBLAS for each row costs more than the row. */
-bool
-sm_solve_banded (double *band, int n, int width, double *b)
-{
-  g_return_val_if_fail (width < SM_NARROW_BAND && width % 4 == 3, false);
-
-  return sm_solver_kernels ()->solve_narrow (band, n, width, b);
 }

@@ -9,8 +9,3 @@
  * sides one after another, and becomes the solutions; `a` is destroyed.
  * Returns false, with `b` unchanged, if A is not positive definite. */
 bool sm_solve_symmetric (double *a, int n, double *b, int n_sides);
-
-/* The same for one side and an A that is zero more than `width` places from
- * its diagonal: A[row][row + k] is band[row * (width + 1) + k]. width + 1
- * must be a multiple of 4, up to 24. A failure destroys `b` too. */
-bool sm_solve_banded (double *band, int n, int width, double *b);

@@ -55,27 +55,24 @@ test_assignment_is_optimal (void)
   sm_assignment_free (assignment);
 }
 
-/* Solves a seeded system both ways, and checks against the known answer. */
+/* Solves a seeded system, and checks against the known answer. */
 static void
-check_solvers (int n, int width, GRand *random)
+check_solver (int n, GRand *random)
 {
-  g_autofree double *full = g_new0 (double, n *n);
-  g_autofree double *band = g_new0 (double, n *(width + 1));
-  g_autofree double *sides = g_new0 (double, 2 * n);
+  g_autofree double *matrix = g_new0 (double, n *n);
+  g_autofree double *side = g_new0 (double, n);
 
   for (int i = 0; i < n; i++) {
-    for (int k = 0; k <= width && i + k < n; k++) {
-      double value = k ? g_rand_double_range (random, -1, 1) : 2 * width + 1;
-      full[i * n + i + k] = band[i * (width + 1) + k] = value;
-      sides[i] += value * (i + k);
-      sides[i + k] += k ? value * i : 0;
+    for (int k = i; k < n; k++) {
+      double value = k > i ? g_rand_double_range (random, -1, 1) : n;
+      matrix[i * n + k] = value;
+      side[i] += value * k;
+      side[k] += k > i ? value * i : 0;
     }
   }
-  memcpy (sides + n, sides, n * sizeof (double));
-  g_assert_true (sm_solve_symmetric (full, n, sides, 1));
-  g_assert_true (sm_solve_banded (band, n, width, sides + n));
-  for (int i = 0; i < 2 * n; i++)
-    assert_near (sides[i], i % n, 1e-9);
+  g_assert_true (sm_solve_symmetric (matrix, n, side, 1));
+  for (int i = 0; i < n; i++)
+    assert_near (side[i], i, 1e-9);
 }
 
 static gpointer
@@ -91,8 +88,7 @@ solve_and_plan (gpointer seed)
     sm_fft_forward (fft);
     assert_near (cargf (fft->spectrum[3]), -3 * 2 * G_PI / size, 1e-5);
     sm_fft_free (fft);
-    check_solvers (
-        g_rand_int_range (random, 1, 70), 3 + 4 * (trial % 6), random);
+    check_solver (g_rand_int_range (random, 1, 70), random);
   }
   return NULL;
 }
@@ -115,9 +111,6 @@ test_singular_is_refused (void)
 
   g_assert_false (sm_solve_symmetric ((double[]){ 1, 1, 0, 1 }, 2, side, 1));
   g_assert_false (sm_solve_symmetric ((double[]){ NAN, 0, 0, 1 }, 2, side, 1));
-
-  g_assert_false (
-      sm_solve_banded ((double[]){ 1, 2, 0, 0, 1, 0, 0, 0 }, 2, 3, side));
 }
 
 int

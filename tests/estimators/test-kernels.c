@@ -2,7 +2,6 @@
 /* Every level of the kernels for partials and synthesis, against plain C. */
 #include "dsp/cubic.h"
 #include "dsp/sample-kernels.h"
-#include "dsp/solver-kernels.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/fit/channel-kernels.h"
 #include "partials/fit/steady-kernels.h"
@@ -49,25 +48,6 @@ exercise_spectrum (SmCpuLevel level, const float *in, float *out)
     above += out[2 * N + i] > cut;
   }
   g_assert_cmpint (above, ==, 10);
-}
-
-static void
-exercise_solver (SmCpuLevel level, const float *in, float *out)
-{
-  enum {
-    ROWS = 30,
-    WIDTH = 7
-  };
-  double band[ROWS * (WIDTH + 1)], side[ROWS];
-
-  for (int i = 0; i < ROWS * (WIDTH + 1); i++)
-    band[i] = i % (WIDTH + 1) ? in[i] : 30;
-  for (int i = 0; i < ROWS; i++)
-    side[i] = 30 * in[i];
-  g_assert_true (
-      sm_solver_kernels_at (level)->solve_narrow (band, ROWS, WIDTH, side));
-  for (int i = 0; i < ROWS; i++)
-    out[i] = (float) side[i];
 }
 
 static void
@@ -221,7 +201,6 @@ main (int argc, char **argv)
   } cases[] = {
     { "/kernels/samples", exercise_samples },
     { "/kernels/spectrum", exercise_spectrum },
-    { "/kernels/solver", exercise_solver },
     { "/kernels/reassign", exercise_reassign },
     { "/kernels/channel", exercise_channel },
     { "/kernels/oscillator", exercise_oscillator },
