@@ -93,7 +93,10 @@ GST_START_TEST (test_failed_branch_is_reported)
       "! sineseparate name=s "
       "s.src_0 ! queue ! fakesink "
       "s.src_1 ! queue ! identity name=faulty error-after=5 ! fakesink",
-      GST_STATE_PLAYING);
+      GST_STATE_READY);
+
+  /* The error may come before the change of state is done, and fail it. */
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
   g_autoptr (GstMessage) message = wait_for_end (pipeline);
 
   fail_unless_equals_int (GST_MESSAGE_TYPE (message), GST_MESSAGE_ERROR);
