@@ -13,7 +13,7 @@
 /* A band has converged when a step changes less than this share of the
  * strongest partial's power, plus SETTLED times the misfit around each. */
 #define CONVERGED 1e-6f
-#define SETTLED 4
+#define SETTLED 2
 /* These two keep a crowd of partials, which the equations cannot tell apart,
  * from growing huge and opposite. The second is of the misfit around one. */
 #define DAMPING 5e-3f
