@@ -43,7 +43,7 @@ main (int argc, char **argv)
 {
   static const char *const lines[] = { "sinepartials",
     "sinepartials method=reassign ! sinesynth", "sinepitch",
-    "sinepitch voices=4", "sineenhance" };
+    "sinepitch voices=4", "sineenhance", "sineseparate voices=4" };
   g_autofree gchar *music = NULL;
   gsize size;
 

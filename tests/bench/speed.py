@@ -171,13 +171,24 @@ def time_defaults(path, args):
         print(f"{name:26}{args.seconds / cost.cpu:7.1f} x real time")
 
 
+def run_twice_at_once(command):
+    """What the machine itself gains from a second core."""
+    start = time.perf_counter()
+    with subprocess.Popen(command):
+        run(command)
+    return Cost(0, time.perf_counter() - start, 0)
+
+
 def time_threads(path, args):
     for name, chain in default_chains().items():
         if chain.startswith(("sinepartials", "sinepitch")) and "!" not in chain:
             chains = {n: f"{chain} n-threads={n}" for n in (1, 2)}
-            costs = least(launching(path, chains), args.repeats)
+            jobs = launching(path, chains)
+            jobs["pair"] = partial(run_twice_at_once, launch(path, chain))
+            costs = least(jobs, args.repeats)
             gain = costs[1].wall / costs[2].wall
-            print(f"{name:26}{gain:7.2f} x as fast on two threads")
+            ceiling = 2 * costs[1].wall / costs["pair"].wall
+            print(f"{name:26}{gain:7.2f} x on two threads{ceiling:7.2f} x in two runs")
 
 
 def has_level(level, path):
