@@ -39,10 +39,13 @@ static GValueArray *
 add_list (GstStructure *structure, const gchar *name, GType type, guint n)
 {
   GValueArray *list = g_value_array_new (n);
-  GValue value = G_VALUE_INIT;
+  GValue blank = G_VALUE_INIT, value = G_VALUE_INIT;
 
-  for (guint i = 0; i < n; i++)
-    g_value_init (&g_value_array_append (list, NULL)->values[i], type);
+  /* A blank owns nothing, so it can be assigned. Appending it would look its
+   * type up for each value, which costs more than the rest of the message. */
+  g_value_init (&blank, type);
+  while (list->n_values < n)
+    list->values[list->n_values++] = blank;
   g_value_init (&value, G_TYPE_VALUE_ARRAY);
   g_value_take_boxed (&value, list);
   gst_structure_take_value (structure, name, &value);
