@@ -21,6 +21,8 @@ from pathlib import Path
 RATE = 44100
 FRAMES = f"window-ms={2048e3 / RATE} hop-ms={512e3 / RATE} max-partials=100"
 LEVELS = ["plain", "vector", "avx2", "avx512"]
+# OpenBLAS's idle threads spin at start-up, for longer than a short run lasts.
+NO_POOL = ["env", "OPENBLAS_NUM_THREADS=1"]
 QUIET = "post-messages=false"
 PITCH = f"sinepitch {QUIET} hop-ms=10 min-frequency=55 max-frequency=1000"
 REASSIGN = f"sinepartials {QUIET} method=reassign {FRAMES}"
@@ -216,16 +218,26 @@ def time_levels(path, args):
 
 
 def time_growth(path, args):
-    def grown(name, small, large):
-        costs = least({0: lambda: run(small), 1: lambda: run(large)}, args.repeats)
+    def cut(seconds, rate=RATE):
+        name = f"{seconds}-{rate}.wav"
+        return make_input([short], path.with_name(name), seconds, rate)
+
+    def grown(name, *cases):
+        """Each case is an input and a chain. Its start-up is taken from its time."""
+        jobs = {}
+        for i, (recording, chain) in enumerate(cases):
+            jobs[i] = partial(run, NO_POOL + launch(recording, chain))
+            jobs[i, "start"] = partial(run, NO_POOL + launch(moment, chain))
+        costs = least(jobs, args.repeats)
+        small, large = (costs[i].cpu - costs[i, "start"].cpu for i in (0, 1))
         print(
-            f"{name:50}{costs[1].cpu / costs[0].cpu:5.1f} x the time,"
+            f"{name:50}{large / small:5.1f} x the time,"
             f"{costs[1].memory - costs[0].memory:+6.1f} MiB"
         )
 
-    short = make_input([path], path.with_name("short.wav"), args.seconds / 10)
-    long = make_input([short], path.with_name("long.wav"), args.seconds)
-    fast = make_input([path], path.with_name("fast.wav"), args.seconds / 10, 4 * RATE)
+    seconds = args.seconds / 4
+    short = make_input([path], path.with_name("short.wav"), seconds)
+    moment, long, fast = cut(0.01), cut(10 * seconds), cut(seconds, 4 * RATE)
     chains = ["sinepartials", "sinepitch", "sineenhance", separate(2)]
     for chain in [
         *chains,
@@ -235,13 +247,9 @@ def time_growth(path, args):
         "sinescope ! video/x-raw,width=640,height=360,framerate=25/1",
     ]:
         name = re.findall(r"sine\w+", chain)[-1]
-        grown(f"{name}: 10 x the length", launch(short, chain), launch(long, chain))
+        grown(f"{name}: 10 x the length", (short, chain), (long, chain))
     for chain in chains:
-        grown(
-            f"{chain.split()[0]}: 4 x the rate",
-            launch(short, chain),
-            launch(fast, chain),
-        )
+        grown(f"{chain.split()[0]}: 4 x the rate", (short, chain), (fast, chain))
     for name, small, large in [
         (
             "sinepartials: 50 to 500 partials",
@@ -251,7 +259,7 @@ def time_growth(path, args):
         ("sinepitch: 2 to 4 voices", "sinepitch voices=2", "sinepitch voices=4"),
         ("sineseparate: 2 to 4 voices", separate(2), separate(4)),
     ]:
-        grown(name, launch(short, small), launch(short, large))
+        grown(name, (short, small), (short, large))
 
 
 def time_live(path, args):
