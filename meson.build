@@ -32,7 +32,16 @@ gst_dep = dependency('gstreamer-1.0', version: gst_version)
 gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version)
 gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_version)
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version)
-openblas_dep = dependency('openblas')
+# It is loaded on first use; estimators/dsp/solver.c says why.
+openblas_names = {'darwin': 'libopenblas.0.dylib', 'windows': 'libopenblas.dll'}
+openblas_name = openblas_names.get(host_machine.system(), 'libopenblas.so.0')
+openblas_dep = declare_dependency(
+  compile_args: '-DSM_OPENBLAS_NAME="@0@"'.format(openblas_name),
+  dependencies: [
+    dependency('openblas').partial_dependency(compile_args: true),
+    dependency('gmodule-no-export-2.0'),
+  ],
+)
 m_dep = cc.find_library('m', required: false)
 # The planner's lock is in libfftw3f_threads, which has no pkg-config file.
 fftw_deps = [dependency('fftw3f'), cc.find_library('fftw3f_threads')]

@@ -63,6 +63,7 @@ script_tests = [
   'docs/test_elements.py',
   'docs/test_interface.py',
   'docs/test_metas.py',
+  'elements/test_openblas.py',
   'elements/test_other_readers.py',
   'elements/test_pitch.py',
   'elements/test_sinescope_uses.py',

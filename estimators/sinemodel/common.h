@@ -25,7 +25,7 @@ typedef enum {
   SM_ERROR_CONFIG, /* a setting is out of range or contradicts another */
   SM_ERROR_FORMAT, /* a file is damaged, ambiguous or of an unknown kind */
   SM_ERROR_LIMIT,  /* input goes past a documented limit */
-  SM_ERROR_IO,     /* a temporary file failed */
+  SM_ERROR_IO,     /* a temporary file or the loading of a library failed */
 } SmError;
 
 SM_API GQuark sm_error_quark (void);

@@ -21,7 +21,7 @@ from pathlib import Path
 RATE = 44100
 FRAMES = f"window-ms={2048e3 / RATE} hop-ms={512e3 / RATE} max-partials=100"
 LEVELS = ["plain", "vector", "avx2", "avx512"]
-# OpenBLAS's idle threads spin at start-up, for longer than a short run lasts.
+# OpenBLAS's idle threads spin once it is loaded, for longer than a short run lasts.
 NO_POOL = ["env", "OPENBLAS_NUM_THREADS=1"]
 QUIET = "post-messages=false"
 PITCH = f"sinepitch {QUIET} hop-ms=10 min-frequency=55 max-frequency=1000"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Assignment, the solvers, and FFT planning from several threads. */
+/* Assignment, the solver, and FFT planning from several threads. */
 #include <string.h>
 
 #include "dsp/assignment.h"
@@ -70,6 +70,7 @@ check_solver (int n, GRand *random)
       side[k] += k > i ? value * i : 0;
     }
   }
+  g_assert_true (sm_solver_load (NULL));
   g_assert_true (sm_solve_symmetric (matrix, n, side, 1));
   for (int i = 0; i < n; i++)
     assert_near (side[i], i, 1e-9);
@@ -109,6 +110,7 @@ test_singular_is_refused (void)
 {
   double side[] = { 1, 2 };
 
+  g_assert_true (sm_solver_load (NULL));
   g_assert_false (sm_solve_symmetric ((double[]){ 1, 1, 0, 1 }, 2, side, 1));
   g_assert_false (sm_solve_symmetric ((double[]){ NAN, 0, 0, 1 }, 2, side, 1));
 }

@@ -8,6 +8,7 @@
 #include "dsp/config.h"
 #include "dsp/cpu.h"
 #include "dsp/fft.h"
+#include "dsp/solver.h"
 #include "dsp/stft.h"
 #include "synth/separate/contours.h"
 #include "synth/separate/listener.h"
@@ -100,7 +101,7 @@ choose_hop (double frame_ms, int rate)
 SmSeparator *
 sm_separator_new (const SmSeparatorConfig *config, GError **error)
 {
-  if (!check_config (config, error))
+  if (!check_config (config, error) || !sm_solver_load (error))
     return NULL;
 
   SmListener *listener =
