@@ -20,11 +20,13 @@ add_project_arguments(
     '-fno-math-errno',
     '-fno-trapping-math',
     '-fopenmp-simd',
-    # The rounding in dsp/maths.h would not round in the x87's wide registers.
-    '-fexcess-precision=standard',
   ),
   language: 'c',
 )
+if host_machine.cpu_family() == 'x86'
+  # The rounding in dsp/maths.h would not round in the x87's wide registers.
+  add_project_arguments(cc.get_supported_arguments('-fexcess-precision=standard'), language: 'c')
+endif
 
 gst_version = '>= 1.20' # GstCustomMeta
 glib_dep = dependency('glib-2.0', version: '>= 2.72')

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/fit/steady-kernels.h"
 
-#define HALF (SM_CHANNEL / 2)
-
 /* The Hann window's transform is sin (pi d) / (2 pi d (1 - d^2)). */
 static void
 draw (SmTerm *restrict term, float complex *restrict bins)
@@ -15,7 +13,7 @@ draw (SmTerm *restrict term, float complex *restrict bins)
   float fresh[2 * SM_CHANNEL];
 
   for (int i = 0; i < SM_CHANNEL; i++) {
-    const float bin = (float) (i - HALF);
+    const float bin = (float) i - SM_CHANNEL / 2.f;
     const float height = (float) (1 - 2 * (i & 1)) /
         ((bin - 1 - offset) * (bin - offset) * (bin + 1 - offset));
 

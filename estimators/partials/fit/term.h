@@ -23,6 +23,9 @@ typedef enum {
 typedef struct SmSteadyTables SmSteadyTables;
 
 typedef struct {
+  /* Of the residual against the carrier. */
+  SmMoments moments;
+
   /* Set when it is taken from the residual. */
   SmChannel carrier; /* itself over its magnitude, moved down by `base` */
   float complex taken[SM_CHANNEL];
@@ -47,8 +50,6 @@ typedef struct {
    * equations are nearly singular. */
   float max_change;
 
-  /* Of the residual against the carrier. */
-  SmMoments moments;
   /* The power that the last step changed in it. */
   float change;
   bool dropped; /* it leaves at the next sorting */
