@@ -354,6 +354,35 @@ GST_START_TEST (test_cut_file)
 }
 GST_END_TEST
 
+static GstPadProbeReturn
+note_eos (GstPad *pad, GstPadProbeInfo *info, gpointer seen)
+{
+  if (GST_EVENT_TYPE (GST_PAD_PROBE_INFO_EVENT (info)) == GST_EVENT_EOS)
+    *(gboolean *) seen = TRUE;
+  return GST_PAD_PROBE_OK;
+}
+
+/* filesink loses what it has buffered if an EOS meets the stop. */
+GST_START_TEST (test_no_eos_follows_an_error_that_stops)
+{
+  gboolean seen = FALSE;
+  gsize size;
+
+  run (NULL, PITCH_FILE " ! sineenc ! filesink location=a.sdif");
+  g_autofree gchar *sdif = load ("a.sdif", &size);
+  fail_unless (g_file_set_contents ("cut", sdif, 8000, NULL));
+
+  g_autoptr (GstElement) pipeline = start (
+      "filesrc location=cut ! sinedec name=dec ! fakesink", GST_STATE_NULL);
+  g_autoptr (GstElement) dec = gst_bin_get_by_name (GST_BIN (pipeline), "dec");
+  gst_pad_add_probe (dec->srcpads->data, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+      note_eos, &seen, NULL);
+  g_autofree gchar *error = play (pipeline);
+  fail_unless (error != NULL);
+  fail_if (seen);
+}
+GST_END_TEST
+
 /* The file has the first frames of the whole one. Its last may be cut short. */
 static void
 assert_holds_the_start (const gchar *name, const File *whole)
@@ -459,6 +488,7 @@ files_suite (void)
   tcase_add_test (tests, test_duration_and_seeks);
   tcase_add_test (tests, test_loop);
   tcase_add_test (tests, test_cut_file);
+  tcase_add_test (tests, test_no_eos_follows_an_error_that_stops);
   tcase_add_loop_test (tests,
       test_what_was_written_before_a_failure_can_be_read,
       SM_FORMAT_PARTIALS_CSV, SM_FORMAT_MIDI);
