@@ -4,6 +4,7 @@
 #include <sinemodel/common.h>
 
 #define GRACE_MICROSECONDS 100000
+#define STOP_MS 500
 
 gboolean
 gst_sine_post_message (GstElement *element, GstMessage *message)
@@ -29,4 +30,11 @@ gst_sine_post_error (GstElement *element, const GError *error)
         element, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
   else
     GST_ELEMENT_ERROR (element, STREAM, FAILED, ("%s", error->message), (NULL));
+}
+
+void
+gst_sine_wait_for_stop (GstPad *srcpad)
+{
+  for (int ms = 0; ms < STOP_MS && gst_pad_is_active (srcpad); ms++)
+    g_usleep (1000);
 }

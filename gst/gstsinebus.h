@@ -18,4 +18,9 @@ gboolean gst_sine_post_message (GstElement *element, GstMessage *message);
 /* Posts the library's error as the element's. */
 void gst_sine_post_error (GstElement *element, const GError *error);
 
+/* Goes between an error and the EOS that follows it on this pad, and gives the
+ * application a moment to stop. filesink drops what it has buffered if an EOS
+ * reaches it during the stop. */
+void gst_sine_wait_for_stop (GstPad *srcpad);
+
 G_END_DECLS

@@ -24,7 +24,6 @@
 
 #define DEFAULT_RATE 44100
 #define PATIENCE_MS 2000
-#define STOP_MS 500 /* that an application gets to act on an error */
 
 /* clang-format off */
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
@@ -139,15 +138,6 @@ play_buffer (GstSineDec *self, GError **error)
   return gst_pad_push (self->srcpad, buffer);
 }
 
-/* Goes between an error and the EOS that follows it. If that reached filesink
- * while the pipeline was being stopped, it would drop what it has buffered. */
-static void
-wait_for_stop (GstSineDec *self)
-{
-  for (int ms = 0; ms < STOP_MS && !GST_PAD_IS_FLUSHING (self->srcpad); ms++)
-    g_usleep (1000);
-}
-
 /* An error stops most pipelines on the spot, so all that was played must reach
  * the sinks first. A tee drains only one branch, but the event is let go of
  * once it has passed through them all. Encoders keep it, hence the patience. */
@@ -164,7 +154,7 @@ report_cut (GstSineDec *self)
   for (int ms = 0; !GST_PAD_IS_FLUSHING (self->srcpad); ms++) {
     if (gst_event_is_writable (last_call) || ms == PATIENCE_MS) {
       GST_ELEMENT_ERROR (self, STREAM, DECODE, ("%s", self->file->cut), (NULL));
-      wait_for_stop (self);
+      gst_sine_wait_for_stop (self->srcpad);
       return;
     }
     g_usleep (1000);
@@ -209,7 +199,7 @@ play (gpointer data)
       gst_sine_post_error (GST_ELEMENT (self), error);
     else
       GST_ELEMENT_FLOW_ERROR (self, flow);
-    wait_for_stop (self);
+    gst_sine_wait_for_stop (self->srcpad);
     push_event (self, gst_event_new_eos ());
   }
 }

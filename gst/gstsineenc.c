@@ -348,9 +348,14 @@ gst_sine_enc_sink_event (GstPad *pad, GstObject *parent, GstEvent *owned)
       discard_file (self);
       forget_serials (self);
       break;
-    case GST_EVENT_EOS:
+    case GST_EVENT_EOS: {
+      const GstFlowReturn last = gst_pad_get_last_flow_return (self->srcpad);
+
       finish_file (self);
+      if (last == GST_FLOW_ERROR)
+        gst_sine_wait_for_stop (self->srcpad);
       break;
+    }
     default:
       if (gst_event_has_name (event, GST_SINE_LAST_CALL_EVENT))
         finish_file (self);

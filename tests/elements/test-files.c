@@ -365,6 +365,10 @@ note_eos (GstPad *pad, GstPadProbeInfo *info, gpointer seen)
 /* filesink loses what it has buffered if an EOS meets the stop. */
 GST_START_TEST (test_no_eos_follows_an_error_that_stops)
 {
+  static const gchar *const lines[] = {
+    "filesrc location=cut ! sinedec name=last ! fakesink",
+    (TONE PARTIALS " ! sineenc name=last ! identity error-after=9 ! fakesink"),
+  };
   gboolean seen = FALSE;
   gsize size;
 
@@ -372,10 +376,10 @@ GST_START_TEST (test_no_eos_follows_an_error_that_stops)
   g_autofree gchar *sdif = load ("a.sdif", &size);
   fail_unless (g_file_set_contents ("cut", sdif, 8000, NULL));
 
-  g_autoptr (GstElement) pipeline = start (
-      "filesrc location=cut ! sinedec name=dec ! fakesink", GST_STATE_NULL);
-  g_autoptr (GstElement) dec = gst_bin_get_by_name (GST_BIN (pipeline), "dec");
-  gst_pad_add_probe (dec->srcpads->data, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+  g_autoptr (GstElement) pipeline = start (lines[__i__], GST_STATE_NULL);
+  g_autoptr (GstElement) last =
+      gst_bin_get_by_name (GST_BIN (pipeline), "last");
+  gst_pad_add_probe (last->srcpads->data, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
       note_eos, &seen, NULL);
   g_autofree gchar *error = play (pipeline);
   fail_unless (error != NULL);
@@ -488,7 +492,7 @@ files_suite (void)
   tcase_add_test (tests, test_duration_and_seeks);
   tcase_add_test (tests, test_loop);
   tcase_add_test (tests, test_cut_file);
-  tcase_add_test (tests, test_no_eos_follows_an_error_that_stops);
+  tcase_add_loop_test (tests, test_no_eos_follows_an_error_that_stops, 0, 2);
   tcase_add_loop_test (tests,
       test_what_was_written_before_a_failure_can_be_read,
       SM_FORMAT_PARTIALS_CSV, SM_FORMAT_MIDI);
