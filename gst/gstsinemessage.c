@@ -42,7 +42,7 @@ add_list (GstStructure *structure, const gchar *name, GType type, guint n)
   GValue blank = G_VALUE_INIT, value = G_VALUE_INIT;
 
   /* A blank owns nothing, so it can be assigned. Appending it would look its
-   * type up for each value, which costs more than the rest of the message. */
+   * type up for each value, which about doubles what a message costs. */
   g_value_init (&blank, type);
   while (list->n_values < n)
     list->values[list->n_values++] = blank;

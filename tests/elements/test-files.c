@@ -329,13 +329,21 @@ GST_START_TEST (test_loop)
 }
 GST_END_TEST
 
-GST_START_TEST (test_cut_file)
+static void
+write_cut_file (void)
 {
   gsize size;
 
   run (NULL, PITCH_FILE " ! sineenc ! filesink location=a.sdif");
   g_autofree gchar *sdif = load ("a.sdif", &size);
   fail_unless (g_file_set_contents ("cut", sdif, 8000, NULL));
+}
+
+GST_START_TEST (test_cut_file)
+{
+  gsize size;
+
+  write_cut_file ();
   g_autoptr (File) cut = load_analysis ("cut");
 
   /* Neither a queue nor a format that is written at the end loses anything. */
@@ -370,11 +378,8 @@ GST_START_TEST (test_no_eos_follows_an_error_that_stops)
     (TONE PARTIALS " ! sineenc name=last ! identity error-after=9 ! fakesink"),
   };
   gboolean seen = FALSE;
-  gsize size;
 
-  run (NULL, PITCH_FILE " ! sineenc ! filesink location=a.sdif");
-  g_autofree gchar *sdif = load ("a.sdif", &size);
-  fail_unless (g_file_set_contents ("cut", sdif, 8000, NULL));
+  write_cut_file ();
 
   g_autoptr (GstElement) pipeline = start (lines[__i__], GST_STATE_NULL);
   g_autoptr (GstElement) last =
