@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 gst_app_dep = dependency('gstreamer-app-1.0', version: gst_version)
 
 example_programs = [
@@ -7,5 +8,5 @@ example_programs = [
 ]
 
 run_target('deb',
-  command: [files('build-deb'), meson.project_version(), meson.project_build_root()],
+  command: [files('../.ci/build-deb'), meson.project_version(), meson.project_build_root()],
 )

@@ -17,8 +17,8 @@
 
 #include <math.h>
 
-#include "gstsinebus.h"
-#include "gstsineformat.h"
+#include "base/gstsinebus.h"
+#include "base/gstsineformat.h"
 #include "gstsineplayback.h"
 #include "gstsineseeking.h"
 

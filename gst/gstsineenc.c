@@ -18,9 +18,9 @@
 #include <gst/sinemodel/gstsinemeta.h>
 #include <sinemodel/writer.h>
 
-#include "gstsinebus.h"
-#include "gstsineformat.h"
-#include "gstsineproperty.h"
+#include "base/gstsinebus.h"
+#include "base/gstsineformat.h"
+#include "base/gstsineproperty.h"
 
 struct _GstSineEnc {
   GstElement parent;

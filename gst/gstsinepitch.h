@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #pragma once
 
-#include "gstsineanalyser.h"
+#include "base/gstsineanalyser.h"
 
 G_BEGIN_DECLS
 

@@ -3,7 +3,7 @@
  * their events and their combined flow. */
 #pragma once
 
-#include "gstsineelement.h"
+#include "base/gstsineelement.h"
 #include "gstsineseparatepad.h"
 
 G_BEGIN_DECLS

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "gstsineseparatepad.h"
 
-#include "gstsineelement.h"
+#include "base/gstsineelement.h"
 
 G_DEFINE_TYPE (GstSineSeparatePad, gst_sine_separate_pad, GST_TYPE_PAD)
 

@@ -18,9 +18,9 @@
 
 #include <gst/sinemodel/gstsinemeta.h>
 
-#include "gstsinebus.h"
+#include "base/gstsinebus.h"
 #include "gstsinesynthsettings.h"
-#include "gstsinetimeline.h"
+#include "base/gstsinetimeline.h"
 
 /* A stretch that keeps changing is announced this often, in input time. */
 #define ANNOUNCEMENT_INTERVAL (250 * GST_MSECOND)

@@ -4,7 +4,7 @@
 
 #include <sinemodel/transformer.h>
 
-#include "gstsineproperty.h"
+#include "base/gstsineproperty.h"
 
 G_BEGIN_DECLS
 

@@ -4,7 +4,7 @@
 
 #include <sinemodel/reader.h>
 
-#include "gstsineformat.h"
+#include "base/gstsineformat.h"
 
 /* A stream of unknown length only tells whether it has so many bytes. */
 static guint

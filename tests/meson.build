@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 gst_check_dep = dependency('gstreamer-check-1.0', version: gst_version, required: get_option('tests'))
 if not gst_check_dep.found()
   subdir_done()

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "dsp/analysis.h"
+#include "analyser/analysis.h"
 #include "dsp/config.h"
-#include "dsp/meter-queue.h"
+#include "analyser/frame-scheduler.h"
 
 /* The analysis of one channel, or of the downmix. */
 typedef struct {

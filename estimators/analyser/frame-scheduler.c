@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "dsp/meter-queue.h"
+#include "analyser/frame-scheduler.h"
 
 #include <string.h>
 

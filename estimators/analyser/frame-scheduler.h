@@ -5,7 +5,7 @@
  * forgets, one behind the other through its stages. */
 #pragma once
 
-#include "dsp/analysis.h"
+#include "analyser/analysis.h"
 #include "dsp/framer.h"
 
 typedef struct SmMeterQueue SmMeterQueue;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/draft.h"
+#include "dsp/frame-buffer.h"
 
 #include "formats/limits.h"
 

@@ -2,7 +2,7 @@
 /* A frame that owns its arrays, on its way out of a table or into one. */
 #pragma once
 
-#include "formats/table.h"
+#include "formats/store/table.h"
 
 typedef struct {
   SmFrameKind kind;

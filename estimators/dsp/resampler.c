@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/resampler.h"
+#include "dsp/resampler.h"
 
 #include "dsp/maths.h"
 #include "dsp/window.h"
-#include "pitch/pitch-kernels.h"
+#include "pitch/harmonic/harmonic-kernels.h"
 
 /* In periods of the lower rate: the filter's span, its cut-off (cycles), and
  * the steps to which a sample's time is rounded. */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/comb.h"
+#include "enhance/comb.h"
 
-#include "synth/enhance/grid-kernels.h"
+#include "enhance/grid-kernels.h"
 
 #define STATES_PER_OCTAVE 48
 #define TOP_HZ 7000.0f /* a glide smears higher harmonics into each other */

@@ -6,7 +6,7 @@
  * probabilities, so that doubt gives a flat comb and never a wrong one. */
 #pragma once
 
-#include "synth/enhance/grid.h"
+#include "enhance/grid.h"
 
 #define SM_COMB_MAX_DELAY 2
 

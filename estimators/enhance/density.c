@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/density.h"
+#include "enhance/density.h"
 
 #include "dsp/stft.h"
 

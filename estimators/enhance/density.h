@@ -8,7 +8,7 @@
  * is music. */
 #pragma once
 
-#include "synth/enhance/grid.h"
+#include "enhance/grid.h"
 
 typedef struct SmDensity SmDensity;
 

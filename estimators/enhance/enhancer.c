@@ -4,7 +4,7 @@
 #include "dsp/config.h"
 #include "dsp/cpu.h"
 #include "dsp/maths.h"
-#include "synth/enhance/noise-finder.h"
+#include "enhance/noise-finder.h"
 
 #define FADE_SECONDS 0.01
 

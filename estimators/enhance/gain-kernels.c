@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/gain-kernels.h"
+#include "enhance/gain-kernels.h"
 
 #define TIME_BLUR 0.105f
 #define BIN_BLUR 0.18f

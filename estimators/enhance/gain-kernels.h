@@ -2,7 +2,7 @@
 /* The part of the gain rule that is done for every bin. */
 #pragma once
 
-#include "synth/enhance/comb.h"
+#include "enhance/comb.h"
 
 /* Memories of the voice are kept within this ratio of the noise, or a bang
  * would stay in them for minutes. */

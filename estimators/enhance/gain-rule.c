@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/gain-rule.h"
+#include "enhance/gain-rule.h"
 
-#include "synth/enhance/gain-kernels.h"
+#include "enhance/gain-kernels.h"
 
 /* Where the rules for consonants and for rumble are half in force. */
 #define TREBLE_HZ 1420.0f

@@ -6,7 +6,7 @@
  * power, its neighbourhood's, the comb, and the voice's long-term spectrum. */
 #pragma once
 
-#include "synth/enhance/comb.h"
+#include "enhance/comb.h"
 
 typedef struct SmGainRule SmGainRule;
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/grid-kernels.h"
+#include "enhance/grid-kernels.h"
 
-#include "synth/enhance/grid.h"
+#include "enhance/grid.h"
 
 typedef enum {
   AVERAGE,

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/grid.h"
+#include "enhance/grid.h"
 
 #include "dsp/stft.h"
-#include "synth/enhance/grid-kernels.h"
+#include "enhance/grid-kernels.h"
 
 #define ALIGNMENT 64
 

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The default method: one gain for each bin, shared by all channels, from a
  * tracked noise spectrum and a harmonic comb. */
-#include "synth/enhance/density.h"
-#include "synth/enhance/gain-rule.h"
-#include "synth/enhance/noise-ceiling.h"
-#include "synth/enhance/noise-finder.h"
-#include "synth/enhance/noise-tracker.h"
-#include "synth/enhance/opening.h"
+#include "enhance/density.h"
+#include "enhance/gain-rule.h"
+#include "enhance/noise-ceiling.h"
+#include "enhance/noise-finder.h"
+#include "enhance/noise-tracker.h"
+#include "enhance/opening.h"
 
 /* A constant offset is not heard, so it passes, while rumble in the same bins
  * does not. Under the Hann window it lies in the real parts of two bins. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/noise-ceiling.h"
+#include "enhance/noise-ceiling.h"
 
 #include "dsp/fft.h"
 

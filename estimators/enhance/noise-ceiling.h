@@ -6,7 +6,7 @@
 #pragma once
 
 #include "dsp/stft.h"
-#include "synth/enhance/grid.h"
+#include "enhance/grid.h"
 
 typedef struct SmNoiseCeiling SmNoiseCeiling;
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/noise-kernels.h"
+#include "enhance/noise-kernels.h"
 
 #define BLUR 0.101f
 #define RECENT_RATE 0.439f /* for a frame */

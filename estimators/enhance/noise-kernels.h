@@ -2,7 +2,7 @@
 /* The noise tracker's work on one frame. */
 #pragma once
 
-#include "synth/enhance/noise-tracker.h"
+#include "enhance/noise-tracker.h"
 
 #define SM_NOISE_BLOCKS 6
 

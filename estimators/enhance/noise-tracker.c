@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/noise-tracker.h"
+#include "enhance/noise-tracker.h"
 
-#include "synth/enhance/noise-kernels.h"
+#include "enhance/noise-kernels.h"
 
 SmNoiseTracker *
 sm_noise_tracker_new (const SmGrid *grid)

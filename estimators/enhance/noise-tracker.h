@@ -6,7 +6,7 @@
  * a voice sounds. */
 #pragma once
 
-#include "synth/enhance/comb.h"
+#include "enhance/comb.h"
 
 typedef struct SmNoiseTracker SmNoiseTracker;
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/enhance/opening.h"
+#include "enhance/opening.h"
 
 /* A late stroke must come out of near silence, or it is a clatter in a noise
  * that is known already. */

@@ -5,7 +5,7 @@
  * known. If it dies away at once, it was not. */
 #pragma once
 
-#include "synth/enhance/grid.h"
+#include "enhance/grid.h"
 
 typedef struct {
   float total, typical; /* levels of the mean power and of the usual bin */

@@ -3,10 +3,10 @@
  * harmonics that the sieve finds, and all else is noise. The loudest channel
  * gives the fundamental, since a downmix may cancel. */
 #include "dsp/maths.h"
-#include "pitch/pitch-kernels.h"
-#include "pitch/sieve-kernels.h"
-#include "pitch/sieve.h"
-#include "synth/enhance/noise-finder.h"
+#include "pitch/harmonic/harmonic-kernels.h"
+#include "pitch/sieve/sieve-kernels.h"
+#include "pitch/sieve/sieve.h"
+#include "enhance/noise-finder.h"
 
 typedef struct {
   SmNoiseFinder finder;

@@ -6,7 +6,7 @@
 #include <sinemodel/format.h>
 
 #include "formats/limits.h"
-#include "formats/table.h"
+#include "formats/store/table.h"
 
 /* What a file leaves out, for the reader to fill in. */
 #define SM_UNKNOWN_VOICE G_MAXUINT64

@@ -4,8 +4,8 @@
 #include <sinemodel/reader.h>
 
 #include "formats/formats.h"
-#include "formats/lines.h"
-#include "formats/words.h"
+#include "formats/text/lines.h"
+#include "formats/text/words.h"
 
 /* Below a longer title, a header may be a quotation in some other document. */
 #define MAX_CERTAIN_TITLE_LINES 8

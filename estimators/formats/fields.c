@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "formats/fields.h"
 
-#include "formats/number.h"
+#include "formats/text/number.h"
 
 #include <math.h>
 

@@ -2,8 +2,8 @@
 #include <sinemodel/reader.h>
 #include <sinemodel/synth.h>
 
-#include "formats/contents.h"
-#include "formats/draft.h"
+#include "formats/store/contents.h"
+#include "dsp/frame-buffer.h"
 
 struct SmPlayer {
   SmContents *contents;

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <sinemodel/reader.h>
 
-#include "formats/contents.h"
+#include "formats/store/contents.h"
 #include "formats/detect.h"
-#include "formats/draft.h"
+#include "dsp/frame-buffer.h"
 #include "formats/formats.h"
-#include "formats/lines.h"
-#include "formats/words.h"
+#include "formats/text/lines.h"
+#include "formats/text/words.h"
 
 /* The format is told from so many bytes, and text is cut into lines so many at
  * a time. */

@@ -2,7 +2,7 @@
 #include <sinemodel/writer.h>
 
 #include "formats/formats.h"
-#include "formats/spool.h"
+#include "formats/store/spool.h"
 
 #include <math.h>
 

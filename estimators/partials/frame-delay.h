@@ -2,7 +2,7 @@
 /* The frames that the tracker holds back, so that it can still add to them. */
 #pragma once
 
-#include "partials/peak-meter.h"
+#include "partials/peak-selection.h"
 
 typedef struct SmFrameDelay SmFrameDelay;
 

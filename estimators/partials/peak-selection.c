@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/peak-meter.h"
+#include "partials/peak-selection.h"
 
 #include "dsp/maths.h"
 #include "dsp/sample-kernels.h"

@@ -3,7 +3,7 @@
  * the settings ask for. */
 #pragma once
 
-#include "dsp/analysis.h"
+#include "analyser/analysis.h"
 #include "partials/estimator.h"
 
 /* A measurement. The points of the paths follow the peaks. */

@@ -2,7 +2,7 @@
 /* One track: what it remembers, and how well a peak would continue it. */
 #pragma once
 
-#include "partials/course.h"
+#include "partials/trajectory-predictor.h"
 #include "partials/estimator.h"
 
 /* Where a peak stands at one end of its path, or at its centre if it has

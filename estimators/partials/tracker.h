@@ -3,7 +3,7 @@
  * tracks so far, and fills the gaps that it can see across. */
 #pragma once
 
-#include "partials/peak-meter.h"
+#include "partials/peak-selection.h"
 
 SmFollower *sm_tracker_new (
     const SmPartialsConfig *config, guint max_path, guint64 *next_id);

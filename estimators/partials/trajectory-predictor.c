@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/course.h"
+#include "partials/trajectory-predictor.h"
 
 #include "dsp/maths.h"
 

@@ -3,7 +3,7 @@
  * the follower that they share. */
 #pragma once
 
-#include "dsp/analysis.h"
+#include "analyser/analysis.h"
 #include "pitch/candidates.h"
 
 SmMeter *sm_harmonic_meter_new (const SmPitchConfig *config, GError **error);

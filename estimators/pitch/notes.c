@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/notes.h"
+#include "pitch/notes.h"
 
 #include <math.h>
 

@@ -3,7 +3,7 @@
  * weighs each candidate again; then the odds are smoothed along each pitch's
  * path, and the best are given to the voices. */
 #include "dsp/config.h"
-#include "pitch/context.h"
+#include "pitch/harmonic/context-features.h"
 #include "pitch/methods.h"
 #include "pitch/voices.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/band-kernels.h"
+#include "separate/band-kernels.h"
 
 #include "dsp/maths.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/contours.h"
+#include "separate/contours.h"
 
 #include "dsp/maths.h"
 

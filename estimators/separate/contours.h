@@ -2,7 +2,7 @@
 /* The recent pitch of each voice, cut into the notes of a frame. */
 #pragma once
 
-#include "synth/separate/scene.h"
+#include "separate/scene.h"
 
 typedef struct SmContours SmContours;
 

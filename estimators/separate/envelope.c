@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/envelope.h"
+#include "separate/envelope.h"
 
 #include "dsp/maths.h"
 

@@ -4,7 +4,7 @@
  * spectral envelope. */
 #pragma once
 
-#include "synth/separate/scene.h"
+#include "separate/scene.h"
 
 #define SM_ENVELOPE_BANDS 32
 #define SM_ENVELOPE_ORDERS 4

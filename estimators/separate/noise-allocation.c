@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/breath.h"
+#include "separate/noise-allocation.h"
 
 #include "dsp/maths.h"
 

@@ -5,7 +5,7 @@
  * been before. Noise far from any voice is the residual's. */
 #pragma once
 
-#include "synth/separate/scene.h"
+#include "separate/scene.h"
 
 typedef struct SmBreath SmBreath;
 

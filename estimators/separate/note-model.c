@@ -3,7 +3,7 @@
  * a polynomial, whose higher terms matter more the higher the harmonic, since
  * an error in f0 is multiplied by h. What a fast glide or jitter smears beyond
  * a lobe is described by its power alone, as a skirt. */
-#include "synth/separate/note-model.h"
+#include "separate/note-model.h"
 
 #include "dsp/maths.h"
 

@@ -2,7 +2,7 @@
 /* The spectrum that each harmonic of a note would have, given its glide. */
 #pragma once
 
-#include "synth/separate/scene.h"
+#include "separate/scene.h"
 
 typedef struct {
   const SmBandKernels *kernels;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/roster.h"
+#include "separate/output-map.h"
 
 #include "dsp/maths.h"
 

@@ -7,7 +7,7 @@
  * however far apart the notes are. */
 #pragma once
 
-#include "synth/separate/portrait.h"
+#include "separate/voice-model.h"
 
 /* What the roles do in one frame. */
 typedef struct {

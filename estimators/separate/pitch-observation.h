@@ -2,7 +2,7 @@
 /* One pitch of one frame, with all that tells whose it is. */
 #pragma once
 
-#include "synth/separate/common.h"
+#include "separate/common.h"
 
 #define SM_TIMBRE_SIZE 16
 

@@ -2,11 +2,11 @@
 /* The power spectrum is modelled as the harmonics' profiles on a smooth floor,
  * and fitted by expectation maximisation. That keeps the ratio of harmonics
  * that coincide as it finds it, so the envelopes set that ratio. */
-#include "synth/separate/power-model.h"
+#include "separate/power-model.h"
 
 #include "dsp/maths.h"
-#include "synth/separate/breath.h"
-#include "synth/separate/envelope.h"
+#include "separate/noise-allocation.h"
+#include "separate/envelope.h"
 
 #define VOICES SM_SEPARATOR_MAX_VOICES
 #define LEAST_POWER 1e-20f

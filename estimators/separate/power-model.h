@@ -2,7 +2,7 @@
 /* Shares a frame's power out among the harmonics and the voices' noise. */
 #pragma once
 
-#include "synth/separate/scene.h"
+#include "separate/scene.h"
 
 typedef struct SmPowerModel SmPowerModel;
 

@@ -2,8 +2,8 @@
 /* What sounds in one frame of the spectrum: notes, and their harmonics. */
 #pragma once
 
-#include "synth/separate/band-kernels.h"
-#include "synth/separate/common.h"
+#include "separate/band-kernels.h"
+#include "separate/common.h"
 
 #define SM_MAX_HARMONICS 64
 #define SM_NOTES_PER_VOICE 3

@@ -10,9 +10,9 @@
 #include "dsp/fft.h"
 #include "dsp/solver.h"
 #include "dsp/stft.h"
-#include "synth/separate/contours.h"
-#include "synth/separate/listener.h"
-#include "synth/separate/splitter.h"
+#include "separate/contours.h"
+#include "separate/voice-tracker.h"
+#include "separate/splitter.h"
 
 static const struct {
   SmPitchMethod pitch_method;

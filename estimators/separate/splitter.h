@@ -4,7 +4,7 @@
  * dsp/stft.h, but with their phases at the centre. */
 #pragma once
 
-#include "synth/separate/scene.h"
+#include "separate/scene.h"
 
 typedef struct SmSplitter SmSplitter;
 

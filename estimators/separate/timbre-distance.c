@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/metric.h"
+#include "separate/timbre-distance.h"
 
 #include "dsp/maths.h"
 #include "dsp/solver.h"

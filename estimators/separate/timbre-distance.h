@@ -4,7 +4,7 @@
  * within voices. */
 #pragma once
 
-#include "synth/separate/sighting.h"
+#include "separate/pitch-observation.h"
 
 typedef struct {
   double seconds; /* of evidence */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/timbre.h"
+#include "separate/timbre.h"
 
 #include "dsp/fft.h"
 #include "dsp/maths.h"

@@ -2,7 +2,7 @@
 /* The loudness and timbre of each pitch in a mixture. */
 #pragma once
 
-#include "synth/separate/sighting.h"
+#include "separate/pitch-observation.h"
 
 typedef struct SmTimbreMeter SmTimbreMeter;
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/strokes.h"
+#include "separate/tracklets.h"
 
 #include <stdlib.h>
 

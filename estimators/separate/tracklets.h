@@ -4,7 +4,7 @@
 
 #include <sinemodel/frame.h>
 
-#include "synth/separate/sighting.h"
+#include "separate/pitch-observation.h"
 
 typedef struct SmStrokes SmStrokes;
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The search deals in roles. The roster says which voice each one is. */
-#include "synth/separate/casting.h"
+#include "separate/voice-assignment.h"
 
 #include "dsp/maths.h"
-#include "synth/separate/roster.h"
+#include "separate/output-map.h"
 
 #define VOICES SM_SEPARATOR_MAX_VOICES
 #define NOBODY (-1)

@@ -3,7 +3,7 @@
  * hypothesis keeps its own portraits of the voices. */
 #pragma once
 
-#include "synth/separate/portrait.h"
+#include "separate/voice-model.h"
 
 typedef struct SmCasting SmCasting;
 

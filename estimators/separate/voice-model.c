@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/portrait.h"
+#include "separate/voice-model.h"
 
 #include "dsp/maths.h"
 

@@ -3,7 +3,7 @@
  * semitones, and costs are negative log-likelihoods. */
 #pragma once
 
-#include "synth/separate/metric.h"
+#include "separate/timbre-distance.h"
 
 /* All zero is a voice that has not sounded yet. */
 typedef struct {

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/separate/listener.h"
+#include "separate/voice-tracker.h"
 
 #include "dsp/framer.h"
-#include "synth/separate/casting.h"
-#include "synth/separate/strokes.h"
-#include "synth/separate/timbre.h"
+#include "separate/voice-assignment.h"
+#include "separate/tracklets.h"
+#include "separate/timbre.h"
 
 #define USUAL_LOOKAHEAD_MS 800.0
 

@@ -5,7 +5,7 @@
 
 #include <sinemodel/pitch.h>
 
-#include "synth/separate/common.h"
+#include "separate/common.h"
 
 typedef struct SmListener SmListener;
 

@@ -7,9 +7,9 @@
 #include "dsp/maths.h"
 #include "dsp/spectrum-kernels.h"
 #include "dsp/stft.h"
-#include "synth/separate/note-model.h"
-#include "synth/separate/power-model.h"
-#include "synth/separate/splitter.h"
+#include "separate/note-model.h"
+#include "separate/power-model.h"
+#include "separate/splitter.h"
 
 /* Powers are taken relative to the frame's mean, and kept above this. */
 #define LEAST_POWER 1e-9f

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/passage.h"
+#include "synth/frame-interpolation.h"
 
 #include <stdlib.h>
 

@@ -4,7 +4,7 @@
 #include "dsp/config.h"
 #include "dsp/cpu.h"
 #include "dsp/maths.h"
-#include "synth/passage.h"
+#include "synth/frame-interpolation.h"
 
 /* Timestamps are whole nanoseconds, so a time this near a sample means it. */
 #define SNAP_SECONDS 2e-9

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsineanalyser.h"
+#include "base/gstsineanalyser.h"
 
-#include "gstsinemessage.h"
+#include "base/gstsinemessage.h"
 
 #define DEFAULT_INTERVAL (100 * GST_MSECOND)
 #define MIN_HOP_MS 0.005 /* one sample at the highest rate */

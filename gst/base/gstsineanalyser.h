@@ -6,7 +6,7 @@
 
 #include <sinemodel/analyser.h>
 
-#include "gstsineelement.h"
+#include "base/gstsineelement.h"
 
 G_BEGIN_DECLS
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsineaudio.h"
+#include "base/gstsineaudio.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsinebus.h"
+#include "base/gstsinebus.h"
 
 #include <sinemodel/common.h>
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsineelement.h"
+#include "base/gstsineelement.h"
 
-#include "gstsinebus.h"
-#include "gstsinepieces.h"
-#include "gstsinepresets.h"
+#include "base/gstsinebus.h"
+#include "base/gstsinepieces.h"
+#include "base/gstsinepresets.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_sine_element_debug);
 #define GST_CAT_DEFAULT gst_sine_element_debug

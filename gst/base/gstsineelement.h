@@ -16,8 +16,8 @@
  * there get pads, and the first is `srcpad`. */
 #pragma once
 
-#include "gstsineaudio.h"
-#include "gstsineproperty.h"
+#include "base/gstsineaudio.h"
+#include "base/gstsineproperty.h"
 
 G_BEGIN_DECLS
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsineformat.h"
+#include "base/gstsineformat.h"
 
 /* Codec names and the like would be wrong for the analysis file. */
 static const gchar *const kept_tags[] = { GST_TAG_TITLE, GST_TAG_ARTIST,

@@ -3,9 +3,9 @@
  * as a list and gst-launch prints as numbers. Only this file uses it. */
 #define GLIB_DISABLE_DEPRECATION_WARNINGS
 
-#include "gstsinemessage.h"
+#include "base/gstsinemessage.h"
 
-#include "gstsinenote.h"
+#include "base/gstsinenote.h"
 
 /* A field of a record, which becomes a list with a value for each record. */
 typedef struct {

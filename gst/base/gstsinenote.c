@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsinenote.h"
+#include "base/gstsinenote.h"
 
 static const gchar *const names[] = { "C", "C#", "D", "D#", "E", "F", "F#", "G",
   "G#", "A", "A#", "B" };

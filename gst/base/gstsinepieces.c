@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsinepieces.h"
+#include "base/gstsinepieces.h"
 
 #include <gst/sinemodel/gstsinemeta.h>
 

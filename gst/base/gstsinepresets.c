@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsinepresets.h"
+#include "base/gstsinepresets.h"
 
 #define SPEECH_F0 "min-frequency=55 max-frequency=500"
 #define SINGING_F0 "min-frequency=60 max-frequency=1400"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsineproperty.h"
+#include "base/gstsineproperty.h"
 
 #include <sinemodel/analyser.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "gstsinetimeline.h"
+#include "base/gstsinetimeline.h"
 
 #include <gst/audio/audio.h>
 #include <math.h>

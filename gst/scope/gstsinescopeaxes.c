@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "gstsinenote.h"
+#include "base/gstsinenote.h"
 
 #define MARGIN_COLOUR 0x171b26
 #define TEXT_COLOUR 0xd5dae5

@@ -2,7 +2,7 @@
 /* sinescope's properties. */
 #pragma once
 
-#include "gstsineelement.h"
+#include "base/gstsineelement.h"
 
 G_BEGIN_DECLS
 

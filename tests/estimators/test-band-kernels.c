@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The separator's kernels, at every level. */
 #include "support/signals.h"
-#include "synth/separate/band-kernels.h"
+#include "separate/band-kernels.h"
 
 #define N_BINS 64
 #define N_HARMONICS 13

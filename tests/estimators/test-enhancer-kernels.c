@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "support/signals.h"
-#include "synth/enhance/gain-rule.h"
-#include "synth/enhance/grid-kernels.h"
-#include "synth/enhance/noise-tracker.h"
+#include "enhance/gain-rule.h"
+#include "enhance/grid-kernels.h"
+#include "enhance/noise-tracker.h"
 
 enum {
   N = 65,

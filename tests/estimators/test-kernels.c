@@ -3,7 +3,7 @@
 #include "dsp/cubic.h"
 #include "dsp/sample-kernels.h"
 #include "dsp/spectrum-kernels.h"
-#include "partials/fit/channel-kernels.h"
+#include "partials/fit/baseband-kernels.h"
 #include "partials/fit/steady-kernels.h"
 #include "partials/reassign-kernels.h"
 #include "support/signals.h"

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "formats/number.h"
+#include "formats/text/number.h"
 
 #define N_TRIALS 200000
 

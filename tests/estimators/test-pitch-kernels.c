@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Every level of the pitch kernels gives what the plain one does. */
 #include "dsp/fft.h"
-#include "pitch/pitch-kernels.h"
-#include "pitch/sieve-kernels.h"
+#include "pitch/harmonic/harmonic-kernels.h"
+#include "pitch/sieve/sieve-kernels.h"
 #include "support/signals.h"
 
 #define N 203     /* not a multiple of any vector's width */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "support/mixtures.h"
-#include "synth/separate/envelope.h"
+#include "separate/envelope.h"
 
 #define RATE 16000
 #define CUT 1000

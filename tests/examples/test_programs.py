@@ -125,7 +125,7 @@ class Programs(Workspace):
 
 
 class SetUp(Workspace):
-    """examples/setup.sh on pretend systems that lack only a compiler."""
+    """.ci/setup.sh on pretend systems that lack only a compiler."""
 
     def install(self, tools, status):
         for name in "awk", "cat", "dirname", "env", "sh", "chmod":
@@ -135,7 +135,7 @@ class SetUp(Workspace):
             (self.folder / name).write_text(f"#!/bin/sh\n{body}\n")
             (self.folder / name).chmod(0o755)
         script = 'source "$0"; install_requirements demo'
-        command = shutil.which("bash"), "-c", script, SCRIPTS / "setup.sh"
+        command = shutil.which("bash"), "-c", script, SCRIPTS.parent / ".ci/setup.sh"
         return self.call(*command, status=status, env={"PATH": str(self.folder)})
 
     def test_other_systems_get_a_list(self):

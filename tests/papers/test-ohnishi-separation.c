@@ -4,7 +4,7 @@
  * gives neither its recordings nor figures, so the voices are synthetic, and
  * the bounds are those of an independent double-precision prototype. Each
  * experiment goes from the literal method to `method=sieve`. */
-#include "pitch/sieve.h"
+#include "pitch/sieve/sieve.h"
 #include "support/mixtures.h"
 
 #define RATE 16000

@@ -4,7 +4,7 @@
  * rate nor p; here they are 16 kHz, and 4 to 8. */
 #include <complex.h>
 
-#include "pitch/sieve.h"
+#include "pitch/sieve/sieve.h"
 #include "support/singers.h"
 
 #define RATE 16000

@@ -4,7 +4,7 @@
 
 #include "formats/fields.h"
 #include "formats/formats.h"
-#include "formats/words.h"
+#include "formats/text/words.h"
 
 #define MAX_COLUMNS 64
 

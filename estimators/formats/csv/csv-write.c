@@ -2,7 +2,7 @@
 /* partials-csv and pitch-csv: the time, a record's fields, and the channel. */
 #include "formats/fields.h"
 #include "formats/formats.h"
-#include "formats/number.h"
+#include "formats/text/number.h"
 
 typedef struct {
   const SmField *fields;

@@ -2,7 +2,7 @@
 /* JSON Lines. Members may come in any order, and unknown ones are skipped. */
 #include "formats/fields.h"
 #include "formats/formats.h"
-#include "formats/json.h"
+#include "formats/jsonl/json.h"
 
 typedef struct {
   bool has_header;

@@ -2,8 +2,8 @@
 /* JSON Lines: a header, and then an object a frame. */
 #include "formats/fields.h"
 #include "formats/formats.h"
-#include "formats/json.h"
-#include "formats/number.h"
+#include "formats/jsonl/json.h"
+#include "formats/text/number.h"
 
 static void
 write_number (GString *text, const char *lead_in, double value)

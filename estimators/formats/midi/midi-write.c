@@ -2,7 +2,7 @@
 /* A Standard MIDI File of one track: notes with pitch bend, a channel a voice.
  */
 #include "formats/formats.h"
-#include "formats/notes.h"
+#include "pitch/notes.h"
 
 #include <math.h>
 #include <string.h>

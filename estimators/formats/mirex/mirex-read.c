@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "formats/formats.h"
-#include "formats/words.h"
+#include "formats/text/words.h"
 
 typedef struct {
   double time, time_before; /* of the last two lines */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* MIREX text: a time and then each f0 on a line, with no header. */
 #include "formats/formats.h"
-#include "formats/number.h"
+#include "formats/text/number.h"
 
 /* The format knows no channels, so those of one instant share its line. */
 typedef struct {

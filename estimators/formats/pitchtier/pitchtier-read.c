@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "formats/formats.h"
-#include "formats/words.h"
+#include "formats/text/words.h"
 
 /* Room for the words and for a spreadsheet's empty cells, but not for prose. */
 #define MAX_FIRST_LINE 48

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Praat's PitchTier: the voiced points of one voice. */
 #include "formats/formats.h"
-#include "formats/number.h"
+#include "formats/text/number.h"
 
 /* Praat wants a tier to last some time. */
 #define MIN_DURATION 0.001

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/sdif-extras.h"
+#include "formats/sdif/sdif-extras.h"
 
 #include <string.h>
 

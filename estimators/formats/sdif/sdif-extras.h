@@ -2,7 +2,7 @@
 /* Our private SDIF matrices, kept until the standard frame that they extend. */
 #pragma once
 
-#include "formats/sdif-parse.h"
+#include "formats/sdif/sdif-parse.h"
 
 typedef struct SmSdifExtras SmSdifExtras;
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/sdif-parse.h"
+#include "formats/sdif/sdif-parse.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "formats/decoder.h"
-#include "formats/sdif.h"
+#include "formats/sdif/sdif.h"
 
 typedef struct {
   char signature[5];

@@ -4,9 +4,9 @@
 
 #include "formats/fields.h"
 #include "formats/formats.h"
-#include "formats/number.h"
+#include "formats/text/number.h"
 #include "formats/numbering.h"
-#include "formats/sdif-extras.h"
+#include "formats/sdif/sdif-extras.h"
 
 #define MAX_STREAMS 1024
 

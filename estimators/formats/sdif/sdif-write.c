@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* SDIF: 1TRC and 1FQ0 frames, and private ones for what those cannot hold. */
 #include "formats/formats.h"
-#include "formats/number.h"
+#include "formats/text/number.h"
 #include "formats/numbering.h"
-#include "formats/sdif.h"
+#include "formats/sdif/sdif.h"
 
 #include <float.h>
 #include <string.h>

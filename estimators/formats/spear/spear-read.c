@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* SPEAR's two text layouts: a line a frame, or two lines a partial. */
 #include "formats/formats.h"
-#include "formats/words.h"
+#include "formats/text/words.h"
 
 #define FRAMES_LAYOUT "par-text-frame-format"
 #define PARTIALS_LAYOUT "par-text-partials-format"

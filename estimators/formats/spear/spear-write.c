@@ -2,7 +2,7 @@
 /* SPEAR's text frames. The format knows no channels, so those of one instant
  * share its line. */
 #include "formats/formats.h"
-#include "formats/number.h"
+#include "formats/text/number.h"
 #include "formats/numbering.h"
 
 typedef struct {

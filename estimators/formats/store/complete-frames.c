@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From breakpoints to frames: there is a frame wherever a partial has a
  * breakpoint, and the other partials are interpolated. */
-#include "formats/restore.h"
+#include "formats/store/complete.h"
 
 #include "dsp/maths.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/restore.h"
+#include "formats/store/complete.h"
 
 #include <math.h>
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/restore.h"
+#include "formats/store/complete.h"
 
 #include "dsp/maths.h"
-#include "formats/draft.h"
+#include "dsp/frame-buffer.h"
 
 /* Seconds. An element downstream waits this long for the next frame. */
 #define LONGEST_HOP 1.0

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/restore.h"
+#include "formats/store/complete.h"
 
 #include "dsp/assignment.h"
 #include "formats/decoder.h"
-#include "formats/draft.h"
+#include "dsp/frame-buffer.h"
 
 /* A curve that is drawn with fewer points, or more thinly, has no rests: it
  * glides from each point to the next. */

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "formats/limits.h"
-#include "formats/table.h"
+#include "formats/store/table.h"
 
 /* How the frames of a table lie. Times are in seconds. */
 typedef struct {

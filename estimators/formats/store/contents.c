@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/contents.h"
+#include "formats/store/contents.h"
 
-#include "formats/restore.h"
+#include "formats/store/complete.h"
 
 static void
 replace (SmTable **table, SmTable *with)

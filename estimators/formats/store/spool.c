@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/spool.h"
+#include "formats/store/spool.h"
 
 #include <errno.h>
 #include <fcntl.h>

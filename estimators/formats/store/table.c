@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/table.h"
+#include "formats/store/table.h"
 
-#include "formats/spool.h"
+#include "formats/store/spool.h"
 
 #define CURSOR_ROWS 256
 

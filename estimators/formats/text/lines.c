@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/lines.h"
+#include "formats/text/lines.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/number.h"
+#include "formats/text/number.h"
 
 #include <math.h>
 #include <string.h>

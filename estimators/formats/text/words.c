@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "formats/words.h"
+#include "formats/text/words.h"
 
 #include <string.h>
 
-#include "formats/number.h"
+#include "formats/text/number.h"
 
 #define MAX_NUMBER_LENGTH 1024
 #define DIGITS "0123456789"

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Written by tests/bench/pitch/fit.py. */
-#include "pitch/network.h"
+/* Written by estimators/training/pitch/fit.py. */
+#include "pitch/harmonic/candidate-network.h"
 
 /* clang-format off */
 static const SM_LAYER_ALIGNED float first[] = {

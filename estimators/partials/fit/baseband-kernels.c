@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/fit/channel-kernels.h"
+#include "partials/fit/baseband-kernels.h"
 
 #define HALF (SM_CHANNEL / 2)
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/fit/channel.h"
+#include "partials/fit/baseband.h"
 
 #include "dsp/maths.h"
 #include "dsp/window.h"

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/fit/gauss-newton.h"
 
-#include "partials/fit/channel-kernels.h"
+#include "partials/fit/baseband-kernels.h"
 #include "partials/fit/steady-kernels.h"
 
 #define PI ((float) G_PI)

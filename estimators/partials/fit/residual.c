@@ -3,7 +3,7 @@
 
 #include "dsp/fft.h"
 #include "dsp/spectrum-kernels.h"
-#include "partials/fit/channel-kernels.h"
+#include "partials/fit/baseband-kernels.h"
 #include "partials/fit/steady-kernels.h"
 #include "partials/reassign-operators.h"
 

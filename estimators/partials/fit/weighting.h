@@ -2,7 +2,7 @@
 /* How much each instant of a frame counts in a fit. */
 #pragma once
 
-#include "partials/fit/channel.h"
+#include "partials/fit/baseband.h"
 
 /* The way from a channel of a residual, which is windowed already, to moments.
  */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/joint/members.h"
+#include "partials/joint/active-set.h"
 
 #include "dsp/spectrum-kernels.h"
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "partials/fit/residual.h"
-#include "partials/joint/member.h"
+#include "partials/joint/fitted-partial.h"
 #include "partials/joint/noise-floor.h"
 
 /* How many a fit keeps. Some are fitted even if they are not wanted, or they

@@ -3,9 +3,9 @@
 
 #include "dsp/config.h"
 #include "dsp/spectrum-kernels.h"
-#include "partials/joint/chooser.h"
-#include "partials/joint/focus.h"
-#include "partials/joint/members.h"
+#include "partials/joint/window-select.h"
+#include "partials/joint/centre-correction.h"
+#include "partials/joint/active-set.h"
 
 #define SHORTEST_MS 23.2 /* each further window is twice as long */
 /* A window is fitted afresh when it has moved by this share of its length, and

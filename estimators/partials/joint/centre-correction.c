@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/joint/focus.h"
+#include "partials/joint/centre-correction.h"
 
 /* The bins from 7 below a partial's nearest to 8 above. */
 #define SPAN 16

@@ -5,7 +5,7 @@
  * This also takes back what a fit smears ahead of an attack. */
 #pragma once
 
-#include "partials/joint/scale.h"
+#include "partials/joint/single-window.h"
 
 typedef struct SmFocus SmFocus;
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/joint/member.h"
+#include "partials/joint/fitted-partial.h"
 
 #include "partials/fit/gauss-newton.h"
 

@@ -5,7 +5,7 @@
  * that the user has set. */
 #include "dsp/config.h"
 #include "partials/joint/adaptive.h"
-#include "partials/joint/focus.h"
+#include "partials/joint/centre-correction.h"
 
 typedef struct {
   SmEstimator estimator;

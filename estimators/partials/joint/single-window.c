@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/joint/scale.h"
+#include "partials/joint/single-window.h"
 
 #include "partials/fit/gauss-newton.h"
-#include "partials/joint/members.h"
+#include "partials/joint/active-set.h"
 
 #define MAX_NEIGHBOURS 3
 #define MAX_STEP 0.5f /* bins */

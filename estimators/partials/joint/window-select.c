@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "partials/joint/chooser.h"
+#include "partials/joint/window-select.h"
 
 #include "dsp/spectrum-kernels.h"
 

@@ -7,7 +7,7 @@
  * window costs little in an empty band and much on top of a partial. */
 #pragma once
 
-#include "partials/joint/scale.h"
+#include "partials/joint/single-window.h"
 
 #define SM_N_SCALES 3
 

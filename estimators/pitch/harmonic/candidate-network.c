@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/network.h"
+#include "pitch/harmonic/candidate-network.h"
 
-#include "pitch/pitch-kernels.h"
+#include "pitch/harmonic/harmonic-kernels.h"
 
 void
 sm_network_run (const SmNetwork *self, const float *features,

@@ -17,7 +17,7 @@ typedef struct {
   const float *last;   /* to the odds */
 } SmNetwork;
 
-/* tests/bench/pitch/fit.py writes these. */
+/* estimators/training/pitch/fit.py writes these. */
 extern const SmNetwork sm_solo_frame_network, sm_solo_context_network,
     sm_ensemble_frame_network, sm_ensemble_context_network;
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/context.h"
+#include "pitch/harmonic/context-features.h"
 
 #define N_NOTES 192 /* semitones from 1 Hz */
 #define N_OVERLAPS 6

@@ -3,8 +3,8 @@
  * network's input. */
 #pragma once
 
-#include "pitch/profile.h"
-#include "pitch/trail.h"
+#include "pitch/harmonic/profile.h"
+#include "pitch/candidate-history.h"
 
 #define SM_CONTEXT_SIZE 124
 

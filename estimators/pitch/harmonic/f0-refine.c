@@ -2,9 +2,9 @@
 /* The window spans a whole number of periods, at least three. Every harmonic
  * then falls on a zero of the others' transforms, and a steady tone is read
  * without bias however low it is. */
-#include "pitch/glide.h"
+#include "pitch/harmonic/f0-refine.h"
 
-#include "pitch/pitch-kernels.h"
+#include "pitch/harmonic/harmonic-kernels.h"
 
 #define N_ROUNDS 2
 #define LEAST_PERIODS 3

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/evidence.h"
+#include "pitch/harmonic/frame-features.h"
 
-#include "pitch/pitch-kernels.h"
+#include "pitch/harmonic/harmonic-kernels.h"
 
 #define N_LOW 8  /* harmonics that are described one by one */
 #define N_HIGH 8 /* further ones that are described together */

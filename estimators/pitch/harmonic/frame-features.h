@@ -3,7 +3,7 @@
  * No feature depends on the gain. */
 #pragma once
 
-#include "pitch/salience.h"
+#include "pitch/harmonic/salience.h"
 
 #define SM_EVIDENCE_SIZE 132
 

@@ -2,7 +2,7 @@
 /* The loops are short, so sums are kept in arrays of SM_LANES and added in a
  * tree. GCC ends an OpenMP reduction with a chain of scalar additions, which
  * would take as long as the loop. */
-#include "pitch/pitch-kernels.h"
+#include "pitch/harmonic/harmonic-kernels.h"
 
 #define TINY_POWER 1e-36f
 #define MOST_PROMINENCE 24.0f /* dB */

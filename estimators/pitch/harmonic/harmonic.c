@@ -5,12 +5,12 @@
  * It works in four stages, which may run on different threads. Each member of
  * Harmonic that changes belongs to one stage, and all else goes in a Frame.
  */
-#include "pitch/background.h"
-#include "pitch/evidence.h"
-#include "pitch/glide.h"
+#include "pitch/harmonic/noise-floor.h"
+#include "pitch/harmonic/frame-features.h"
+#include "pitch/harmonic/f0-refine.h"
 #include "pitch/methods.h"
-#include "pitch/plain-tone.h"
-#include "pitch/spectrometer.h"
+#include "pitch/harmonic/plain-tone.h"
+#include "pitch/harmonic/spectrometer.h"
 
 #define WORTH_FITTING (-1.5f)     /* odds */
 #define CLEAN_HARMONICITY (-1.0f) /* dB */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/background.h"
+#include "pitch/harmonic/noise-floor.h"
 
-#include "pitch/pitch-kernels.h"
+#include "pitch/harmonic/harmonic-kernels.h"
 
 #define BLOCK_HZ 62.5f
 

@@ -3,7 +3,7 @@
  * out of it. */
 #pragma once
 
-#include "pitch/spectra.h"
+#include "pitch/harmonic/spectra.h"
 
 typedef struct SmBackground SmBackground;
 

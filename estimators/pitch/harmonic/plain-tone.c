@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/plain-tone.h"
+#include "pitch/harmonic/plain-tone.h"
 
-#include "pitch/evidence.h"
+#include "pitch/harmonic/frame-features.h"
 
 #define LONE_LIKENESS 0.98f
 #define LONE_DEPTH 10.0f /* dB under the loudest of the last seconds */

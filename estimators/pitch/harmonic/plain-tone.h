@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "pitch/spectra.h"
+#include "pitch/harmonic/spectra.h"
 
 /* The note that is being held. All zero at the start. */
 typedef struct {

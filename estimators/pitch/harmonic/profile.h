@@ -7,7 +7,7 @@
  * "nominal" frequency is the true one times the stretch. */
 #pragma once
 
-#include "pitch/network.h"
+#include "pitch/harmonic/candidate-network.h"
 
 #define SM_NOMINAL_RATE 8000
 #define SM_NOMINAL_BAND 3750.0f /* Hz */

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* On a logarithmic grid of frequency every pitch has its harmonics at the same
  * distances, so one comb slides over them all. */
-#include "pitch/salience.h"
+#include "pitch/harmonic/salience.h"
 
-#include "pitch/pitch-kernels.h"
+#include "pitch/harmonic/harmonic-kernels.h"
 
 #define PER_OCTAVE 48
 #define N_HARMONICS 10

@@ -2,7 +2,7 @@
 /* Proposes the pitches whose harmonics stand out most in a frame. */
 #pragma once
 
-#include "pitch/spectra.h"
+#include "pitch/harmonic/spectra.h"
 
 typedef struct {
   float bin;      /* the fundamental */

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/spectra.h"
+#include "pitch/harmonic/spectra.h"
 
 #include "dsp/config.h"
-#include "pitch/resampler.h"
+#include "dsp/resampler.h"
 
 /* Floats between arrays, which may be used a little past both ends. */
 #define GAP 16

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/spectrometer.h"
+#include "pitch/harmonic/spectrometer.h"
 
 #include "dsp/config.h"
 #include "dsp/fft.h"
 #include "dsp/window.h"
-#include "pitch/pitch-kernels.h"
-#include "pitch/resampler.h"
+#include "pitch/harmonic/harmonic-kernels.h"
+#include "dsp/resampler.h"
 
 #define LEAKAGE_DEPTH 65.0f /* dB: the band may hold just aliases below it */
 #define QUIETEST (-240.0f)  /* dBFS */

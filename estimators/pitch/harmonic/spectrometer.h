@@ -2,7 +2,7 @@
 /* Resamples each frame of a stream and transforms it under three windows. */
 #pragma once
 
-#include "pitch/spectra.h"
+#include "pitch/harmonic/spectra.h"
 
 typedef struct SmSpectrometer SmSpectrometer;
 

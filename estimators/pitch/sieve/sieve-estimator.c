@@ -3,11 +3,11 @@
  * slope: here the score and the voice's share of the frame give its odds, and
  * a glide is fitted to what the other voices leave. */
 #include "dsp/config.h"
-#include "pitch/glide.h"
+#include "pitch/harmonic/f0-refine.h"
 #include "pitch/methods.h"
-#include "pitch/pitch-kernels.h"
-#include "pitch/resampler.h"
-#include "pitch/sieve.h"
+#include "pitch/harmonic/harmonic-kernels.h"
+#include "dsp/resampler.h"
+#include "pitch/sieve/sieve.h"
 
 #define USUAL_RATE 16000.0
 #define USUAL_WINDOW_MS 32.0

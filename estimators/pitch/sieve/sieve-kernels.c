@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/sieve-kernels.h"
+#include "pitch/sieve/sieve-kernels.h"
 
 #include "dsp/maths.h"
 

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Instead of L / 2 transforms, one running spectrum on a fine grid gains a
  * sample for each longer window, and the bins are read from it. */
-#include "pitch/sieve.h"
+#include "pitch/sieve/sieve.h"
 
 #include "dsp/fft.h"
 #include "dsp/maths.h"
-#include "pitch/pitch-kernels.h"
-#include "pitch/sieve-kernels.h"
+#include "pitch/harmonic/harmonic-kernels.h"
+#include "pitch/sieve/sieve-kernels.h"
 
 #define OVERSAMPLING 8
 #define CELLS_PER_OCTAVE 576

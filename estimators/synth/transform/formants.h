@@ -3,7 +3,7 @@
  * joined by straight lines in decibels. */
 #pragma once
 
-#include "synth/transform/series.h"
+#include "synth/transform/harmonic-f0.h"
 
 #define SM_FORMANT_BANDS 512
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/transform/backlog.h"
+#include "synth/transform/frame-queue.h"
 
 typedef struct {
   SmFrame frame;

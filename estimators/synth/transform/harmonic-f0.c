@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/transform/series.h"
+#include "synth/transform/harmonic-f0.h"
 
 #include "dsp/maths.h"
 

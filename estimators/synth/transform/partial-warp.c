@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "synth/transform/mover.h"
+#include "synth/transform/partial-warp.h"
 
 #include "dsp/maths.h"
 #include "synth/transform/formants.h"

@@ -9,7 +9,7 @@
  * towards it. Other partials run free. */
 #pragma once
 
-#include "synth/transform/series.h"
+#include "synth/transform/harmonic-f0.h"
 
 /* What is carried from frame to frame along a track. */
 typedef struct {

@@ -6,8 +6,8 @@
 #include "dsp/config.h"
 #include "dsp/cpu.h"
 #include "dsp/maths.h"
-#include "synth/transform/backlog.h"
-#include "synth/transform/mover.h"
+#include "synth/transform/frame-queue.h"
+#include "synth/transform/partial-warp.h"
 #include "synth/transform/residual.h"
 
 #define CHUNK 512 /* samples mixed at a time */

@@ -1,4 +1,4 @@
-"""Fits the perceptron of estimators/pitch/network.h, and writes it as C."""
+"""Fits the perceptron of estimators/pitch/harmonic/candidate-network.h, and writes it as C."""
 
 import textwrap
 
@@ -106,8 +106,8 @@ def train(rng, features, wanted, hidden, steps, disturb):
 def write(path, name, layers):
     text = (
         "/* SPDX-License-Identifier: LGPL-2.1-or-later */\n"
-        "/* Written by tests/bench/pitch/fit.py. */\n"
-        '#include "pitch/network.h"\n\n/* clang-format off */\n'
+        "/* Written by estimators/training/pitch/fit.py. */\n"
+        '#include "pitch/harmonic/candidate-network.h"\n\n/* clang-format off */\n'
     )
     for title, layer in zip(("first", "second", "last"), layers, strict=False):
         numbers = " ".join(f"{value:.3f}," for value in layer.ravel())

@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+sinemodel_sources += files(
+  'assignment.c',
+  'config.c',
+  'cpu.c',
+  'fft.c',
+  'frame-buffer.c',
+  'frame.c',
+  'framer.c',
+  'resampler.c',
+  'solver.c',
+  'spectrogram.c',
+  'stft.c',
+  'window.c',
+)
+kernel_sources += files(
+  'sample-kernels.c',
+  'spectrum-kernels.c',
+)

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+sinemodel_sources += files(
+  'harmonic/candidate-network.c',
+  'harmonic/context-features.c',
+  'harmonic/f0-refine.c',
+  'harmonic/frame-features.c',
+  'harmonic/harmonic.c',
+  'harmonic/noise-floor.c',
+  'harmonic/plain-tone.c',
+  'harmonic/profile.c',
+  'harmonic/salience.c',
+  'harmonic/spectra.c',
+  'harmonic/spectrometer.c',
+  'notes.c',
+  'pitch-decoder.c',
+  'pitch.c',
+  'sieve/sieve-estimator.c',
+  'sieve/sieve.c',
+  'voices.c',
+)
+kernel_sources += files(
+  'harmonic/harmonic-kernels.c',
+  'sieve/sieve-kernels.c',
+)
