@@ -4,7 +4,7 @@
  * the cost of fitting a sinusoid does not depend on the frame's length. */
 #pragma once
 
-#include "partials/fit/lanes.h"
+#include "dsp/vector.h"
 
 #define SM_CHANNEL 32
 

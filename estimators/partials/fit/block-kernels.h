@@ -7,7 +7,7 @@
 #include <stdbool.h>
 
 #include "dsp/cpu.h"
-#include "partials/fit/lanes.h"
+#include "dsp/vector.h"
 
 #define SM_BLOCK_SIZE 6
 #define SM_SMALL_BLOCK_SIZE 3
