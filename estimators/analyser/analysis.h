@@ -7,8 +7,9 @@
 
 #include <sinemodel/analyser.h>
 
+#include "dsp/vector.h"
+
 #define SM_MAX_PREPARATIONS 3
-#define SM_MEASUREMENT_ALIGNMENT 64 /* bytes */
 
 typedef struct SmMeter SmMeter;
 

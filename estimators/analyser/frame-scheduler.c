@@ -179,7 +179,7 @@ sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
   self->run =
       MIN (meter->run, count_frames (self, LONGEST_RUN_MS, config->rate));
   self->framer = sm_framer_new (meter->reach, meter->reach);
-  self->stride = round_up (meter->measurement_size, SM_MEASUREMENT_ALIGNMENT);
+  self->stride = round_up (meter->measurement_size, SM_ALIGNMENT);
   self->n_blocks = self->block_frames = 1;
   g_mutex_init (&self->lock);
   g_cond_init (&self->block_done);
@@ -198,8 +198,8 @@ sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
     Block *block = &self->blocks[i];
     block->meter =
         i == 0 || self->run == 0 ? meter : analysis->new_meter (config, NULL);
-    block->measurements = g_aligned_alloc0 (
-        self->block_frames, self->stride, SM_MEASUREMENT_ALIGNMENT);
+    block->measurements =
+        sm_aligned_new (guint8, self->block_frames * self->stride);
     if (self->pool)
       block->samples = g_new (float, count_samples (self, self->block_frames));
   }

@@ -7,7 +7,7 @@
 #include <glib.h>
 #include <string.h>
 
-#define ALIGNMENT 64
+#include "dsp/vector.h"
 
 /* FFTW's own lock also covers any planning that the host application does. */
 static void
@@ -21,12 +21,6 @@ make_planner_thread_safe (void)
   }
 }
 
-static void *
-new_array (int count, size_t size)
-{
-  return g_aligned_alloc0 (count, size, ALIGNMENT);
-}
-
 SmFft *
 sm_fft_new (int size)
 {
@@ -34,8 +28,8 @@ sm_fft_new (int size)
 
   make_planner_thread_safe ();
   self->size = size;
-  self->time = new_array (size, sizeof (float));
-  self->spectrum = new_array (size / 2 + 1, sizeof (float complex));
+  self->time = sm_aligned_new (float, size);
+  self->spectrum = sm_aligned_new (float complex, size / 2 + 1);
   self->forward =
       fftwf_plan_dft_r2c_1d (size, self->time, self->spectrum, FFTW_ESTIMATE);
   self->inverse =
@@ -94,8 +88,8 @@ sm_complex_fft_new (int size)
 
   make_planner_thread_safe ();
   self->size = size;
-  self->time = new_array (size, sizeof (float complex));
-  self->spectrum = new_array (size, sizeof (float complex));
+  self->time = sm_aligned_new (float complex, size);
+  self->spectrum = sm_aligned_new (float complex, size);
   self->forward = fftwf_plan_dft_1d (
       size, self->time, self->spectrum, FFTW_FORWARD, FFTW_ESTIMATE);
   return self;

@@ -1,138 +1,98 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/frame-buffer.h"
 
-#include "formats/limits.h"
-
 G_STATIC_ASSERT (sizeof (SmPartial) == sizeof (SmPitch));
 
-SmDraft *
-sm_draft_new (SmFrameKind kind)
+SmFrameBuffer *
+sm_frame_buffer_sized_new (SmFrameKind kind, guint n_records, guint n_points)
 {
-  SmDraft *draft = g_new0 (SmDraft, 1);
+  SmFrameBuffer *self = g_new0 (SmFrameBuffer, 1);
 
-  draft->kind = kind;
-  draft->records = g_array_sized_new (FALSE, FALSE, sizeof (SmPartial), 1);
-  draft->points = g_array_new (FALSE, FALSE, sizeof (SmPathPoint));
-  return draft;
+  self->kind = kind;
+  self->records =
+      g_array_sized_new (FALSE, FALSE, sizeof (SmPartial), n_records);
+  self->points =
+      g_array_sized_new (FALSE, FALSE, sizeof (SmPathPoint), n_points);
+  return self;
+}
+
+SmFrameBuffer *
+sm_frame_buffer_new (SmFrameKind kind)
+{
+  /* Room for one, so that the records are never NULL. */
+  return sm_frame_buffer_sized_new (kind, 1, 0);
 }
 
 void
-sm_draft_free (SmDraft *draft)
+sm_frame_buffer_free (SmFrameBuffer *self)
 {
-  if (!draft)
+  if (!self)
     return;
-  g_array_unref (draft->records);
-  g_array_unref (draft->points);
-  g_free (draft);
-}
-
-static SmPartial *
-last_partial (const SmDraft *draft)
-{
-  return &g_array_index (draft->records, SmPartial, draft->records->len - 1);
+  g_array_unref (self->records);
+  g_array_unref (self->points);
+  g_free (self);
 }
 
 static void
-take_row (SmDraft *draft, const SmRow *row)
+refill (GArray *array, gconstpointer items, guint n)
 {
-  switch (row->type) {
-    case SM_ROW_FADE:
-      draft->is_fade = true;
-      break;
-    case SM_ROW_PARTIAL:
-      g_array_append_val (draft->records, row->partial);
-      last_partial (draft)->first_point = draft->points->len;
-      last_partial (draft)->n_points = 0;
-      break;
-    case SM_ROW_POINT:
-      g_array_append_val (draft->points, row->point);
-      last_partial (draft)->n_points++;
-      break;
-    case SM_ROW_PITCH:
-      g_array_append_val (draft->records, row->pitch);
-      break;
-    default:
-      break;
-  }
+  g_array_append_vals (g_array_set_size (array, 0), items, n);
 }
 
 void
-sm_draft_read (SmDraft *draft, SmCursor *cursor, double time, int channel,
-    GError **failure)
+sm_frame_buffer_set (SmFrameBuffer *self, const SmFrame *frame)
 {
-  const bool partials = draft->kind == SM_FRAME_PARTIALS;
-  const guint most = partials ? SM_FILE_MAX_PARTIALS : SM_FILE_MAX_VOICES;
-  const SmRow *row;
-
-  draft->time = time;
-  draft->channel = channel;
-  draft->is_fade = false;
-  g_array_set_size (draft->records, 0);
-  g_array_set_size (draft->points, 0);
-  while ((row = sm_cursor_peek (cursor)) && row->time == time &&
-      row->channel == channel) {
-    take_row (draft, sm_cursor_next (cursor));
-    if (draft->records->len > most)
-      g_set_error (failure, SM_ERROR, SM_ERROR_LIMIT,
-          "The frame at %g s is past the limit of %u %s.", time, most,
-          partials ? "partials" : "voices");
-    else if (draft->points->len > SM_FILE_MAX_POINTS)
-      g_set_error (failure, SM_ERROR, SM_ERROR_LIMIT,
-          "The frame at %g s is past the limit of %d path points.", time,
-          SM_FILE_MAX_POINTS);
-  }
-}
-
-static void
-write_partial (const SmDraft *draft, const SmPartial *partial, SmTable *table)
-{
-  SmRow row = { draft->time, draft->channel, SM_ROW_PARTIAL,
-    .partial = *partial };
-
-  sm_table_append (table, &row, 1);
-  row.type = SM_ROW_POINT;
-  for (guint k = 0; k < partial->n_points; k++) {
-    row.point =
-        g_array_index (draft->points, SmPathPoint, partial->first_point + k);
-    sm_table_append (table, &row, 1);
-  }
-}
-
-void
-sm_draft_write (const SmDraft *draft, SmTable *table)
-{
-  SmRow row = { draft->time, draft->channel, SM_ROW_FRAME };
-
-  if (draft->records->len == 0)
-    sm_table_append (table, &row, 1);
-  for (guint i = 0; i < draft->records->len; i++) {
-    if (draft->kind == SM_FRAME_PARTIALS) {
-      write_partial (
-          draft, &g_array_index (draft->records, SmPartial, i), table);
-    } else {
-      row.type = SM_ROW_PITCH;
-      row.pitch = g_array_index (draft->records, SmPitch, i);
-      sm_table_append (table, &row, 1);
-    }
-  }
+  self->kind = frame->kind;
+  self->time = frame->time;
+  self->channel = frame->channel;
+  if (frame->kind == SM_FRAME_PARTIALS)
+    refill (self->records, frame->partials, frame->n_partials);
+  else
+    refill (self->records, frame->pitches, frame->n_pitches);
+  refill (self->points, frame->points, frame->n_points);
 }
 
 const SmFrame *
-sm_draft_view (SmDraft *draft)
+sm_frame_buffer_view (SmFrameBuffer *self)
 {
-  SmFrame *view = &draft->view;
+  SmFrame *view = &self->view;
 
   *view = (SmFrame){
-    .kind = draft->kind, .channel = draft->channel, .time = draft->time
+    .kind = self->kind, .channel = self->channel, .time = self->time
   };
-  if (draft->kind == SM_FRAME_PARTIALS) {
-    view->n_partials = draft->records->len;
-    view->partials = (gpointer) draft->records->data;
-    view->n_points = draft->points->len;
-    view->points = (gpointer) draft->points->data;
+  if (self->kind == SM_FRAME_PARTIALS) {
+    view->n_partials = self->records->len;
+    view->partials = (gpointer) self->records->data;
+    view->n_points = self->points->len;
+    view->points = (gpointer) self->points->data;
   } else {
-    view->n_pitches = draft->records->len;
-    view->pitches = (gpointer) draft->records->data;
+    view->n_pitches = self->records->len;
+    view->pitches = (gpointer) self->records->data;
   }
   return view;
+}
+
+SmFrameBuffer *
+sm_frame_queue_push (SmFrameQueue *self, const SmFrame *frame)
+{
+  GList *link = g_queue_pop_head_link (&self->spare);
+
+  if (!link)
+    link = g_list_prepend (NULL, sm_frame_buffer_new (frame->kind));
+  sm_frame_buffer_set (link->data, frame);
+  g_queue_push_tail_link (&self->frames, link);
+  return link->data;
+}
+
+void
+sm_frame_queue_pop (SmFrameQueue *self)
+{
+  g_queue_push_head_link (&self->spare, g_queue_pop_head_link (&self->frames));
+}
+
+void
+sm_frame_queue_clear (SmFrameQueue *self)
+{
+  g_queue_clear_full (&self->frames, (GDestroyNotify) sm_frame_buffer_free);
+  g_queue_clear_full (&self->spare, (GDestroyNotify) sm_frame_buffer_free);
 }

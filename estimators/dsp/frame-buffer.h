@@ -1,28 +1,56 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A frame that owns its arrays, on its way out of a table or into one. */
+/* A frame that owns its arrays, and a queue of them. */
 #pragma once
 
-#include "formats/store/table.h"
+#include <sinemodel/frame.h>
 
 typedef struct {
   SmFrameKind kind;
   double time;
   int channel;
-  bool is_fade;             /* see SM_ROW_FADE */
   GArray *records, *points; /* SmPartial or SmPitch; SmPathPoint */
+  /*< private >*/
   SmFrame view;
-} SmDraft;
+} SmFrameBuffer;
 
-SmDraft *sm_draft_new (SmFrameKind kind);
-void sm_draft_free (SmDraft *draft);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (SmDraft, sm_draft_free)
+SmFrameBuffer *sm_frame_buffer_new (SmFrameKind kind);
+/* With room for so many, so that filling it does not allocate. */
+SmFrameBuffer *sm_frame_buffer_sized_new (
+    SmFrameKind kind, guint n_records, guint n_points);
+void sm_frame_buffer_free (SmFrameBuffer *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (SmFrameBuffer, sm_frame_buffer_free)
 
-/* Takes the rows of this time and channel at the cursor; there may be none.
- * Too many of them are a failure. */
-void sm_draft_read (SmDraft *draft, SmCursor *cursor, double time, int channel,
-    GError **failure);
+/* Makes it a copy of the frame, of whichever kind that is. */
+void sm_frame_buffer_set (SmFrameBuffer *self, const SmFrame *frame);
 
-void sm_draft_write (const SmDraft *draft, SmTable *table);
+/* Valid until the buffer changes. */
+const SmFrame *sm_frame_buffer_view (SmFrameBuffer *self);
 
-/* Valid until the draft changes. */
-const SmFrame *sm_draft_view (SmDraft *draft);
+static inline SmPartial *
+sm_frame_buffer_get_partials (const SmFrameBuffer *self)
+{
+  return (SmPartial *) self->records->data;
+}
+
+/* It reuses the buffers that leave it. All zeros is an empty one. */
+typedef struct {
+  GQueue frames; /* of SmFrameBuffer, oldest first */
+  /*< private >*/
+  GQueue spare;
+} SmFrameQueue;
+
+/* Appends a copy of the frame, and returns that. */
+SmFrameBuffer *sm_frame_queue_push (SmFrameQueue *self, const SmFrame *frame);
+
+/* Drops the oldest frame, of which there must be one. */
+void sm_frame_queue_pop (SmFrameQueue *self);
+
+/* The frame with `index` older ones before it, or NULL. */
+static inline SmFrameBuffer *
+sm_frame_queue_peek (SmFrameQueue *self, guint index)
+{
+  return g_queue_peek_nth (&self->frames, index);
+}
+
+/* Frees all that it holds, and leaves it empty. */
+void sm_frame_queue_clear (SmFrameQueue *self);

@@ -50,7 +50,7 @@ sm_resampler_new (double ratio, int half, int hop)
   self->hop = hop;
   self->n_taps = SM_LANES * (int) ceil (SPAN * period / SM_LANES);
   self->n_phases = (int) ceil (STEPS / period);
-  self->filters = sm_new_floats ((gsize) self->n_phases * self->n_taps);
+  self->filters = sm_aligned_new (float, (gsize) self->n_phases * self->n_taps);
   self->frame = g_new0 (float, 2 * (half + SM_RESAMPLER_MARGIN) + 1);
   for (int i = 0; i < self->n_phases; i++)
     design_filter (self->filters + (ptrdiff_t) i * self->n_taps, self->n_taps,

@@ -1,16 +1,43 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Short vectors, for the shapes of loop that compilers do not vectorise by
- * themselves. They work on any processor. */
+/* The width and alignment of vectors, and short vectors for the shapes of loop
+ * that compilers do not vectorise by themselves. They work on any processor. */
 #pragma once
 
-#include <glib.h>
+#include "dsp/maths.h"
 
+/* Chosen: the floats in a vector of AVX2. It fixes the order of sums, so it is
+ * the same on every processor. */
 #define SM_LANES 8
+
+/* Chosen: the bytes in a cache line, so that no vector straddles two. */
+#define SM_ALIGNMENT 64
 
 typedef float SmLanes
     __attribute__ ((vector_size (SM_LANES * sizeof (float)), aligned (32)));
 typedef float SmFour __attribute__ ((vector_size (4 * sizeof (float))));
 
-/* g_new0() for a type that holds SmLanes. Free with g_aligned_free(). */
-#define sm_lanes_new(Type, n) \
-  ((Type *) g_aligned_alloc0 (n, sizeof (Type), sizeof (SmLanes)))
+/* g_new0(), aligned to SM_ALIGNMENT. Free with g_aligned_free(). */
+#define sm_aligned_new(Type, n) \
+  ((Type *) g_aligned_alloc0 (n, sizeof (Type), SM_ALIGNMENT))
+
+/* An initialiser would clear memory, though the sums stay in registers. */
+SM_INLINE void
+sm_lanes_clear (float *lanes)
+{
+#pragma omp simd
+  for (int k = 0; k < SM_LANES; k++)
+    lanes[k] = 0;
+}
+
+/* Adds in a tree. GCC ends an OpenMP reduction with a chain of scalar
+ * additions, which takes as long as a short loop. */
+SM_INLINE float
+sm_lanes_sum (const float *lanes)
+{
+  float halves[SM_LANES / 2];
+
+#pragma omp simd
+  for (int k = 0; k < SM_LANES / 2; k++)
+    halves[k] = lanes[k] + lanes[SM_LANES / 2 + k];
+  return (halves[0] + halves[2]) + (halves[1] + halves[3]);
+}

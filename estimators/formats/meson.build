@@ -28,6 +28,7 @@ sinemodel_sources += files(
   'store/complete-partials.c',
   'store/complete-pitch.c',
   'store/contents.c',
+  'store/frame-rows.c',
   'store/spool.c',
   'store/table.c',
   'text/lines.c',

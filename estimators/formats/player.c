@@ -3,13 +3,13 @@
 #include <sinemodel/synth.h>
 
 #include "formats/store/contents.h"
-#include "dsp/frame-buffer.h"
+#include "formats/store/frame-rows.h"
 
 struct SmPlayer {
   SmContents *contents;
   SmTable *table;
   SmCursor *cursor;
-  SmDraft *draft;
+  SmFrameBuffer *buffer;
   SmSynth *synth;
   int rate;
 
@@ -36,7 +36,7 @@ sm_player_new (SmReader *reader, int rate, GError **error)
   player->table =
       contents->tones ? contents->tones : contents->frames[SM_FRAME_PARTIALS];
   player->cursor = sm_cursor_new (player->table);
-  player->draft = sm_draft_new (SM_FRAME_PARTIALS);
+  player->buffer = sm_frame_buffer_new (SM_FRAME_PARTIALS);
   player->synth = synth;
   player->rate = rate;
   sm_player_seek (player, 0);
@@ -49,7 +49,7 @@ sm_player_free (SmPlayer *player)
   if (!player)
     return;
   sm_synth_free (player->synth);
-  sm_draft_free (player->draft);
+  sm_frame_buffer_free (player->buffer);
   sm_cursor_free (player->cursor);
   g_free (player);
 }
@@ -73,16 +73,16 @@ sm_player_seek (SmPlayer *player, guint64 sample)
 static void
 feed_synth (SmPlayer *player, double until)
 {
-  SmDraft *draft = player->draft;
+  SmFrameBuffer *buffer = player->buffer;
   const SmRow *row;
 
   while ((row = sm_cursor_peek (player->cursor)) &&
       (player->latest < until || row->time == player->latest)) {
     player->latest = row->time;
-    sm_draft_read (draft, player->cursor, row->time, row->channel,
+    sm_frame_buffer_read (buffer, player->cursor, row->time, row->channel,
         player->contents->failure);
-    draft->time -= (double) player->origin / player->rate;
-    sm_synth_push (player->synth, sm_draft_view (draft));
+    buffer->time -= (double) player->origin / player->rate;
+    sm_synth_push (player->synth, sm_frame_buffer_view (buffer));
   }
 }
 

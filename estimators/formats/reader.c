@@ -3,7 +3,7 @@
 
 #include "formats/store/contents.h"
 #include "formats/detect.h"
-#include "dsp/frame-buffer.h"
+#include "formats/store/frame-rows.h"
 #include "formats/formats.h"
 #include "formats/text/lines.h"
 #include "formats/text/words.h"
@@ -23,7 +23,7 @@ struct SmReader {
   char *cut;
   SmContents contents;
   SmCursor *cursors[2];
-  SmDraft *drafts[2];
+  SmFrameBuffer *buffers[2];
 };
 
 SmReader *
@@ -36,7 +36,7 @@ sm_reader_new (void)
   reader->in.tags = g_ptr_array_new_with_free_func (g_free);
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
     reader->in.tables[kind] = sm_table_new (&reader->in.failure);
-    reader->drafts[kind] = sm_draft_new (kind);
+    reader->buffers[kind] = sm_frame_buffer_new (kind);
   }
   return reader;
 }
@@ -51,7 +51,7 @@ sm_reader_free (SmReader *reader)
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
     sm_table_free (reader->in.tables[kind]);
     sm_cursor_free (reader->cursors[kind]);
-    sm_draft_free (reader->drafts[kind]);
+    sm_frame_buffer_free (reader->buffers[kind]);
   }
   sm_contents_clear (&reader->contents);
   sm_lines_free (reader->lines);
@@ -249,13 +249,14 @@ sm_reader_pull (
   g_return_val_if_fail (reader->cursors[kind] != NULL, NULL);
 
   SmCursor *cursor = reader->cursors[kind];
-  SmDraft *draft = reader->drafts[kind];
+  SmFrameBuffer *buffer = reader->buffers[kind];
   const SmRow *row;
 
   while ((row = sm_cursor_peek (cursor)) && row->time < before) {
-    sm_draft_read (draft, cursor, row->time, row->channel, &reader->in.failure);
-    if (!draft->is_fade && !reader->in.failure)
-      return sm_draft_view (draft);
+    const bool is_fade = sm_frame_buffer_read (
+        buffer, cursor, row->time, row->channel, &reader->in.failure);
+    if (!is_fade && !reader->in.failure)
+      return sm_frame_buffer_view (buffer);
   }
   check (reader, error);
   return NULL;

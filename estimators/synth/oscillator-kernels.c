@@ -6,8 +6,6 @@
 
 #include "dsp/maths.h"
 
-#define LANES SM_OSCILLATOR_LANES
-
 SM_INLINE guint32
 to_phase (double turns)
 {
@@ -47,7 +45,7 @@ typedef struct {
 SM_INLINE Bend
 bend_at (float c2, float c3, float i)
 {
-  const float step = LANES;
+  const float step = SM_LANES;
 
   return (Bend){
     c2 * (i * i) + c3 * (i * i * i),
@@ -61,31 +59,31 @@ static void
 add_tone (float *restrict out, int n, const SmTone *restrict tone)
 {
   const double *t = tone->turns, *a = tone->amplitude;
-  const double third = 6 * LANES * LANES * LANES;
+  const double third = 6 * SM_LANES * SM_LANES * SM_LANES;
   const guint32 start = to_phase (t[0]), step = to_phase (t[1]);
   const guint32 phase3 = to_phase (third * t[3]);
   /* Whole turns change nothing at whole samples, and would only cost range. */
   const float t2 = (float) (t[2] - sm_round (t[2]));
   const float t3 = (float) (t[3] - sm_round (t[3]));
   const float gain3 = (float) (third * a[3]);
-  guint32 phase[LANES], phase1[LANES], phase2[LANES];
-  float gain[LANES], gain1[LANES], gain2[LANES];
+  guint32 phase[SM_LANES], phase1[SM_LANES], phase2[SM_LANES];
+  float gain[SM_LANES], gain1[SM_LANES], gain2[SM_LANES];
 
 #pragma omp simd
-  for (int l = 0; l < LANES; l++) {
+  for (int l = 0; l < SM_LANES; l++) {
     const Bend turns = bend_at (t2, t3, (float) l);
     const Bend swell = bend_at ((float) a[2], (float) a[3], (float) l);
 
     phase[l] = start + step * l + bend_to_phase (turns.value);
-    phase1[l] = step * LANES + bend_to_phase (turns.first);
+    phase1[l] = step * SM_LANES + bend_to_phase (turns.first);
     phase2[l] = bend_to_phase (turns.second);
     gain[l] = (float) a[0] + (float) a[1] * (float) l + swell.value;
-    gain1[l] = (float) a[1] * LANES + swell.first;
+    gain1[l] = (float) a[1] * SM_LANES + swell.first;
     gain2[l] = swell.second;
   }
-  for (; n >= LANES; n -= LANES, out += LANES) {
+  for (; n >= SM_LANES; n -= SM_LANES, out += SM_LANES) {
 #pragma omp simd
-    for (int l = 0; l < LANES; l++) {
+    for (int l = 0; l < SM_LANES; l++) {
       out[l] += gain[l] * cos_phase (phase[l]);
       phase[l] += phase1[l];
       phase1[l] += phase2[l];
@@ -98,7 +96,7 @@ add_tone (float *restrict out, int n, const SmTone *restrict tone)
   if (n == 0)
     return;
 #pragma omp simd
-  for (int l = 0; l < LANES; l++)
+  for (int l = 0; l < SM_LANES; l++)
     out[l] += (l < n ? gain[l] : 0) * cos_phase (phase[l]);
 }
 

@@ -3,11 +3,10 @@
 #pragma once
 
 #include "dsp/cpu.h"
+#include "dsp/vector.h"
 
 /* Running sums keep the phase to 90 dB over this many samples. */
 #define SM_OSCILLATOR_BLOCK 512
-/* The samples that are made side by side. */
-#define SM_OSCILLATOR_LANES 8
 
 /* Cubics in the sample index, constant term first. */
 typedef struct {
@@ -17,7 +16,7 @@ typedef struct {
 
 typedef struct {
   /* out[i] += amplitude (i) cos (2 pi turns (i)), over at most a block. `out`
-   * has room for SM_OSCILLATOR_LANES more, which keep their values. */
+   * has room for SM_LANES more, which keep their values. */
   void (*add_tone) (float *out, int n, const SmTone *tone);
 } SmOscillatorKernels;
 

@@ -27,6 +27,6 @@ SmOscillator sm_oscillator_join (const SmKnot *from, const SmKnot *to);
 SmKnot sm_knot_extend (const SmKnot *knot, double time);
 
 /* Adds samples [first, first + n), at most SM_OSCILLATOR_BLOCK, to `out`, which
- * has room for SM_OSCILLATOR_LANES more. */
+ * has room for SM_LANES more. */
 void sm_oscillators_add (const SmOscillator *oscillators, guint count,
     gint64 first, int n, float *out);

@@ -23,7 +23,7 @@ typedef struct {
 
   /* Blocks are laid from the passage's start, never from a pull's, so that
    * the bits do not depend on the sizes of the pulls. */
-  float block[SM_OSCILLATOR_BLOCK + SM_OSCILLATOR_LANES];
+  float block[SM_OSCILLATOR_BLOCK + SM_LANES];
   gint64 block_start, block_end;
 } Lane;
 

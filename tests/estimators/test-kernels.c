@@ -159,7 +159,7 @@ test_oscillator_is_true (void)
   g_autoptr (GRand) random = g_rand_new_with_seed (1);
 
   for (int n = 1; n <= SM_OSCILLATOR_BLOCK; n++) {
-    float out[SM_OSCILLATOR_BLOCK + SM_OSCILLATOR_LANES] = { 0 };
+    float out[SM_OSCILLATOR_BLOCK + SM_LANES] = { 0 };
     SmTone tone;
 
     for (int k = 0; k < 4; k++) {
@@ -175,7 +175,7 @@ test_oscillator_is_true (void)
       sm_cubic_shift (amplitude, tone.amplitude, i);
       assert_near (out[i], amplitude[0] * cos (SM_TWO_PI * turns[0]), 5e-5);
     }
-    g_assert_cmpfloat (rms (out + n, SM_OSCILLATOR_LANES), ==, 0);
+    g_assert_cmpfloat (rms (out + n, SM_LANES), ==, 0);
   }
 }
 

@@ -3,7 +3,7 @@
 #include "support/signals.h"
 
 #define BLOCKS 2
-#define UNITS (BLOCKS * SM_NEURAL_LANES)
+#define UNITS (BLOCKS * SM_LANES)
 #define SLOTS (2 * (UNITS + SM_NEURAL_REACH))
 
 /* Nothing but floats. */
@@ -42,7 +42,7 @@ iterate (SmCpuLevel level)
   for (size_t i = 0; i < N_FLOATS; i++)
     floats[i] = (float) g_rand_double_range (random, -0.2, 0.2);
   for (int p = 0; p < UNITS; p++)
-    s->units[p / SM_NEURAL_LANES].scale[p % SM_NEURAL_LANES] += 0.5f;
+    s->units[p / SM_LANES].scale[p % SM_LANES] += 0.5f;
 
   kernels->present (s->networks, s->units, UNITS, &target, &s->seed);
   kernels->synthesise (s->units, UNITS, &s->lobe, &error);

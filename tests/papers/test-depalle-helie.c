@@ -22,7 +22,7 @@ typedef struct {
 static Fit *
 fit_new (int length, double (*weight) (double), float max_step)
 {
-  Fit *fit = sm_lanes_new (Fit, 1);
+  Fit *fit = sm_aligned_new (Fit, 1);
   const SmGaussNewtonConfig config = { length, 15, MAX_TERMS, max_step };
   SmWeighting weighting;
 

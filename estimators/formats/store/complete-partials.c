@@ -2,7 +2,7 @@
 #include "formats/store/complete.h"
 
 #include "dsp/maths.h"
-#include "dsp/frame-buffer.h"
+#include "formats/store/frame-rows.h"
 
 /* Seconds. An element downstream waits this long for the next frame. */
 #define LONGEST_HOP 1.0
@@ -10,7 +10,7 @@
 /* One channel's frames: the one in hand, and the one before it. Their partials
  * are in order of track, except while they are written. */
 typedef struct {
-  SmDraft *now;
+  SmFrameBuffer *now;
   GArray *before;
 } Lane;
 
@@ -106,10 +106,10 @@ write_between (const Lane *lane, double from, double time, SmTable *table)
                   *news = (gpointer) lane->now->records->data;
   const guint n_olds = lane->before->len, n_news = lane->now->records->len;
   const double to = lane->now->time;
-  g_autoptr (SmDraft) draft = sm_draft_new (SM_FRAME_PARTIALS);
+  g_autoptr (SmFrameBuffer) buffer = sm_frame_buffer_new (SM_FRAME_PARTIALS);
 
-  draft->time = time;
-  draft->channel = lane->now->channel;
+  buffer->time = time;
+  buffer->channel = lane->now->channel;
   for (guint i = 0, k = 0; i < n_olds || k < n_news;) {
     const bool is_old =
         k == n_news || (i < n_olds && olds[i].track <= news[k].track);
@@ -123,12 +123,12 @@ write_between (const Lane *lane, double from, double time, SmTable *table)
 
     const SmPartial partial = sm_segment_interpolate (&segment, time);
 
-    g_array_append_val (draft->records, partial);
+    g_array_append_val (buffer->records, partial);
     i += is_old;
     k += is_new;
   }
-  g_array_sort (draft->records, compare_frequencies);
-  sm_draft_write (draft, table);
+  g_array_sort (buffer->records, compare_frequencies);
+  sm_frame_buffer_write (buffer, table);
 }
 
 static void
@@ -139,7 +139,7 @@ write_lane (Lane *lane, SmTable *table)
   g_array_set_size (lane->before, 0);
   g_array_append_vals (lane->before, partials->data, partials->len);
   g_array_sort (partials, compare_frequencies);
-  sm_draft_write (lane->now, table);
+  sm_frame_buffer_write (lane->now, table);
 }
 
 typedef struct {
@@ -181,7 +181,8 @@ restore_instants (const Work *work, SmTable *table, double *longest)
     for (guint c = 0; c < grid->n_channels; c++) {
       Lane *lane = &work->lanes[c];
 
-      sm_draft_read (lane->now, cursor, time, grid->channels[c], work->failure);
+      sm_frame_buffer_read (
+          lane->now, cursor, time, grid->channels[c], work->failure);
       sort_by_track (lane->now->records);
       carries_on |= follow_tracks (lane, time - before, has_phase);
       sounds |= lane->now->records->len + lane->before->len > 0;
@@ -208,7 +209,7 @@ sm_restore_partials (SmTable *table, const SmGrid *grid, double duration,
     sm_table_get_length (table), failure };
 
   for (guint c = 0; c < grid->n_channels; c++)
-    lanes[c] = (Lane){ sm_draft_new (SM_FRAME_PARTIALS),
+    lanes[c] = (Lane){ sm_frame_buffer_new (SM_FRAME_PARTIALS),
       g_array_sized_new (FALSE, FALSE, sizeof (SmPartial), 1) };
 
   const double last = restore_instants (&work, table, longest);
@@ -216,7 +217,7 @@ sm_restore_partials (SmTable *table, const SmGrid *grid, double duration,
     write_silence (work.restored, grid, last + grid->fade, SM_ROW_FADE);
 
   for (guint c = 0; c < grid->n_channels; c++) {
-    sm_draft_free (lanes[c].now);
+    sm_frame_buffer_free (lanes[c].now);
     g_array_unref (lanes[c].before);
   }
   g_free (lanes);

@@ -3,7 +3,7 @@
 
 #include "dsp/assignment.h"
 #include "formats/decoder.h"
-#include "dsp/frame-buffer.h"
+#include "formats/store/frame-rows.h"
 
 /* A curve that is drawn with fewer points, or more thinly, has no rests: it
  * glides from each point to the next. */
@@ -111,7 +111,7 @@ sm_restore_pitch (SmTable *table, const SmGrid *grid, GError **failure)
   SmAssignment *assignment = sm_assignment_new (SM_FILE_MAX_VOICES,
       SM_FILE_MAX_VOICES, SM_FILE_MAX_VOICES * SM_FILE_MAX_VOICES);
   g_autoptr (SmCursor) cursor = sm_cursor_new (table);
-  g_autoptr (SmDraft) draft = sm_draft_new (SM_FRAME_PITCH);
+  g_autoptr (SmFrameBuffer) buffer = sm_frame_buffer_new (SM_FRAME_PITCH);
   Voices *voices = g_new0 (Voices, grid->n_channels);
   double before = NAN;
 
@@ -120,12 +120,12 @@ sm_restore_pitch (SmTable *table, const SmGrid *grid, GError **failure)
 
     write_rest (restored, grid, before, time);
     for (guint i = 0; i < grid->n_channels; i++) {
-      sm_draft_read (draft, cursor, time, grid->channels[i], failure);
+      sm_frame_buffer_read (buffer, cursor, time, grid->channels[i], failure);
       if (*failure)
         break;
-      drop_unvoiced (draft->records);
-      name_voices (&voices[i], draft->records, assignment);
-      sm_draft_write (draft, restored);
+      drop_unvoiced (buffer->records);
+      name_voices (&voices[i], buffer->records, assignment);
+      sm_frame_buffer_write (buffer, restored);
     }
     before = time;
   }

@@ -60,8 +60,8 @@ sm_gauss_newton_new (const SmGaussNewtonConfig *config, int max_terms)
   self->tables = sm_channel_tables ();
   self->n_neighbours = g_new (int, max_terms);
   self->damping = g_new (float, max_terms);
-  self->rows = sm_lanes_new (SmBlockRow, max_terms);
-  self->blocks = sm_lanes_new (SmBlock, max_terms * width);
+  self->rows = sm_aligned_new (SmBlockRow, max_terms);
+  self->blocks = sm_aligned_new (SmBlock, max_terms * width);
   for (int k = 0; k < max_terms; k++)
     self->rows[k].blocks = self->blocks + k * width;
   return self;

@@ -61,7 +61,7 @@ init_operators (SmFitResidual *self)
 SmFitResidual *
 sm_fit_residual_new (int length)
 {
-  SmFitResidual *self = sm_lanes_new (SmFitResidual, 1);
+  SmFitResidual *self = sm_aligned_new (SmFitResidual, 1);
 
   self->length = length;
   self->n_bins = length / 2 + 1;

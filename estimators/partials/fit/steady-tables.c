@@ -18,7 +18,7 @@ transform (const SmLanes *weights, int power, float bins)
 SmSteadyTables *
 sm_steady_tables_new (const SmWeighting *weighting)
 {
-  SmSteadyTables *self = sm_lanes_new (SmSteadyTables, 1);
+  SmSteadyTables *self = sm_aligned_new (SmSteadyTables, 1);
 
   for (guint i = 0; i < G_N_ELEMENTS (self->overlaps); i++) {
     for (int m = 0; m < 3; m++)

@@ -31,7 +31,7 @@ sm_members_init (SmMembers *self, const SmPartialsConfig *config, int length)
   self->search = sm_estimator_search (config, length, length);
   /* 3 dB of slack, so that a partial at the threshold does not flicker. */
   self->least_power = sm_db_to_power ((float) config->threshold - 3) / 4;
-  self->store = sm_lanes_new (SmMember, self->room);
+  self->store = sm_aligned_new (SmMember, self->room);
   self->members = g_new (SmMember *, self->room);
   for (int i = 0; i < self->room; i++)
     self->members[i] = &self->store[i];

@@ -141,7 +141,7 @@ free_adaptive (SmEstimator *estimator)
 SmEstimator *
 sm_joint_adaptive_new (const SmPartialsConfig *config)
 {
-  Adaptive *self = sm_lanes_new (Adaptive, 1);
+  Adaptive *self = sm_aligned_new (Adaptive, 1);
   const int rate = config->analysis.rate;
   const int shortest = sm_estimator_window_length (config, SHORTEST_MS);
   int total = 0;

@@ -48,7 +48,7 @@ sm_fitted_list (
 SmScale *
 sm_scale_new (const SmPartialsConfig *config, int length, int hop)
 {
-  SmScale *self = sm_lanes_new (SmScale, 1);
+  SmScale *self = sm_aligned_new (SmScale, 1);
   const SmGaussNewtonConfig solver = { length, SM_JOINT_RANGE, MAX_NEIGHBOURS,
     MAX_STEP, .stale_amplitudes = true };
 

@@ -60,7 +60,7 @@ open_account (size_t n_bands)
 SmChooser *
 sm_chooser_new (int rate, int length, int hop)
 {
-  SmChooser *self = sm_lanes_new (SmChooser, 1);
+  SmChooser *self = sm_aligned_new (SmChooser, 1);
 
   self->length = length;
   self->n_bands = length / 2 + 1;

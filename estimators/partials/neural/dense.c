@@ -85,8 +85,8 @@ respond (const SmNeuralDense *self, const Row *row)
 
 /* Where output k of the network is among the units. */
 #define AT(units, field, k) \
-  (units)[(k) / SM_NEURAL_OUTPUTS / SM_NEURAL_LANES].field[(k) % \
-      SM_NEURAL_OUTPUTS][(k) / SM_NEURAL_OUTPUTS % SM_NEURAL_LANES]
+  (units)[(k) / SM_NEURAL_OUTPUTS / SM_LANES] \
+      .field[(k) % SM_NEURAL_OUTPUTS][(k) / SM_NEURAL_OUTPUTS % SM_LANES]
 
 void
 sm_neural_dense_present (SmNeuralDense *self, const SmNeuralUnits *units,

@@ -99,8 +99,7 @@ init_rates (SmNeuralNetwork *self)
   for (int p = 0; p < self->n_units; p++) {
     /* So does the mirror image of a unit at either end. */
     bool at_end = p == 0 || p == self->n_units - 1;
-    self->units[p / SM_NEURAL_LANES].rate[p % SM_NEURAL_LANES] =
-        at_end ? rate / 2 : rate;
+    self->units[p / SM_LANES].rate[p % SM_LANES] = at_end ? rate / 2 : rate;
   }
 }
 
@@ -110,20 +109,20 @@ sm_neural_network_new (const SmNeuralConfig *config)
   SmNeuralNetwork *self = g_new0 (SmNeuralNetwork, 1);
   g_autoptr (GRand) random = g_rand_new_with_seed (SEED);
   int n_units = config->length / 4 + 1;
-  int n_blocks = (n_units + SM_NEURAL_LANES - 1) / SM_NEURAL_LANES;
+  int n_blocks = (n_units + SM_LANES - 1) / SM_LANES;
 
   self->config = *config;
   self->n_units = n_units;
-  self->n_lanes = n_blocks * SM_NEURAL_LANES;
+  self->n_lanes = n_blocks * SM_LANES;
   self->n_slots = 2 * (self->n_lanes + 2 * MARGIN);
   init_spectrum (self, &self->target);
   init_spectrum (self, &self->error);
   init_lobe (&self->lobe, config->window);
-  self->units = g_aligned_alloc0 (n_blocks, sizeof *self->units, 64);
+  self->units = sm_aligned_new (SmNeuralUnits, n_blocks);
   if (config->fully_connected) {
     self->dense = sm_neural_dense_new (config->length / 2 + 1, n_units, random);
   } else {
-    self->locals = g_aligned_alloc0 (n_blocks, sizeof *self->locals, 64);
+    self->locals = sm_aligned_new (SmNeuralLocal, n_blocks);
     init_seed (&self->seed, random);
   }
   init_rates (self);
@@ -187,12 +186,12 @@ find_level (const SmNeuralNetwork *self, int unit)
 static void
 silence_units (SmNeuralNetwork *self)
 {
-  for (int first = 0; first < self->n_lanes; first += SM_NEURAL_LANES) {
-    SmNeuralUnits *units = &self->units[first / SM_NEURAL_LANES];
+  for (int first = 0; first < self->n_lanes; first += SM_LANES) {
+    SmNeuralUnits *units = &self->units[first / SM_LANES];
 
     memset (units->outputs, 0, sizeof units->outputs);
     memset (units->deltas, 0, sizeof units->deltas);
-    for (int i = 0; i < SM_NEURAL_LANES; i++)
+    for (int i = 0; i < SM_LANES; i++)
       units->scale[i] = self->dense ? 1 : find_level (self, first + i);
   }
 }
@@ -213,8 +212,8 @@ load_units (SmNeuralNetwork *self, const SmNeuralSine *sines, int n)
     if (p >= self->n_units)
       return;
 
-    SmNeuralUnits *units = &self->units[p / SM_NEURAL_LANES];
-    int i = p % SM_NEURAL_LANES;
+    SmNeuralUnits *units = &self->units[p / SM_LANES];
+    int i = p % SM_LANES;
     float size = sqrtf (sm_norm (sine->amplitude));
     /* A sine that has since died must not start louder than its bins. */
     float gain = 1 /
@@ -265,8 +264,8 @@ static void
 read_units (const SmNeuralNetwork *self, SmNeuralSine *sines)
 {
   for (int p = 0; p < self->n_units; p++) {
-    const SmNeuralUnits *units = &self->units[p / SM_NEURAL_LANES];
-    int i = p % SM_NEURAL_LANES;
+    const SmNeuralUnits *units = &self->units[p / SM_LANES];
+    int i = p % SM_LANES;
 
     sines[p] = (SmNeuralSine){ 2 * p + (double) units->offset[i],
       sm_scale ((SmPair){ units->re[i], units->im[i] }, self->peak) };

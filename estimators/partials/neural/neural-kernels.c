@@ -4,15 +4,14 @@
 #include "dsp/pair.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): i is a name to declare */
-#define EACH_LANE(i) \
-  _Pragma ("omp simd") for (int i = 0; i < SM_NEURAL_LANES; i++)
+#define EACH_LANE(i) _Pragma ("omp simd") for (int i = 0; i < SM_LANES; i++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 static void
 present (SmNeuralLocal *restrict net, const SmNeuralUnits *restrict units,
     int n, const SmNeuralTaps *spectrum, const SmNeuralSeed *restrict seed)
 {
-  for (int first = 0; first < n; first += SM_NEURAL_LANES, net++, units++) {
+  for (int first = 0; first < n; first += SM_LANES, net++, units++) {
     SmNeuralLanes inputs[SM_NEURAL_INPUTS];
 
     EACH_LANE (i) net->input_energy[i] = 1; /* of the bias */
@@ -45,7 +44,7 @@ present (SmNeuralLocal *restrict net, const SmNeuralUnits *restrict units,
 static void
 learn (SmNeuralLocal *restrict net, SmNeuralUnits *restrict units, int n)
 {
-  for (int first = 0; first < n; first += SM_NEURAL_LANES, net++, units++) {
+  for (int first = 0; first < n; first += SM_LANES, net++, units++) {
     for (int o = 0; o < SM_NEURAL_OUTPUTS; o++) {
       EACH_LANE (i)
       {
@@ -117,7 +116,7 @@ static void
 synthesise (SmNeuralUnits *restrict units, int n,
     const SmNeuralLobe *restrict lobe, const SmNeuralTaps *error)
 {
-  const int n_blocks = n / SM_NEURAL_LANES;
+  const int n_blocks = n / SM_LANES;
 
   for (SmNeuralUnits *u = units; u < units + n_blocks; u++) {
     EACH_LANE (i)
@@ -139,8 +138,8 @@ synthesise (SmNeuralUnits *restrict units, int n,
         re[i] -= u->re[i] * u->lobe[t][i];
         im[i] -= u->im[i] * u->lobe[t][i];
       }
-      re += SM_NEURAL_LANES;
-      im += SM_NEURAL_LANES;
+      re += SM_LANES;
+      im += SM_LANES;
     }
   }
 }
@@ -149,7 +148,7 @@ static void
 blame (SmNeuralUnits *restrict units, int n, const SmNeuralTaps *error,
     float momentum)
 {
-  for (int first = 0; first < n; first += SM_NEURAL_LANES, units++) {
+  for (int first = 0; first < n; first += SM_LANES, units++) {
     EACH_LANE (i)
     {
       SmPair amplitude = { units->re[i], units->im[i] };

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The loops of García's two networks. They run across the sinusoid units, of
- * which there are always a multiple of SM_NEURAL_LANES. */
+ * which there are always a multiple of SM_LANES. */
 #pragma once
 
 #include "dsp/cpu.h"
 #include "dsp/maths.h"
+#include "dsp/vector.h"
 
-#define SM_NEURAL_LANES 8
 #define SM_NEURAL_HIDDEN 16  /* neurons in a unit's own network */
 #define SM_NEURAL_REACH 4    /* bins on each side that a unit sees and makes */
 #define SM_NEURAL_RANGE 1.3f /* bins from a unit to its sinusoid, at most */
@@ -38,7 +38,7 @@ sm_neural_sigmoid_slope (float y)
   return nearer * nearer;
 }
 
-typedef float SmNeuralLanes[SM_NEURAL_LANES];
+typedef float SmNeuralLanes[SM_LANES];
 
 /* A spectrum with its even and its odd bins apart. Unit p stands on bin 2 p,
  * so taps[t][p] is bin 2 p + t - SM_NEURAL_REACH. */
@@ -53,7 +53,7 @@ typedef struct {
   float odd[SM_NEURAL_REACH + 1][SM_NEURAL_TERMS];
 } SmNeuralLobe;
 
-/* SM_NEURAL_LANES sinusoid units. */
+/* SM_LANES sinusoid units. */
 typedef struct {
   SmNeuralLanes outputs[SM_NEURAL_OUTPUTS];
   /* The error's descent directions for those, times the learning rate. */

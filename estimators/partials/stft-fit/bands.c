@@ -53,7 +53,7 @@ sm_bands_new (int length, int capacity)
   sm_weighting_init (&weighting, sm_stft_fit_weight);
   self->tables = sm_steady_tables_new (&weighting);
   self->solver = sm_gauss_newton_new (&solver, BAND_PARTIALS);
-  self->store = sm_lanes_new (Partial, self->capacity);
+  self->store = sm_aligned_new (Partial, self->capacity);
   self->partials = g_new (Partial *, self->capacity);
   for (int i = 0; i < self->capacity; i++) {
     self->partials[i] = &self->store[i];

@@ -3,11 +3,12 @@
 #pragma once
 
 #include "pitch/candidates.h"
+#include "dsp/vector.h"
 
 #define SM_MAX_HIDDEN 128
 
 /* So that a block of weights is one cache line, and not parts of two. */
-#define SM_LAYER_ALIGNED _Alignas(64)
+#define SM_LAYER_ALIGNED _Alignas(SM_ALIGNMENT)
 
 /* Each layer holds a row of biases, then a row of weights for each input. */
 typedef struct {

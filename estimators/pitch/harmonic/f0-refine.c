@@ -29,7 +29,7 @@ sm_glide_new (double rate, int longest)
   SmGlide *self = g_new (SmGlide, 1);
 
   *self = (SmGlide){ (float) rate, (float) longest,
-    sm_new_floats (SM_FIT_SCRATCH ((gsize) longest)) };
+    sm_aligned_new (float, SM_FIT_SCRATCH ((gsize) longest)) };
   return self;
 }
 

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The loops are short, so sums are kept in arrays of SM_LANES and added in a
- * tree. GCC ends an OpenMP reduction with a chain of scalar additions, which
- * would take as long as the loop. */
+/* The loops are short, so sums are kept in arrays of SM_LANES. */
 #include "pitch/harmonic/harmonic-kernels.h"
 
 #define TINY_POWER 1e-36f
@@ -9,26 +7,6 @@
 
 /* Independent sums, so that an addition need not wait for the last. */
 #define CHAINS 4
-
-/* An initialiser would clear memory, though the sums stay in registers. */
-SM_INLINE void
-clear_lanes (float *lanes)
-{
-#pragma omp simd
-  for (int k = 0; k < SM_LANES; k++)
-    lanes[k] = 0;
-}
-
-SM_INLINE float
-add_lanes (const float *lanes)
-{
-  float halves[SM_LANES / 2];
-
-#pragma omp simd
-  for (int k = 0; k < SM_LANES / 2; k++)
-    halves[k] = lanes[k] + lanes[SM_LANES / 2 + k];
-  return (halves[0] + halves[2]) + (halves[1] + halves[3]);
-}
 
 SM_INLINE float
 highest_lane (const float *lanes)
@@ -58,7 +36,7 @@ dot (const float *a, const float *b, int n)
 #pragma omp simd
   for (int k = 0; k < SM_LANES; k++)
     even[k] += odd[k];
-  return sum + add_lanes (even);
+  return sum + sm_lanes_sum (even);
 }
 
 static void
@@ -73,7 +51,7 @@ resample (const float *in, double first, double step, const float *filters,
       double time = first + step * MIN (i + c, n - 1);
       ptrdiff_t whole = (ptrdiff_t) time;
 
-      clear_lanes (sums[c]);
+      sm_lanes_clear (sums[c]);
       samples[c] = in + whole;
       taps[c] =
           filters + n_taps * (ptrdiff_t) ((time - (double) whole) * n_phases);
@@ -86,7 +64,7 @@ resample (const float *in, double first, double step, const float *filters,
       }
     }
     for (int c = 0; c < CHAINS; c++)
-      out[MIN (i + c, n - 1)] = add_lanes (sums[c]);
+      out[MIN (i + c, n - 1)] = sm_lanes_sum (sums[c]);
   }
 }
 
@@ -209,7 +187,7 @@ to_levels (
       sums[k] += powers[i + k];
     }
   }
-  *total = add_lanes (sums);
+  *total = sm_lanes_sum (sums);
   return highest_lane (most);
 }
 
@@ -306,7 +284,7 @@ comb (const float *restrict in, const int *shifts,
     float sums[SM_COMB_BLOCK / SM_LANES][SM_LANES];
 
     for (int c = 0; c < SM_COMB_BLOCK / SM_LANES; c++)
-      clear_lanes (sums[c]);
+      sm_lanes_clear (sums[c]);
     for (int tooth = 0; tooth < n_teeth; tooth++) {
       const float *shifted = in + i + shifts[tooth];
 
@@ -352,20 +330,21 @@ correlate (const float *samples, int n, float lag)
   int rest = n % SM_LANES;
   Moments sums;
 
-  clear_lanes (sums.x);
-  clear_lanes (sums.y);
-  clear_lanes (sums.xx);
-  clear_lanes (sums.yy);
-  clear_lanes (sums.xy);
+  sm_lanes_clear (sums.x);
+  sm_lanes_clear (sums.y);
+  sm_lanes_clear (sums.xx);
+  sm_lanes_clear (sums.yy);
+  sm_lanes_clear (sums.xy);
   for (int i = 0; i < n - rest; i += SM_LANES)
     add_moments (&sums, samples + i, later + i, part, offset, SM_LANES);
   add_moments (&sums, samples + n - rest, later + n - rest, part, offset, rest);
 
-  float x = add_lanes (sums.x), y = add_lanes (sums.y), share = 1 / (float) n;
+  float x = sm_lanes_sum (sums.x), y = sm_lanes_sum (sums.y),
+        share = 1 / (float) n;
   float spread =
-      sqrtf (sm_maxf (add_lanes (sums.xx) - x * x * share, TINY_POWER)) *
-      sqrtf (sm_maxf (add_lanes (sums.yy) - y * y * share, TINY_POWER));
-  return sm_clampf ((add_lanes (sums.xy) - x * y * share) / spread, -1, 1);
+      sqrtf (sm_maxf (sm_lanes_sum (sums.xx) - x * x * share, TINY_POWER)) *
+      sqrtf (sm_maxf (sm_lanes_sum (sums.yy) - y * y * share, TINY_POWER));
+  return sm_clampf ((sm_lanes_sum (sums.xy) - x * y * share) / spread, -1, 1);
 }
 
 /* Samples each side of the centre that cover a fit, in whole vectors. */
@@ -468,7 +447,7 @@ demodulate_steady (const float *centre, float length, float frequency,
 
     for (int w = 0; w < SM_FIT_WINDOWS; w++)
       for (int part = 0; part < 2; part++)
-        clear_lanes (sums[w][part]);
+        sm_lanes_clear (sums[w][part]);
     for (int g = 0; g < n_groups; g++) {
       for (int part = 0; part < 2; part++) {
         const float *turns = groups[g].turns[h % 2][part];
@@ -484,8 +463,8 @@ demodulate_steady (const float *centre, float length, float frequency,
       }
     }
     for (int w = 0; w < SM_FIT_WINDOWS; w++)
-      out[h - 1][w] =
-          __builtin_complex (add_lanes (sums[w][0]), add_lanes (sums[w][1]));
+      out[h - 1][w] = __builtin_complex (
+          sm_lanes_sum (sums[w][0]), sm_lanes_sum (sums[w][1]));
   }
 }
 

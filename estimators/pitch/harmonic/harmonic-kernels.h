@@ -6,8 +6,8 @@
 
 #include "dsp/cpu.h"
 #include "pitch/candidates.h"
+#include "dsp/vector.h"
 
-#define SM_LANES 8 /* floats in a vector of AVX2 */
 #define SM_LAYER_BLOCK 16
 #define SM_COMB_BLOCK 32
 #define SM_FIT_WINDOWS 3
@@ -73,14 +73,6 @@ typedef struct {
 } SmPitchKernels;
 
 SM_KERNELS_DECLARE (SmPitchKernels, sm_pitch_kernels);
-
-/* Zeros, aligned so that no vector straddles two cache lines. Free them with
- * g_aligned_free(). */
-static inline float *
-sm_new_floats (size_t n)
-{
-  return g_aligned_alloc0 (n, sizeof (float), 64);
-}
 
 /* The mean power of n samples, in dB. */
 static inline float

@@ -38,7 +38,7 @@ typedef struct {
   SmProposal proposals[SM_MAX_PROPOSALS];
   SmCandidate candidates[SM_MAX_PROPOSALS];
   SmSpectra spectra;
-  _Alignas(SM_MEASUREMENT_ALIGNMENT) float arrays[]; /* of the spectra */
+  _Alignas(SM_ALIGNMENT) float arrays[]; /* of the spectra */
 } Frame;
 
 static void

@@ -31,10 +31,10 @@ sm_background_new (const SmSpectraShape *shape)
   SmBackground *self = g_new0 (SmBackground, 1);
 
   self->n_bins = shape->n_bins;
-  self->quick_floor = sm_new_floats (self->n_bins);
+  self->quick_floor = sm_aligned_new (float, self->n_bins);
   for (int w = SM_MIDDLE; w <= SM_LONG; w++)
-    self->slow_floors[w] = sm_new_floats (self->n_bins);
-  self->scratch = sm_new_floats (self->n_bins);
+    self->slow_floors[w] = sm_aligned_new (float, self->n_bins);
+  self->scratch = sm_aligned_new (float, self->n_bins);
   sm_background_reset (self);
   return self;
 }

@@ -49,7 +49,7 @@ sm_spectrometer_new (
   for (int w = 0; w < SM_N_WINDOWS; w++)
     self->transforms[w] = make_transform (
         shape->lengths[w], shape->n_bins / (w == SM_SHORT ? SM_SHORT_BIN : 1));
-  self->scratch = sm_new_floats (shape->size);
+  self->scratch = sm_aligned_new (float, shape->size);
   self->resampler =
       sm_resampler_new (config->rate / shape->rate, shape->lengths[SM_LONG] / 2,
           sm_ms_to_samples (config->hop_ms, config->rate));

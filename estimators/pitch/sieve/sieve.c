@@ -67,9 +67,9 @@ sm_sieve_new (const SmSieveConfig *config)
   self->fft = sm_fft_new (size);
   self->n_points =
       (needed + SM_SIEVE_BLOCK - 1) / SM_SIEVE_BLOCK * SM_SIEVE_BLOCK;
-  self->spectrum = sm_new_floats (2 * (gsize) self->n_points);
-  self->scratch = sm_new_floats (SM_SIEVE_TAPS * n_bins);
-  self->powers = sm_new_floats (n_bins);
+  self->spectrum = sm_aligned_new (float, 2 * (gsize) self->n_points);
+  self->scratch = sm_aligned_new (float, SM_SIEVE_TAPS *n_bins);
+  self->powers = sm_aligned_new (float, n_bins);
   self->scores = g_new (float, n_bins);
   self->indices = g_new (int, n_bins);
   self->lowest =

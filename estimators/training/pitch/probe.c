@@ -83,8 +83,7 @@ probe_context (const Job *job)
 {
   SmPitchConfig config = configure (job);
   SmMeter *meter = sm_harmonic_meter_new (&config, NULL);
-  void *measurement =
-      g_aligned_alloc0 (1, meter->measurement_size, SM_MEASUREMENT_ALIGNMENT);
+  void *measurement = sm_aligned_new (guint8, meter->measurement_size);
   SmContext *context = sm_context_new (&config);
   SmTrail trail = sm_trail_make (job->n_frames);
   int row = 0;
