@@ -203,9 +203,13 @@ sm_input_add_pitch (SmInput *in, SmPitch pitch)
   SmRow *row = add_row (in, SM_ROW_PITCH);
   if (!row)
     return;
+  pitch.confidence = CLAMP (pitch.confidence, 0, 1);
+  if (pitch.frequency > 0 && pitch.confidence < in->config.min_confidence)
+    pitch = (SmPitch){ .voice = pitch.voice,
+      .confidence = pitch.confidence,
+      .note = SM_UNKNOWN_NOTE };
   if (pitch.note == SM_UNKNOWN_NOTE)
     sm_pitch_set_note (&pitch, 440);
-  pitch.confidence = CLAMP (pitch.confidence, 0, 1);
   row->pitch = pitch;
 }
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <math.h>
-#include <sinemodel/format.h>
+#include <sinemodel/reader.h>
 
 #include "formats/limits.h"
 #include "formats/store/table.h"
@@ -25,6 +25,7 @@ typedef enum {
 
 /* What the reader shares with its decoder. */
 typedef struct {
+  SmReaderConfig config;
   gpointer state; /* the decoder's own, zeroed at first */
   GError *failure;
   const char *unit; /* of `place`, for errors: "line" or "byte" */

@@ -4,6 +4,7 @@
 #include "formats/store/contents.h"
 #include "formats/detect.h"
 #include "formats/store/frame-rows.h"
+#include "dsp/config.h"
 #include "formats/formats.h"
 #include "formats/text/lines.h"
 #include "formats/text/words.h"
@@ -26,11 +27,31 @@ struct SmReader {
   SmFrameBuffer *buffers[2];
 };
 
+void
+sm_reader_config_init (SmReaderConfig *config)
+{
+  *config = (SmReaderConfig){ .rests = true };
+}
+
 SmReader *
 sm_reader_new (void)
 {
-  SmReader *reader = g_new0 (SmReader, 1);
+  SmReaderConfig config;
 
+  sm_reader_config_init (&config);
+  return sm_reader_new_with_config (&config, NULL);
+}
+
+SmReader *
+sm_reader_new_with_config (const SmReaderConfig *config, GError **error)
+{
+  g_return_val_if_fail (config != NULL, NULL);
+
+  if (!sm_check_range ("min-confidence", config->min_confidence, 0, 1, error))
+    return NULL;
+
+  SmReader *reader = g_new0 (SmReader, 1);
+  reader->in.config = *config;
   reader->head = g_byte_array_new ();
   reader->in.rows = g_array_new (FALSE, FALSE, sizeof (SmRow));
   reader->in.tags = g_ptr_array_new_with_free_func (g_free);

@@ -28,9 +28,30 @@ typedef struct {
   const char *cut;
 } SmFileInfo;
 
+/* How a file's pitch is taken. Since: 0.2 */
+typedef struct {
+  /* 0 to 1: a pitch of less confidence is unvoiced. A file that gives no
+   * confidence has 1 throughout. 0 by default. */
+  double min_confidence;
+  /* Whether a gap between the points of a closely sampled pitch curve is a
+   * rest, as it is by default. If not, the pitch glides across, as in Praat.
+   * Frames that the file marks as unvoiced are silent either way. */
+  bool rests;
+
+  gpointer _reserved[4];
+} SmReaderConfig;
+
+/* The defaults. Since: 0.2 */
+SM_API void sm_reader_config_init (SmReaderConfig *config);
+
 typedef struct SmReader SmReader;
 
+/* With the default configuration. */
 SM_API SmReader *sm_reader_new (void);
+
+/* NULL if a setting is out of range. Since: 0.2 */
+SM_API SmReader *sm_reader_new_with_config (
+    const SmReaderConfig *config, GError **error);
 SM_API void sm_reader_free (SmReader *reader);
 
 SM_API bool sm_reader_push (

@@ -363,6 +363,53 @@ test_drawn_pitch (void)
   g_assert_cmpfloat (snr_db (tone, played, n), >, 80);
 }
 
+/* Thinned by hand after 0.18 s. The point at 1.82 s is marked as unvoiced. */
+static void
+test_without_rests (void)
+{
+  const char *text = TIER_HEAD "0 2 8 0.1 200 0.12 200 0.14 200 0.16 200 0.18 "
+                               "200 1 300 1.8 150 1.82 0\n";
+  SmReaderConfig config;
+
+  sm_reader_config_init (&config);
+  for (int rests = 1; rests >= 0; rests--, config.rests = false) {
+    g_autoptr (File) file =
+        read_file_with_config (text, strlen (text), &config);
+    gsize n;
+    g_autofree float *played = play_file (file, RATE, &n);
+
+    assert_near (level (played, 0.25, 0.95), rests ? 0 : 0.11, 0.002);
+    assert_near (level (played, 1.05, 1.75), rests ? 0 : 0.11, 0.002);
+    g_assert_cmpfloat (level (played, 1.83, 2), ==, 0);
+  }
+}
+
+static void
+test_min_confidence (void)
+{
+  const char *text = "time,voice,frequency,confidence\n0,0,1650,0.02\n"
+                     "0.01,0,220,0.5\n0.01,1,330,0.49\n0.02,0,221,\n";
+  const double wanted[] = { 0, 220, 221 };
+  SmReaderConfig config;
+
+  sm_reader_config_init (&config);
+  config.min_confidence = 0.5;
+
+  g_autoptr (File) file = read_file_with_config (text, strlen (text), &config);
+  for (guint i = 0; i < G_N_ELEMENTS (wanted); i++) {
+    const SmFrame *frame = file_get_frame (file, SM_FRAME_PITCH, i);
+
+    g_assert_cmpuint (frame->n_pitches, ==, 1);
+    g_assert_cmpfloat (frame->pitches->frequency, ==, wanted[i]);
+    g_assert_cmpint (frame->pitches->note, ==, i > 0 ? 57 : -1);
+  }
+
+  config.min_confidence = NAN;
+  g_autoptr (File) refused =
+      read_file_with_config (text, strlen (text), &config);
+  assert_refused (refused, SM_ERROR_CONFIG, "min-confidence");
+}
+
 static void
 test_voices_keep_their_ids (void)
 {
@@ -392,6 +439,8 @@ main (int argc, char **argv)
       "/text/interpolated-frames-rise", test_interpolated_frames_rise);
   g_test_add_func ("/text/rests", test_rests);
   g_test_add_func ("/text/drawn-pitch", test_drawn_pitch);
+  g_test_add_func ("/text/without-rests", test_without_rests);
+  g_test_add_func ("/text/min-confidence", test_min_confidence);
   g_test_add_func ("/text/voices-keep-their-ids", test_voices_keep_their_ids);
   return g_test_run ();
 }

@@ -54,11 +54,13 @@ save_seed (const File *file, const void *data, gsize size)
 }
 
 File *
-read_file (const void *data, gsize size)
+read_file_with_config (
+    const void *data, gsize size, const SmReaderConfig *config)
 {
   File *file = g_new0 (File, 1);
 
-  file->reader = sm_reader_new ();
+  file->reader = config ? sm_reader_new_with_config (config, &file->error)
+                        : sm_reader_new ();
   for (gsize done = 0; done < size && !file->error; done += PUSH_SIZE)
     sm_reader_push (file->reader, (const char *) data + done,
         MIN (PUSH_SIZE, size - done), &file->error);
@@ -75,6 +77,12 @@ read_file (const void *data, gsize size)
   }
   save_seed (file, data, size);
   return file;
+}
+
+File *
+read_file (const void *data, gsize size)
+{
+  return read_file_with_config (data, size, NULL);
 }
 
 File *

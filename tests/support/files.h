@@ -20,6 +20,8 @@ typedef struct {
 
 /* Small files are also saved under $SINEMODEL_SEEDS, if set, for the fuzzer. */
 File *read_file (const void *data, gsize size);
+File *read_file_with_config (
+    const void *data, gsize size, const SmReaderConfig *config);
 File *read_file_text (const char *text);
 File *read_file_bytes (GBytes *bytes);
 void file_free (File *file);

@@ -105,7 +105,8 @@ write_rest (SmTable *table, const SmGrid *grid, double from, double to)
 }
 
 SmTable *
-sm_restore_pitch (SmTable *table, const SmGrid *grid, GError **failure)
+sm_restore_pitch (
+    SmTable *table, const SmGrid *grid, bool rests, GError **failure)
 {
   SmTable *restored = sm_table_new (failure);
   SmAssignment *assignment = sm_assignment_new (SM_FILE_MAX_VOICES,
@@ -118,7 +119,8 @@ sm_restore_pitch (SmTable *table, const SmGrid *grid, GError **failure)
   for (const SmRow *row; (row = sm_cursor_peek (cursor));) {
     const double time = row->time;
 
-    write_rest (restored, grid, before, time);
+    if (rests)
+      write_rest (restored, grid, before, time);
     for (guint i = 0; i < grid->n_channels; i++) {
       sm_frame_buffer_read (buffer, cursor, time, grid->channels[i], failure);
       if (*failure)

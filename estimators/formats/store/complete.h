@@ -46,9 +46,9 @@ SmTable *sm_restore_frames (SmTable *breakpoints, GError **failure);
 SmTable *sm_restore_partials (SmTable *table, const SmGrid *grid,
     double duration, double *longest, GError **failure);
 
-/* The same for pitch, with a voice for each. */
+/* The same for pitch, with a voice for each. See SmReaderConfig for `rests`. */
 SmTable *sm_restore_pitch (
-    SmTable *table, const SmGrid *grid, GError **failure);
+    SmTable *table, const SmGrid *grid, bool rests, GError **failure);
 
 /* Turns restored pitch into harmonics, which lack phases. */
 SmTable *sm_restore_tones (SmTable *pitch, GError **failure);

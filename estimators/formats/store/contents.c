@@ -77,7 +77,9 @@ sm_contents_restore (SmContents *contents, SmInput *in)
           &longest, failure));
   if (longest > 1.01 * grids[SM_FRAME_PARTIALS].tail)
     info->stream.hop[SM_FRAME_PARTIALS] = MIN (longest, 1);
-  replace (pitch, sm_restore_pitch (*pitch, &grids[SM_FRAME_PITCH], failure));
+  replace (pitch,
+      sm_restore_pitch (
+          *pitch, &grids[SM_FRAME_PITCH], in->config.rests, failure));
   contents->tail = grids[SM_FRAME_PARTIALS].tail;
   if (!info->holds[SM_FRAME_PARTIALS]) {
     g_autoptr (SmTable) tones = sm_restore_tones (*pitch, failure);
