@@ -13,14 +13,15 @@
  *   ! autoaudiosink
  * ]|
  */
-#include "gstsinedec.h"
+#include "gstsineelements.h"
 
+#include <gst/audio/audio.h>
+#include <gst/sinemodel/gstsinemeta.h>
 #include <math.h>
+#include <sinemodel/reader.h>
 
 #include "base/gstsinebus.h"
 #include "base/gstsineformat.h"
-#include "gstsineplayback.h"
-#include "gstsineseeking.h"
 
 #define DEFAULT_RATE 44100
 #define PATIENCE_MS 2000
@@ -34,6 +35,238 @@ static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
             G_STRINGIFY (SM_MAX_RATE) " ], "
         "channels = (int) [ 1, MAX ]"));
 /* clang-format on */
+
+typedef struct GstSinePlayback GstSinePlayback;
+
+#define BUFFER_SAMPLES 1024
+
+/* Timestamps are rounded to nanoseconds, which must not move a frame into the
+ * buffer before its own. */
+#define SLACK_SECONDS 1e-9
+
+struct GstSinePlayback {
+  SmReader *reader;
+  SmPlayer *player;
+  GstAudioInfo info;
+  GstSineMetaBuilder *builders[2]; /* NULL for a kind that the file lacks */
+  guint64 *serials;
+
+  guint64 position, stop, length; /* in samples */
+  gboolean discont;
+};
+
+/* The reader and the serials, by SmFrameKind, must outlive it. The audio is F32
+ * with the file's channels. */
+static GstSinePlayback *
+gst_sine_playback_new (SmReader *reader, const SmFileInfo *file,
+    const GstAudioInfo *info, guint64 serials[2], GError **error)
+{
+  SmPlayer *player = sm_player_new (reader, info->rate, error);
+  if (!player)
+    return NULL;
+
+  GstSinePlayback *self = g_new0 (GstSinePlayback, 1);
+  self->reader = reader;
+  self->player = player;
+  self->info = *info;
+  self->serials = serials;
+  self->length = (guint64) llround (file->duration * info->rate);
+  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
+    const GstSineMetaInfo meta = { file->stream.rate > 0 ? file->stream.rate
+                                                         : info->rate,
+      file->stream.hop[kind] };
+
+    if (file->holds[kind])
+      self->builders[kind] = gst_sine_meta_builder_new (kind, &meta);
+  }
+  return self;
+}
+
+static void
+gst_sine_playback_free (GstSinePlayback *self)
+{
+  gst_sine_meta_builder_free (self->builders[SM_FRAME_PARTIALS]);
+  gst_sine_meta_builder_free (self->builders[SM_FRAME_PITCH]);
+  sm_player_free (self->player);
+  g_free (self);
+}
+
+/* The first sample whose timestamp is not before this time. */
+static guint64
+to_samples (const GstSinePlayback *self, GstClockTime time)
+{
+  const guint64 sample = time > 0
+      ? gst_util_uint64_scale_int_ceil (time - 1, self->info.rate, GST_SECOND)
+      : 0;
+
+  return MIN (sample, self->length);
+}
+
+static gdouble
+to_boundary (const GstSinePlayback *self, guint64 sample)
+{
+  return (gdouble) sample / self->info.rate - SLACK_SECONDS;
+}
+
+/* Sets the stretch to play. `stop` may be GST_CLOCK_TIME_NONE. */
+static void
+gst_sine_playback_seek (
+    GstSinePlayback *self, GstClockTime start, GstClockTime stop)
+{
+  self->position = to_samples (self, start);
+  self->stop =
+      GST_CLOCK_TIME_IS_VALID (stop) ? to_samples (self, stop) : self->length;
+  self->discont = TRUE;
+  sm_player_seek (self->player, self->position);
+  sm_reader_seek (self->reader, to_boundary (self, self->position));
+}
+
+static gboolean
+attach_frames (
+    GstSinePlayback *self, SmFrameKind kind, GstBuffer *buffer, GError **error)
+{
+  /* The last frame may lie at the very end. */
+  const gdouble before = self->position == self->length
+      ? INFINITY
+      : to_boundary (self, self->position);
+  const SmFrame *frame;
+
+  if (!self->builders[kind])
+    return TRUE;
+  while ((frame = sm_reader_pull (self->reader, kind, before, error))) {
+    const GstSineFrame stamped = { (GstClockTime) llround (
+                                       MAX (frame->time, 0) * GST_SECOND),
+      self->serials[kind]++, *frame };
+
+    gst_sine_meta_builder_add (self->builders[kind], &stamped);
+  }
+  gst_sine_meta_builder_attach (self->builders[kind], buffer);
+  return *error == NULL;
+}
+
+/* NULL at the end of the stretch, or on an error. */
+static GstBuffer *
+gst_sine_playback_pull (GstSinePlayback *self, GError **error)
+{
+  if (self->position >= self->stop)
+    return NULL;
+
+  const gsize n_samples = MIN (self->stop - self->position, BUFFER_SAMPLES);
+  g_autofree float *samples = g_malloc (n_samples * self->info.bpf);
+  if (!sm_player_pull (self->player, samples, n_samples, error))
+    return NULL;
+
+  g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped (
+      g_steal_pointer (&samples), n_samples * self->info.bpf);
+  GST_BUFFER_OFFSET (buffer) = self->position;
+  GST_BUFFER_PTS (buffer) =
+      GST_FRAMES_TO_CLOCK_TIME (self->position, self->info.rate);
+  self->position += n_samples;
+  GST_BUFFER_OFFSET_END (buffer) = self->position;
+  GST_BUFFER_DURATION (buffer) =
+      GST_FRAMES_TO_CLOCK_TIME (self->position, self->info.rate) -
+      GST_BUFFER_PTS (buffer);
+  if (self->discont)
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  self->discont = FALSE;
+
+  if (!attach_frames (self, SM_FRAME_PARTIALS, buffer, error) ||
+      !attach_frames (self, SM_FRAME_PITCH, buffer, error))
+    return NULL;
+  return g_steal_pointer (&buffer);
+}
+
+/* Returns FALSE, with the segment as it was, for a seek that is not possible,
+ * such as one to play backwards. */
+static gboolean
+gst_sine_seeking_apply (
+    GstSegment *segment, const GstAudioInfo *info, GstEvent *event)
+{
+  gdouble rate;
+  GstFormat format;
+  GstSeekFlags flags;
+  GstSeekType start_type, stop_type;
+  gint64 start, stop;
+
+  gst_event_parse_seek (
+      event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
+  if (rate <= 0 || (flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE))
+    return FALSE;
+  if (format != GST_FORMAT_TIME &&
+      !(info->rate > 0 &&
+          gst_audio_info_convert (
+              info, format, start, GST_FORMAT_TIME, &start) &&
+          gst_audio_info_convert (info, format, stop, GST_FORMAT_TIME, &stop)))
+    return FALSE;
+  return gst_segment_do_seek (segment, rate, GST_FORMAT_TIME, flags, start_type,
+      start, stop_type, stop, NULL);
+}
+
+static gboolean
+convert (const GstAudioInfo *info, GstClockTime time, GstFormat format,
+    gint64 *value)
+{
+  *value = (gint64) time;
+  return GST_CLOCK_TIME_IS_VALID (time) &&
+      (format == GST_FORMAT_TIME ||
+          (info->rate > 0 &&
+              gst_audio_info_convert (
+                  info, GST_FORMAT_TIME, *value, format, value)));
+}
+
+/* Whether the query is one for gst_sine_seeking_answer(). */
+static gboolean
+gst_sine_seeking_is_asked (GstQuery *query)
+{
+  const GstQueryType type = GST_QUERY_TYPE (query);
+
+  return type == GST_QUERY_DURATION || type == GST_QUERY_POSITION ||
+      type == GST_QUERY_SEEKING || type == GST_QUERY_SEGMENT ||
+      type == GST_QUERY_SCHEDULING;
+}
+
+static gboolean
+gst_sine_seeking_answer (
+    const GstSegment *segment, const GstAudioInfo *info, GstQuery *query)
+{
+  GstFormat format;
+  gint64 value;
+
+  switch (GST_QUERY_TYPE (query)) {
+    case GST_QUERY_DURATION:
+      gst_query_parse_duration (query, &format, NULL);
+      if (!convert (info, segment->duration, format, &value))
+        return FALSE;
+      gst_query_set_duration (query, format, value);
+      return TRUE;
+    case GST_QUERY_POSITION:
+      gst_query_parse_position (query, &format, NULL);
+      if (!convert (info, segment->position, format, &value))
+        return FALSE;
+      gst_query_set_position (query, format, value);
+      return TRUE;
+    case GST_QUERY_SEEKING: {
+      gst_query_parse_seeking (query, &format, NULL, NULL, NULL);
+      const gboolean seekable =
+          convert (info, segment->duration, format, &value);
+      gst_query_set_seeking (query, format, seekable, 0, seekable ? value : -1);
+      return TRUE;
+    }
+    case GST_QUERY_SEGMENT:
+      gst_query_set_segment (query, segment->rate, GST_FORMAT_TIME,
+          (gint64) segment->start,
+          (gint64) MIN (segment->stop, segment->duration));
+      return TRUE;
+    case GST_QUERY_SCHEDULING:
+      gst_query_add_scheduling_mode (query, GST_PAD_MODE_PUSH);
+      return TRUE;
+    default:
+      return FALSE;
+  }
+}
+
+#define GST_TYPE_SINE_DEC (gst_sine_dec_get_type ())
+G_DECLARE_FINAL_TYPE (GstSineDec, gst_sine_dec, GST, SINE_DEC, GstElement)
 
 struct _GstSineDec {
   GstElement parent;

@@ -12,7 +12,7 @@
  *   ! sinepartials ! sineenc format=sdif ! filesink location=out.sdif
  * ]|
  */
-#include "gstsineenc.h"
+#include "gstsineelements.h"
 
 #include <gst/audio/audio.h>
 #include <gst/sinemodel/gstsinemeta.h>
@@ -21,6 +21,9 @@
 #include "base/gstsinebus.h"
 #include "base/gstsineformat.h"
 #include "base/gstsineproperty.h"
+
+#define GST_TYPE_SINE_ENC (gst_sine_enc_get_type ())
+G_DECLARE_FINAL_TYPE (GstSineEnc, gst_sine_enc, GST, SINE_ENC, GstElement)
 
 struct _GstSineEnc {
   GstElement parent;

@@ -12,12 +12,18 @@
  *   ! sineenhance reduction=18 ! audioconvert ! autoaudiosink
  * ]|
  */
-#include "gstsineenhance.h"
+#include "gstsineelements.h"
 
 #include <sinemodel/enhancer.h>
 
+#include "base/gstsineelement.h"
+
 /* Control bindings are read this many times a second, wherever buffers end. */
 #define CONTROL_RATE 200
+
+#define GST_TYPE_SINE_ENHANCE (gst_sine_enhance_get_type ())
+G_DECLARE_FINAL_TYPE (
+    GstSineEnhance, gst_sine_enhance, GST, SINE_ENHANCE, GstSineElement)
 
 struct _GstSineEnhance {
   GstSineElement parent;

@@ -1,15 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "config.h"
 
-#include "gstsinedec.h"
-#include "gstsineenc.h"
-#include "gstsineenhance.h"
-#include "gstsinepartials.h"
-#include "gstsinepitch.h"
-#include "gstsineseparate.h"
-#include "gstsinesynth.h"
-#include "gstsinetypefind.h"
-#include "scope/gstsinescope.h"
+#include "gstsineelements.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)

@@ -18,9 +18,15 @@
  *   ! fakesink
  * ]|
  */
-#include "gstsinepartials.h"
+#include "gstsineelements.h"
 
 #include <sinemodel/partials.h>
+
+#include "base/gstsineanalyser.h"
+
+#define GST_TYPE_SINE_PARTIALS (gst_sine_partials_get_type ())
+G_DECLARE_FINAL_TYPE (
+    GstSinePartials, gst_sine_partials, GST, SINE_PARTIALS, GstSineAnalyser)
 
 struct _GstSinePartials {
   GstSineAnalyser parent;

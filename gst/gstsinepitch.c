@@ -16,9 +16,15 @@
  *   ! fakesink
  * ]|
  */
-#include "gstsinepitch.h"
+#include "gstsineelements.h"
 
 #include <sinemodel/pitch.h>
+
+#include "base/gstsineanalyser.h"
+
+#define GST_TYPE_SINE_PITCH (gst_sine_pitch_get_type ())
+G_DECLARE_FINAL_TYPE (
+    GstSinePitch, gst_sine_pitch, GST, SINE_PITCH, GstSineAnalyser)
 
 struct _GstSinePitch {
   GstSineAnalyser parent;

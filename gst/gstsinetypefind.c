@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Recognises the files that sinedec reads, so that decodebin plugs it. */
-#include "gstsinetypefind.h"
+#include "gstsineelements.h"
 
 #include <sinemodel/reader.h>
 

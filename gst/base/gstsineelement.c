@@ -2,7 +2,6 @@
 #include "base/gstsineelement.h"
 
 #include "base/gstsinebus.h"
-#include "base/gstsinepieces.h"
 #include "base/gstsinepresets.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_sine_element_debug);

@@ -2,9 +2,25 @@
 /* From audio to sinescope's pictures. Times are timestamps in seconds. */
 #pragma once
 
-#include "gstsinescopesettings.h"
+#include <gst/gst.h>
+#include <stdbool.h>
 
 G_BEGIN_DECLS
+
+typedef enum {
+  GST_SINE_SCALE_LOG,
+  GST_SINE_SCALE_LINEAR,
+} GstSineScale;
+
+typedef struct {
+  gdouble span_ms, window_ms;
+  gdouble min_frequency, max_frequency;
+  gdouble min_level, max_level;
+  GstSineScale scale;
+  gint channel;
+  guint voices;
+  bool show_partials, show_pitch;
+} GstSineScopeSettings;
 
 typedef struct GstSineView GstSineView;
 
