@@ -23,6 +23,9 @@
 #include "base/gstsinebus.h"
 #include "base/gstsineformat.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_sine_dec_debug);
+#define GST_CAT_DEFAULT gst_sine_dec_debug
+
 #define DEFAULT_RATE 44100
 #define PATIENCE_MS 2000
 
@@ -368,6 +371,7 @@ play_buffer (GstSineDec *self, GError **error)
   self->segment.position =
       GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer);
   GST_OBJECT_UNLOCK (self);
+  GST_LOG_OBJECT (self, "pushing %" GST_PTR_FORMAT, buffer);
   return gst_pad_push (self->srcpad, buffer);
 }
 
@@ -424,6 +428,7 @@ play (gpointer data)
 
   if (flow == GST_FLOW_OK)
     return;
+  GST_DEBUG_OBJECT (self, "playing ends: %s", gst_flow_get_name (flow));
   gst_pad_pause_task (self->srcpad);
   if (flow == GST_FLOW_EOS) {
     end_segment (self);
@@ -542,6 +547,8 @@ start_playing (GstSineDec *self)
     return FALSE;
   }
 
+  GST_DEBUG_OBJECT (self, "read %g s of %s", file->duration,
+      sm_format_get_info (file->format)->name);
   GST_PAD_STREAM_LOCK (self->srcpad);
   GST_OBJECT_LOCK (self);
   self->file = file;
@@ -655,6 +662,8 @@ gst_sine_dec_class_init (GstSineDecClass *klass)
   gst_element_class_add_pad_template (element_class,
       gst_pad_template_new ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, files));
   gst_element_class_add_static_pad_template (element_class, &src_template);
+  GST_DEBUG_CATEGORY_INIT (
+      gst_sine_dec_debug, "sinedec", 0, "Analysis file player");
   gst_element_class_set_static_metadata (element_class,
       "Sinusoidal analysis player", "Codec/Decoder/Audio",
       "Reads and plays partials and pitch from SDIF, SPEAR, PitchTier, CSV or "

@@ -22,6 +22,9 @@
 #include "base/gstsineformat.h"
 #include "base/gstsineproperty.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_sine_enc_debug);
+#define GST_CAT_DEFAULT gst_sine_enc_debug
+
 #define GST_TYPE_SINE_ENC (gst_sine_enc_get_type ())
 G_DECLARE_FINAL_TYPE (GstSineEnc, gst_sine_enc, GST, SINE_ENC, GstElement)
 
@@ -118,6 +121,8 @@ start_file (GstSineEnc *self, SmFormat format, const Metas *metas)
   };
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
     stream.hop[kind] = metas->present[kind] ? metas->iters[kind].info.hop : 0;
+  GST_DEBUG_OBJECT (
+      self, "writing format=%s", sm_format_get_info (format)->name);
   self->writer = sm_writer_new (format, &stream, &error);
   return self->writer ? GST_FLOW_OK : fail (self, error);
 }
@@ -242,6 +247,7 @@ gst_sine_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
   g_autoptr (GError) error = NULL;
   Metas metas;
 
+  GST_LOG_OBJECT (self, "received %" GST_PTR_FORMAT, buffer);
   if (self->finished)
     return GST_FLOW_EOS;
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
@@ -283,6 +289,7 @@ finish_file (GstSineEnc *self)
 
   if (self->finished)
     return;
+  GST_DEBUG_OBJECT (self, "file ends at %g s", self->end_time);
   self->finished = TRUE;
   if (!self->writer)
     flow = start_file (self, choose_format (self, &none), &none);
@@ -410,6 +417,14 @@ static void
 gst_sine_enc_class_init (GstSineEncClass *klass)
 {
   const GstSineProperty properties[] = {
+    /**
+     * GstSineEnc:format:
+     *
+     * The kind of file to write. By default it follows downstream's caps, or
+     * else the extension of the sink's file, or else is CSV.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineEnc, format),
         g_param_spec_enum ("format", "Format", "The kind of file to write",
             GST_TYPE_SINE_FORMAT, SM_FORMAT_UNKNOWN,
@@ -429,6 +444,8 @@ gst_sine_enc_class_init (GstSineEncClass *klass)
       gst_pad_template_new ("sink", GST_PAD_SINK, GST_PAD_ALWAYS, audio));
   gst_element_class_add_pad_template (element_class,
       gst_pad_template_new ("src", GST_PAD_SRC, GST_PAD_ALWAYS, files));
+  GST_DEBUG_CATEGORY_INIT (
+      gst_sine_enc_debug, "sineenc", 0, "Analysis file writer");
   gst_element_class_set_static_metadata (element_class,
       "Sinusoidal analysis writer", "Codec/Encoder/Audio",
       "Writes partials and pitch as CSV, JSON Lines, SDIF, SPEAR, PitchTier or "

@@ -18,6 +18,9 @@
 
 #include "base/gstsineelement.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_sine_enhance_debug);
+#define GST_CAT_DEFAULT gst_sine_enhance_debug
+
 /* Control bindings are read this many times a second, wherever buffers end. */
 #define CONTROL_RATE 200
 
@@ -129,28 +132,73 @@ install_properties (
     GstSineElementClass *klass, const SmEnhancerConfig *defaults)
 {
   const GstSineProperty settings[] = {
+    /**
+     * GstSineEnhance:method:
+     *
+     * How noise is told from the sound to keep. docs/enhancement.md describes
+     * the methods.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmEnhancerConfig, method),
         g_param_spec_enum ("method", "Method", "How the noise is found",
             g_enum_register_static ("GstSineEnhanceMethod", methods),
             defaults->method, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineEnhance:window-ms:
+     *
+     * The longest span of audio that one frame reads, in milliseconds, or 0 to
+     * let the method choose. It adds to the latency.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmEnhancerConfig, window_ms),
         g_param_spec_double ("window-ms", "Window",
             "Longest span of audio that one frame reads, in ms, from 16 up; it "
             "adds to the latency (0 = the method chooses)",
             0, SM_ENHANCER_MAX_WINDOW_MS, defaults->window_ms,
             GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineEnhance:lookahead-ms:
+     *
+     * How long a decision may wait for later frames, in milliseconds. It adds
+     * to the latency: 0 suits live audio, and -1 lets the method choose.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmEnhancerConfig, lookahead_ms),
         g_param_spec_double ("lookahead-ms", "Look-ahead",
             "How long a decision may wait for later frames, in ms; at most "
             "half a window is used (0 = for live use, -1 = the method chooses)",
             -1, SM_MAX_LOOKAHEAD_MS, defaults->lookahead_ms,
             GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineEnhance:min-frequency:
+     *
+     * The lowest fundamental of the sound to keep, in Hz.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmEnhancerConfig, min_frequency),
         gst_sine_param_spec_min_f0 (
             SM_MIN_PITCH_FREQUENCY, defaults->min_frequency) },
+    /**
+     * GstSineEnhance:max-frequency:
+     *
+     * The highest fundamental of the sound to keep, in Hz.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmEnhancerConfig, max_frequency),
         gst_sine_param_spec_max_f0 (
             SM_MIN_PITCH_FREQUENCY, defaults->max_frequency) },
+    /**
+     * GstSineEnhance:sieve-harmonics:
+     *
+     * For the method sieve: how many harmonics are kept.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmEnhancerConfig, sieve_harmonics),
         g_param_spec_uint ("sieve-harmonics", "Sieve harmonics",
             "For sieve: how many harmonics are kept", 1, SM_MAX_SIEVE_HARMONICS,
@@ -158,6 +206,14 @@ install_properties (
     { { 0 } },
   };
   const GstSineProperty controls[] = {
+    /**
+     * GstSineEnhance:reduction:
+     *
+     * The most by which anything is lowered, in dB. At 0 the output is the
+     * input, bit for bit.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmEnhancerConfig, reduction),
         g_param_spec_double ("reduction", "Reduction",
             "Most by which the noise is lowered, in dB (0 = the input "
@@ -190,6 +246,9 @@ gst_sine_enhance_class_init (GstSineEnhanceClass *klass)
   element_class->emit = gst_sine_enhance_emit;
   element_class->stop = gst_sine_enhance_stop;
 
+  GST_DEBUG_CATEGORY_INIT (
+      gst_sine_enhance_debug, "sineenhance", 0, "Noise reducer");
+  GST_SINE_ELEMENT_CLASS (klass)->debug = gst_sine_enhance_debug;
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Harmonic noise reducer", "Filter/Effect/Audio",
       "Keeps a voice or an instrument and lowers the noise",

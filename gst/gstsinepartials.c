@@ -24,6 +24,9 @@
 
 #include "base/gstsineanalyser.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_sine_partials_debug);
+#define GST_CAT_DEFAULT gst_sine_partials_debug
+
 #define GST_TYPE_SINE_PARTIALS (gst_sine_partials_get_type ())
 G_DECLARE_FINAL_TYPE (
     GstSinePartials, gst_sine_partials, GST, SINE_PARTIALS, GstSineAnalyser)
@@ -76,24 +79,63 @@ static void
 install_settings (GstSineElementClass *klass, const SmPartialsConfig *defaults)
 {
   const GstSineProperty settings[] = {
+    /**
+     * GstSinePartials:method:
+     *
+     * The estimator that finds each frame's partials. docs/methods.md compares
+     * them.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPartialsConfig, method),
         g_param_spec_enum ("method", "Method",
             "How a frame's partials are found",
             g_enum_register_static ("GstSinePartialsMethod", methods),
             defaults->method, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePartials:window:
+     *
+     * The shape of the window, for the methods reassign, peak, neural and
+     * vocoder.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPartialsConfig, window),
         g_param_spec_enum ("window", "Window shape",
             "Shape of the window, for reassign, peak, neural and vocoder",
             g_enum_register_static ("GstSinePartialsWindow", windows),
             defaults->window, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePartials:max-partials:
+     *
+     * The most partials in a frame. The strongest are kept.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPartialsConfig, max_partials),
         g_param_spec_uint ("max-partials", "Maximum partials",
             "Most partials in a frame; the strongest are kept", 1,
             SM_MAX_PARTIALS, defaults->max_partials, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePartials:threshold:
+     *
+     * The amplitude under which a partial is dropped, in dBFS. A full-scale
+     * sine is 0.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPartialsConfig, threshold),
         g_param_spec_double ("threshold", "Threshold",
             "Amplitude of the weakest partial, in dBFS", SM_MIN_THRESHOLD, 0,
             defaults->threshold, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePartials:error-weighting:
+     *
+     * For the method neural: whether to weight the error by the mismatch in dB,
+     * which favours weak partials.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPartialsConfig, error_weighting),
         g_param_spec_boolean ("error-weighting", "Error weighting",
             "For neural: weight the error by the mismatch in dB",
@@ -118,6 +160,9 @@ gst_sine_partials_class_init (GstSinePartialsClass *klass)
       analyser_class, SM_FRAME_PARTIALS, &defaults.analysis);
   install_settings (GST_SINE_ELEMENT_CLASS (klass), &defaults);
 
+  GST_DEBUG_CATEGORY_INIT (
+      gst_sine_partials_debug, "sinepartials", 0, "Partial tracker");
+  GST_SINE_ELEMENT_CLASS (klass)->debug = gst_sine_partials_debug;
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Partial tracker", "Filter/Analyzer/Audio",
       "Measures the sinusoids in audio and follows them in time",

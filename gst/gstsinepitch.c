@@ -22,6 +22,9 @@
 
 #include "base/gstsineanalyser.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_sine_pitch_debug);
+#define GST_CAT_DEFAULT gst_sine_pitch_debug
+
 #define GST_TYPE_SINE_PITCH (gst_sine_pitch_get_type ())
 G_DECLARE_FINAL_TYPE (
     GstSinePitch, gst_sine_pitch, GST, SINE_PITCH, GstSineAnalyser)
@@ -59,24 +62,61 @@ static void
 install_settings (GstSineElementClass *klass, const SmPitchConfig *defaults)
 {
   const GstSineProperty settings[] = {
+    /**
+     * GstSinePitch:method:
+     *
+     * The estimator that finds pitches. docs/pitch.md compares them.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPitchConfig, method),
         g_param_spec_enum ("method", "Method", "How pitches are found",
             g_enum_register_static ("GstSinePitchMethod", methods),
             defaults->method, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePitch:voices:
+     *
+     * The most voices that sound at once. Fewer are reported when fewer sound.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPitchConfig, voices),
         g_param_spec_uint ("voices", "Voices",
             "Most voices that sound at once; fewer are reported when fewer "
             "sound",
             1, SM_MAX_VOICES, defaults->voices, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePitch:min-confidence:
+     *
+     * The least confidence, from 0 to 1, at which a pitch is reported. A higher
+     * value leaves more frames unvoiced.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPitchConfig, min_confidence),
         g_param_spec_double ("min-confidence", "Minimum confidence",
             "Least confidence, from 0 to 1, at which a pitch is reported", 0, 1,
             defaults->min_confidence, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePitch:a4-frequency:
+     *
+     * The frequency of A4, in Hz. It changes the notes and cents that are
+     * reported, and not the frequencies.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPitchConfig, a4_frequency),
         g_param_spec_double ("a4-frequency", "A4 frequency",
             "Frequency of A4 in Hz, against which notes and cents are given",
             SM_MIN_A4_FREQUENCY, SM_MAX_A4_FREQUENCY, defaults->a4_frequency,
             GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePitch:sieve-harmonics:
+     *
+     * For the method sieve: how many harmonics make up a pitch's score.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPitchConfig, sieve_harmonics),
         g_param_spec_uint ("sieve-harmonics", "Sieve harmonics",
             "For sieve: how many harmonics make up a pitch's score", 1,
@@ -102,6 +142,9 @@ gst_sine_pitch_class_init (GstSinePitchClass *klass)
       analyser_class, SM_FRAME_PITCH, &defaults.analysis);
   install_settings (GST_SINE_ELEMENT_CLASS (klass), &defaults);
 
+  GST_DEBUG_CATEGORY_INIT (
+      gst_sine_pitch_debug, "sinepitch", 0, "Pitch tracker");
+  GST_SINE_ELEMENT_CLASS (klass)->debug = gst_sine_pitch_debug;
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Pitch tracker", "Filter/Analyzer/Audio",
       "Follows the fundamental frequency of one voice or several",

@@ -26,6 +26,9 @@
 
 #include "base/gstsineelement.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_sine_separate_debug);
+#define GST_CAT_DEFAULT gst_sine_separate_debug
+
 /* A flush is looked for this many times in a second of audio. */
 #define STEP_RATE 100
 
@@ -70,10 +73,26 @@ gst_sine_separate_pad_class_init (GstSineSeparatePadClass *klass)
   const GParamFlags flags =
       G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
   const GstSineProperty properties[] = {
+    /**
+     * GstSineSeparatePad:min-frequency:
+     *
+     * The bottom of the range of fundamentals that go to this pad, in Hz, or 0
+     * for no bound.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPitchRange, min_frequency),
         g_param_spec_double ("min-frequency", "Minimum frequency",
             "Lowest fundamental pinned to this pad, in Hz (0 = no bound)", 0,
             SM_MAX_RATE / 2.0, 0, flags) },
+    /**
+     * GstSineSeparatePad:max-frequency:
+     *
+     * The top of the range of fundamentals that go to this pad, in Hz, or 0 for
+     * no bound.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmPitchRange, max_frequency),
         g_param_spec_double ("max-frequency", "Maximum frequency",
             "Highest fundamental pinned to this pad, in Hz (0 = no bound)", 0,
@@ -92,46 +111,46 @@ gst_sine_separate_pad_init (GstSineSeparatePad *self)
 {
 }
 
-#define GST_TYPE_SINE_SEPARATE_BASE (gst_sine_separate_base_get_type ())
-G_DECLARE_DERIVABLE_TYPE (GstSineSeparateBase, gst_sine_separate_base, GST,
-    SINE_SEPARATE_BASE, GstSineElement)
-
-struct _GstSineSeparateBaseClass {
-  GstSineElementClass parent_class;
-};
-
 #define VOICE_PREFIX "src_"
 
-typedef struct {
+#define GST_TYPE_SINE_SEPARATE (gst_sine_separate_get_type ())
+G_DECLARE_FINAL_TYPE (
+    GstSineSeparate, gst_sine_separate, GST, SINE_SEPARATE, GstSineElement)
+
+struct _GstSineSeparate {
+  GstSineElement parent;
   GstPad *residual;
-  GstEvent *stream_start; /* upstream's; with the stream lock */
 
   /* With the object lock. */
+  SmSeparatorConfig config;
   GstSineSeparatePad *pads[SM_SEPARATOR_MAX_VOICES];
   GstFlowCombiner *flows;
   guint32 last_seek;
-} GstSineSeparateBasePrivate;
 
-static void gst_sine_separate_base_child_proxy_init (
-    GstChildProxyInterface *iface);
+  /* With the stream lock. */
+  GstEvent *stream_start; /* upstream's */
+  SmSeparator *separator;
+  guint voices; /* the separator's */
+  gboolean warned_of_spare_pad;
+  gboolean has_first; /* each voice's first sample of the run, pulled early */
+  float first[SM_SEPARATOR_MAX_VOICES][SM_SEPARATOR_MAX_CHANNELS];
+};
 
-G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstSineSeparateBase, gst_sine_separate_base,
+static void gst_sine_separate_child_proxy_init (GstChildProxyInterface *iface);
+
+G_DEFINE_TYPE_WITH_CODE (GstSineSeparate, gst_sine_separate,
     GST_TYPE_SINE_ELEMENT,
-    G_ADD_PRIVATE (GstSineSeparateBase) G_IMPLEMENT_INTERFACE (
-        GST_TYPE_CHILD_PROXY, gst_sine_separate_base_child_proxy_init))
-
-static GstSineSeparateBasePrivate *
-get_private (gpointer self)
-{
-  return gst_sine_separate_base_get_instance_private (self);
-}
+    G_IMPLEMENT_INTERFACE (
+        GST_TYPE_CHILD_PROXY, gst_sine_separate_child_proxy_init))
+GST_ELEMENT_REGISTER_DEFINE (
+    sineseparate, "sineseparate", GST_RANK_NONE, GST_TYPE_SINE_SEPARATE);
 
 /* A new reference, or NULL if nobody has requested that voice. */
 static GstSineSeparatePad *
-gst_sine_separate_base_get_pad (GstSineSeparateBase *self, guint voice)
+gst_sine_separate_get_pad (GstSineSeparate *self, guint voice)
 {
   GST_OBJECT_LOCK (self);
-  GstSineSeparatePad *pad = get_private (self)->pads[voice];
+  GstSineSeparatePad *pad = self->pads[voice];
   if (pad)
     gst_object_ref (pad);
   GST_OBJECT_UNLOCK (self);
@@ -162,7 +181,8 @@ make_stream_start (GstEvent *upstream, GstPad *pad)
 static gboolean
 copy_sticky_event (GstPad *residual, GstEvent **event, gpointer pad)
 {
-  GstEvent *upstream = get_private (GST_PAD_PARENT (residual))->stream_start;
+  GstEvent *upstream =
+      GST_SINE_SEPARATE (GST_PAD_PARENT (residual))->stream_start;
 
   if (GST_EVENT_TYPE (*event) != GST_EVENT_STREAM_START) {
     gst_pad_store_sticky_event (pad, *event);
@@ -181,39 +201,37 @@ copy_sticky_event (GstPad *residual, GstEvent **event, gpointer pad)
 /* The sink pad's events run ahead of the output, so a pad that comes late
  * takes those of `residual`. */
 static void
-gst_sine_separate_base_catch_up (
-    GstSineSeparateBase *self, GstSineSeparatePad *pad)
+gst_sine_separate_catch_up (GstSineSeparate *self, GstSineSeparatePad *pad)
 {
   if (!pad->has_events)
-    gst_pad_sticky_events_foreach (
-        get_private (self)->residual, copy_sticky_event, pad);
+    gst_pad_sticky_events_foreach (self->residual, copy_sticky_event, pad);
   pad->has_events = TRUE;
 }
 
 /* Pushes on a voice's pad, or on `residual` if `pad` is NULL, and returns the
  * flow of all pads together. */
 static GstFlowReturn
-gst_sine_separate_base_push (
-    GstSineSeparateBase *self, GstSineSeparatePad *pad, GstBuffer *buffer)
+gst_sine_separate_push (
+    GstSineSeparate *self, GstSineSeparatePad *pad, GstBuffer *buffer)
 {
-  GstSineSeparateBasePrivate *priv = get_private (self);
-  GstPad *target = pad ? GST_PAD (pad) : priv->residual;
+  GstPad *target = pad ? GST_PAD (pad) : self->residual;
 
   if (pad) {
-    gst_sine_separate_base_catch_up (self, pad);
+    gst_sine_separate_catch_up (self, pad);
     if (!pad->has_flowed)
       GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
     pad->has_flowed = TRUE;
   }
 
+  GST_LOG_OBJECT (target, "pushing %" GST_PTR_FORMAT, buffer);
   GstFlowReturn flow = gst_pad_push (target, buffer);
 
   GST_OBJECT_LOCK (self);
   /* A pad that was released meanwhile is flushing, which stops nothing. */
-  if (pad && priv->pads[pad->voice] != pad)
+  if (pad && self->pads[pad->voice] != pad)
     flow = GST_FLOW_OK;
   else
-    flow = gst_flow_combiner_update_pad_flow (priv->flows, target, flow);
+    flow = gst_flow_combiner_update_pad_flow (self->flows, target, flow);
   GST_OBJECT_UNLOCK (self);
   return flow;
 }
@@ -228,26 +246,29 @@ forward_event (GstPad *pad, GstEvent *event)
 }
 
 static void
-gst_sine_separate_base_reset_flows (GstSineSeparateBase *self)
+gst_sine_separate_reset_flows (GstSineSeparate *self)
 {
   GST_OBJECT_LOCK (self);
-  gst_flow_combiner_reset (get_private (self)->flows);
+  gst_flow_combiner_reset (self->flows);
   GST_OBJECT_UNLOCK (self);
 }
 
 static gboolean
-gst_sine_separate_base_push_event (GstSineElement *element, GstEvent *event)
+gst_sine_separate_push_event (GstSineElement *element, GstEvent *event)
 {
-  GstSineSeparateBase *self = GST_SINE_SEPARATE_BASE (element);
-  GstSineSeparateBasePrivate *priv = get_private (self);
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
   const GstEventType type = GST_EVENT_TYPE (event);
   gboolean taken = FALSE;
 
-  if (type == GST_EVENT_STREAM_START)
-    gst_event_replace (&priv->stream_start, event);
+  if (type == GST_EVENT_STREAM_START) {
+    gst_event_replace (&self->stream_start, event);
+    /* A new stream has new voices. */
+    if (self->separator)
+      gst_sine_element_reconfigure (element);
+  }
   for (guint voice = 0; voice < SM_SEPARATOR_MAX_VOICES; voice++) {
     g_autoptr (GstSineSeparatePad) pad =
-        gst_sine_separate_base_get_pad (self, voice);
+        gst_sine_separate_get_pad (self, voice);
 
     if (!pad)
       continue;
@@ -255,29 +276,28 @@ gst_sine_separate_base_push_event (GstSineElement *element, GstEvent *event)
     if (type == GST_EVENT_FLUSH_STOP)
       pad->has_events = FALSE;
     else if (GST_EVENT_IS_SERIALIZED (event) && type != GST_EVENT_STREAM_START)
-      gst_sine_separate_base_catch_up (self, pad);
+      gst_sine_separate_catch_up (self, pad);
     taken |= forward_event (GST_PAD (pad), event);
   }
-  taken |= forward_event (priv->residual, event);
+  taken |= forward_event (self->residual, event);
   if (type == GST_EVENT_FLUSH_STOP || type == GST_EVENT_STREAM_START)
-    gst_sine_separate_base_reset_flows (self);
+    gst_sine_separate_reset_flows (self);
   gst_event_unref (event);
   return taken;
 }
 
 /* A pipeline sends one seek up from each of its sinks. */
 static gboolean
-gst_sine_separate_base_src_event (
-    GstPad *pad, GstObject *parent, GstEvent *event)
+gst_sine_separate_src_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
-  GstSineSeparateBasePrivate *priv = get_private (parent);
+  GstSineSeparate *self = GST_SINE_SEPARATE (parent);
   const guint32 seqnum = gst_event_get_seqnum (event);
 
   if (GST_EVENT_TYPE (event) != GST_EVENT_SEEK)
     return gst_pad_event_default (pad, parent, event);
 
   GST_OBJECT_LOCK (parent);
-  gboolean is_repeat = priv->last_seek == seqnum;
+  gboolean is_repeat = self->last_seek == seqnum;
   GST_OBJECT_UNLOCK (parent);
   if (is_repeat) {
     gst_event_unref (event);
@@ -286,7 +306,7 @@ gst_sine_separate_base_src_event (
   if (!gst_pad_event_default (pad, parent, event))
     return FALSE;
   GST_OBJECT_LOCK (parent);
-  priv->last_seek = seqnum;
+  self->last_seek = seqnum;
   GST_OBJECT_UNLOCK (parent);
   return TRUE;
 }
@@ -294,31 +314,29 @@ gst_sine_separate_base_src_event (
 /* The voice that `name` asks for, or the first free one; -1 if that is taken
  * or does not exist. With the object lock. */
 static gint
-gst_sine_separate_base_find_voice (GstSineSeparateBase *self, const gchar *name)
+gst_sine_separate_find_voice (GstSineSeparate *self, const gchar *name)
 {
-  GstSineSeparateBasePrivate *priv = get_private (self);
   guint64 voice = 0;
 
   if (!name || g_str_equal (name, VOICE_PREFIX "%u")) {
-    while (voice < SM_SEPARATOR_MAX_VOICES - 1 && priv->pads[voice])
+    while (voice < SM_SEPARATOR_MAX_VOICES - 1 && self->pads[voice])
       voice++;
   } else if (!g_str_has_prefix (name, VOICE_PREFIX) ||
       !g_ascii_string_to_unsigned (name + strlen (VOICE_PREFIX), 10, 0,
           SM_SEPARATOR_MAX_VOICES - 1, &voice, NULL)) {
     return -1;
   }
-  return priv->pads[voice] ? -1 : (gint) voice;
+  return self->pads[voice] ? -1 : (gint) voice;
 }
 
 static GstPad *
-gst_sine_separate_base_request_new_pad (GstElement *element,
+gst_sine_separate_request_new_pad (GstElement *element,
     GstPadTemplate *template, const gchar *name, const GstCaps *caps)
 {
-  GstSineSeparateBase *self = GST_SINE_SEPARATE_BASE (element);
-  GstSineSeparateBasePrivate *priv = get_private (self);
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
 
   GST_OBJECT_LOCK (self);
-  gint voice = gst_sine_separate_base_find_voice (self, name);
+  gint voice = gst_sine_separate_find_voice (self, name);
   if (voice < 0) {
     GST_OBJECT_UNLOCK (self);
     GST_WARNING_OBJECT (self, "no free voice for pad %s", GST_STR_NULL (name));
@@ -331,11 +349,11 @@ gst_sine_separate_base_request_new_pad (GstElement *element,
 
   GST_SINE_SEPARATE_PAD (pad)->voice = voice;
   gst_sine_element_prepare_src_pad (pad);
-  gst_pad_set_event_function (pad, gst_sine_separate_base_src_event);
+  gst_pad_set_event_function (pad, gst_sine_separate_src_event);
   /* The streaming thread may push on it as soon as the lock is free. */
   gst_pad_set_active (pad, TRUE);
-  priv->pads[voice] = GST_SINE_SEPARATE_PAD (pad);
-  gst_flow_combiner_add_pad (priv->flows, pad);
+  self->pads[voice] = GST_SINE_SEPARATE_PAD (pad);
+  gst_flow_combiner_add_pad (self->flows, pad);
   GST_OBJECT_UNLOCK (self);
 
   gst_element_add_pad (element, pad);
@@ -345,15 +363,15 @@ gst_sine_separate_base_request_new_pad (GstElement *element,
 }
 
 static void
-gst_sine_separate_base_release_pad (GstElement *element, GstPad *pad)
+gst_sine_separate_release_pad (GstElement *element, GstPad *pad)
 {
-  GstSineSeparateBasePrivate *priv = get_private (element);
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
   GstSineSeparatePad *voice_pad = GST_SINE_SEPARATE_PAD (pad);
   SmPitchRange pin = gst_sine_separate_pad_get_pin (voice_pad);
 
   GST_OBJECT_LOCK (element);
-  priv->pads[voice_pad->voice] = NULL;
-  gst_flow_combiner_remove_pad (priv->flows, pad);
+  self->pads[voice_pad->voice] = NULL;
+  gst_flow_combiner_remove_pad (self->flows, pad);
   GST_OBJECT_UNLOCK (element);
 
   if (pin.min_frequency > 0 || pin.max_frequency > 0)
@@ -365,23 +383,25 @@ gst_sine_separate_base_release_pad (GstElement *element, GstPad *pad)
 }
 
 static void
-gst_sine_separate_base_stop (GstSineElement *element)
+gst_sine_separate_stop (GstSineElement *element)
 {
-  GstSineSeparateBasePrivate *priv = get_private (element);
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
 
-  gst_clear_event (&priv->stream_start);
-  gst_sine_separate_base_reset_flows (GST_SINE_SEPARATE_BASE (element));
+  g_clear_pointer (&self->separator, sm_separator_free);
+  self->warned_of_spare_pad = FALSE;
+  gst_clear_event (&self->stream_start);
+  gst_sine_separate_reset_flows (self);
   GST_OBJECT_LOCK (element);
-  priv->last_seek = GST_SEQNUM_INVALID;
+  self->last_seek = GST_SEQNUM_INVALID;
   GST_OBJECT_UNLOCK (element);
 }
 
 static GObject *
-gst_sine_separate_base_get_child_by_index (GstChildProxy *proxy, guint index)
+gst_sine_separate_get_child_by_index (GstChildProxy *proxy, guint index)
 {
   for (guint voice = 0; voice < SM_SEPARATOR_MAX_VOICES; voice++) {
     g_autoptr (GstSineSeparatePad) pad =
-        gst_sine_separate_base_get_pad (GST_SINE_SEPARATE_BASE (proxy), voice);
+        gst_sine_separate_get_pad (GST_SINE_SEPARATE (proxy), voice);
 
     if (pad && index-- == 0)
       return G_OBJECT (g_steal_pointer (&pad));
@@ -390,100 +410,45 @@ gst_sine_separate_base_get_child_by_index (GstChildProxy *proxy, guint index)
 }
 
 static guint
-gst_sine_separate_base_get_children_count (GstChildProxy *proxy)
+gst_sine_separate_get_children_count (GstChildProxy *proxy)
 {
   guint count = 0;
 
   GST_OBJECT_LOCK (proxy);
   for (guint voice = 0; voice < SM_SEPARATOR_MAX_VOICES; voice++)
-    count += get_private (proxy)->pads[voice] != NULL;
+    count += GST_SINE_SEPARATE (proxy)->pads[voice] != NULL;
   GST_OBJECT_UNLOCK (proxy);
   return count;
 }
 
 static void
-gst_sine_separate_base_child_proxy_init (GstChildProxyInterface *iface)
+gst_sine_separate_child_proxy_init (GstChildProxyInterface *iface)
 {
-  iface->get_child_by_index = gst_sine_separate_base_get_child_by_index;
-  iface->get_children_count = gst_sine_separate_base_get_children_count;
+  iface->get_child_by_index = gst_sine_separate_get_child_by_index;
+  iface->get_children_count = gst_sine_separate_get_children_count;
 }
 
 static void
-gst_sine_separate_base_constructed (GObject *object)
+gst_sine_separate_constructed (GObject *object)
 {
-  GstSineSeparateBasePrivate *priv = get_private (object);
+  GstSineSeparate *self = GST_SINE_SEPARATE (object);
 
-  G_OBJECT_CLASS (gst_sine_separate_base_parent_class)->constructed (object);
-  priv->residual =
+  G_OBJECT_CLASS (gst_sine_separate_parent_class)->constructed (object);
+  self->residual =
       gst_element_get_static_pad (GST_ELEMENT (object), "residual");
-  gst_pad_set_event_function (priv->residual, gst_sine_separate_base_src_event);
-  gst_flow_combiner_add_pad (priv->flows, priv->residual);
+  gst_pad_set_event_function (self->residual, gst_sine_separate_src_event);
+  gst_flow_combiner_add_pad (self->flows, self->residual);
 }
 
 static void
-gst_sine_separate_base_finalize (GObject *object)
+gst_sine_separate_finalize (GObject *object)
 {
-  GstSineSeparateBasePrivate *priv = get_private (object);
+  GstSineSeparate *self = GST_SINE_SEPARATE (object);
 
-  gst_flow_combiner_unref (priv->flows);
-  gst_object_unref (priv->residual);
-  G_OBJECT_CLASS (gst_sine_separate_base_parent_class)->finalize (object);
+  gst_flow_combiner_unref (self->flows);
+  gst_object_unref (self->residual);
+  G_OBJECT_CLASS (gst_sine_separate_parent_class)->finalize (object);
 }
-
-static void
-gst_sine_separate_base_class_init (GstSineSeparateBaseClass *klass)
-{
-  static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE ("sink",
-      GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
-  static GstStaticPadTemplate residual = GST_STATIC_PAD_TEMPLATE ("residual",
-      GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
-  static GstStaticPadTemplate voice =
-      GST_STATIC_PAD_TEMPLATE (VOICE_PREFIX "%u", GST_PAD_SRC, GST_PAD_REQUEST,
-          GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
-  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-
-  G_OBJECT_CLASS (klass)->constructed = gst_sine_separate_base_constructed;
-  G_OBJECT_CLASS (klass)->finalize = gst_sine_separate_base_finalize;
-  element_class->request_new_pad = gst_sine_separate_base_request_new_pad;
-  element_class->release_pad = gst_sine_separate_base_release_pad;
-  klass->parent_class.push_event = gst_sine_separate_base_push_event;
-  klass->parent_class.stop = gst_sine_separate_base_stop;
-
-  gst_element_class_add_static_pad_template (element_class, &sink);
-  gst_element_class_add_static_pad_template (element_class, &residual);
-  gst_element_class_add_static_pad_template_with_gtype (
-      element_class, &voice, GST_TYPE_SINE_SEPARATE_PAD);
-  gst_type_mark_as_plugin_api (GST_TYPE_SINE_SEPARATE_BASE, 0);
-}
-
-static void
-gst_sine_separate_base_init (GstSineSeparateBase *self)
-{
-  get_private (self)->flows = gst_flow_combiner_new ();
-}
-
-#define GST_TYPE_SINE_SEPARATE (gst_sine_separate_get_type ())
-G_DECLARE_FINAL_TYPE (
-    GstSineSeparate, gst_sine_separate, GST, SINE_SEPARATE, GstSineSeparateBase)
-
-struct _GstSineSeparate {
-  GstSineSeparateBase parent;
-
-  SmSeparatorConfig config; /* with the object lock */
-
-  /* With the stream lock. */
-  SmSeparator *separator;
-  guint voices; /* the separator's */
-  gboolean warned_of_spare_pad;
-  gboolean has_first; /* each voice's first sample of the run, pulled early */
-  float first[SM_SEPARATOR_MAX_VOICES][SM_SEPARATOR_MAX_CHANNELS];
-};
-
-G_DEFINE_TYPE (GstSineSeparate, gst_sine_separate, GST_TYPE_SINE_SEPARATE_BASE)
-GST_ELEMENT_REGISTER_DEFINE (
-    sineseparate, "sineseparate", GST_RANK_NONE, GST_TYPE_SINE_SEPARATE);
-
-#define PARENT_CLASS GST_SINE_ELEMENT_CLASS (gst_sine_separate_parent_class)
 
 static const GEnumValue methods[] = {
   { SM_SEPARATOR_HARMONIC, "Joint fit of all voices, with their glides",
@@ -507,7 +472,7 @@ gst_sine_separate_setup (
   config.channels = info->channels;
   for (gint voice = 0; voice < config.voices; voice++) {
     g_autoptr (GstSineSeparatePad) pad =
-        gst_sine_separate_base_get_pad (&self->parent, voice);
+        gst_sine_separate_get_pad (self, voice);
 
     if (pad)
       config.pins[voice] = gst_sine_separate_pad_get_pin (pad);
@@ -637,16 +602,15 @@ gst_sine_separate_emit (GstSineElement *element, GstBuffer *buffer,
     return GST_FLOW_FLUSHING;
 
   for (guint v = 0; v < SM_SEPARATOR_MAX_VOICES; v++) {
-    g_autoptr (GstSineSeparatePad) pad =
-        gst_sine_separate_base_get_pad (&self->parent, v);
+    g_autoptr (GstSineSeparatePad) pad = gst_sine_separate_get_pad (self, v);
 
     if (!pad)
       continue;
     if (!voices[v])
       gst_sine_separate_warn_of_spare_pad (self, pad);
 
-    GstFlowReturn flow = gst_sine_separate_base_push (
-        &self->parent, pad, make_voice (info, input, voices[v]));
+    GstFlowReturn flow =
+        gst_sine_separate_push (self, pad, make_voice (info, input, voices[v]));
     if (gst_sine_flow_is_fatal (flow))
       return flow;
   }
@@ -658,28 +622,8 @@ gst_sine_separate_emit (GstSineElement *element, GstBuffer *buffer,
       sum += scratch[v * n_values + i];
     scratch[i] = -sum;
   }
-  return gst_sine_separate_base_push (
-      &self->parent, NULL, gst_sine_audio_mix (info, input, 1, scratch));
-}
-
-/* A new stream has new voices. */
-static gboolean
-gst_sine_separate_push_event (GstSineElement *element, GstEvent *event)
-{
-  if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START &&
-      GST_SINE_SEPARATE (element)->separator)
-    gst_sine_element_reconfigure (element);
-  return PARENT_CLASS->push_event (element, event);
-}
-
-static void
-gst_sine_separate_stop (GstSineElement *element)
-{
-  GstSineSeparate *self = GST_SINE_SEPARATE (element);
-
-  g_clear_pointer (&self->separator, sm_separator_free);
-  self->warned_of_spare_pad = FALSE;
-  PARENT_CLASS->stop (element);
+  return gst_sine_separate_push (
+      self, NULL, gst_sine_audio_mix (info, input, 1, scratch));
 }
 
 static void
@@ -687,20 +631,58 @@ install_properties (
     GstSineElementClass *klass, const SmSeparatorConfig *defaults)
 {
   const GstSineProperty settings[] = {
+    /**
+     * GstSineSeparate:method:
+     *
+     * How the voices are separated. docs/separation.md describes the methods.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmSeparatorConfig, method),
         g_param_spec_enum ("method", "Method", "How to separate",
             g_enum_register_static ("GstSineSeparateMethod", methods),
             defaults->method, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineSeparate:voices:
+     *
+     * The most voices that sound at once. Pads past this number are silent, and
+     * a voice without a pad is dropped.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmSeparatorConfig, voices),
         g_param_spec_uint ("voices", "Voices",
             "The most voices that sound at once", 1, SM_SEPARATOR_MAX_VOICES,
             defaults->voices, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineSeparate:min-frequency:
+     *
+     * The lowest fundamental looked for, in Hz. A lower one needs a longer
+     * window, and so adds latency.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmSeparatorConfig, min_frequency),
         gst_sine_param_spec_min_f0 (
             SM_MIN_PITCH_FREQUENCY, defaults->min_frequency) },
+    /**
+     * GstSineSeparate:max-frequency:
+     *
+     * The highest fundamental looked for, in Hz. Its harmonics may lie above.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmSeparatorConfig, max_frequency),
         gst_sine_param_spec_max_f0 (
             SM_MIN_PITCH_FREQUENCY, defaults->max_frequency) },
+    /**
+     * GstSineSeparate:lookahead-ms:
+     *
+     * How long a decision may wait for later frames, in milliseconds. It adds
+     * to the latency: 0 suits live audio, and -1 lets the method choose.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmSeparatorConfig, lookahead_ms),
         gst_sine_param_spec_lookahead (defaults->lookahead_ms) },
     { { 0 } },
@@ -713,11 +695,29 @@ install_properties (
 static void
 gst_sine_separate_class_init (GstSineSeparateClass *klass)
 {
+  static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE ("sink",
+      GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
+  static GstStaticPadTemplate residual = GST_STATIC_PAD_TEMPLATE ("residual",
+      GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
+  static GstStaticPadTemplate voice =
+      GST_STATIC_PAD_TEMPLATE (VOICE_PREFIX "%u", GST_PAD_SRC, GST_PAD_REQUEST,
+          GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
+  GstElementClass *gst_class = GST_ELEMENT_CLASS (klass);
   GstSineElementClass *element_class = GST_SINE_ELEMENT_CLASS (klass);
   SmSeparatorConfig defaults;
 
   sm_separator_config_init (&defaults);
   install_properties (element_class, &defaults);
+
+  G_OBJECT_CLASS (klass)->constructed = gst_sine_separate_constructed;
+  G_OBJECT_CLASS (klass)->finalize = gst_sine_separate_finalize;
+  gst_class->request_new_pad = gst_sine_separate_request_new_pad;
+  gst_class->release_pad = gst_sine_separate_release_pad;
+
+  gst_element_class_add_static_pad_template (gst_class, &sink);
+  gst_element_class_add_static_pad_template (gst_class, &residual);
+  gst_element_class_add_static_pad_template_with_gtype (
+      gst_class, &voice, GST_TYPE_SINE_SEPARATE_PAD);
 
   element_class->setup = gst_sine_separate_setup;
   element_class->reset = gst_sine_separate_reset;
@@ -727,6 +727,9 @@ gst_sine_separate_class_init (GstSineSeparateClass *klass)
   element_class->push_event = gst_sine_separate_push_event;
   element_class->stop = gst_sine_separate_stop;
 
+  GST_DEBUG_CATEGORY_INIT (
+      gst_sine_separate_debug, "sineseparate", 0, "Voice separator");
+  GST_SINE_ELEMENT_CLASS (klass)->debug = gst_sine_separate_debug;
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Voice separator", "Filter/Effect/Audio",
       "Splits a mixture of pitched voices into one stream a voice",
@@ -737,4 +740,5 @@ static void
 gst_sine_separate_init (GstSineSeparate *self)
 {
   sm_separator_config_init (&self->config);
+  self->flows = gst_flow_combiner_new ();
 }

@@ -23,6 +23,9 @@
 #include "base/gstsinetimeline.h"
 #include "base/gstsineelement.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_sine_synth_debug);
+#define GST_CAT_DEFAULT gst_sine_synth_debug
+
 /* A stretch that keeps changing is announced this often, in input time. */
 #define ANNOUNCEMENT_INTERVAL (250 * GST_MSECOND)
 
@@ -51,30 +54,84 @@ gst_sine_synth_settings_install (
 {
   const GParamFlags flags = GST_SINE_PARAM_FLAGS | GST_PARAM_CONTROLLABLE;
   const GstSineProperty properties[] = {
+    /**
+     * GstSineSynth:output:
+     *
+     * Which parts are heard. The residual is the input less the partials as
+     * they were analysed.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineSynthSettings, output),
         g_param_spec_enum ("output", "Output", "What to play",
             g_enum_register_static ("GstSineSynthOutput", outputs),
             GST_SINE_OUTPUT_SINES, flags) },
+    /**
+     * GstSineSynth:transpose:
+     *
+     * The interval by which the partials move, in semitones. The residual stays
+     * where it is.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineSynthSettings, transform.transpose),
         g_param_spec_double ("transpose", "Transpose",
             "Transposition of the partials, in semitones", -SM_MAX_TRANSPOSE,
             SM_MAX_TRANSPOSE, 0, flags) },
+    /**
+     * GstSineSynth:keep-formants:
+     *
+     * Whether moved partials take their amplitudes from the input's spectral
+     * envelope, which keeps a voice's vowels.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineSynthSettings, transform.keep_formants),
         g_param_spec_boolean ("keep-formants", "Keep formants",
             "Leave the spectral envelope in place when the partials move",
             FALSE, flags) },
+    /**
+     * GstSineSynth:frequency-shift:
+     *
+     * Added to the frequency of every partial after transposing, in Hz. It
+     * makes a harmonic sound inharmonic.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineSynthSettings, transform.frequency_shift),
         g_param_spec_double ("frequency-shift", "Frequency shift",
             "Added to every partial after transposing, in Hz",
             -SM_MAX_FREQUENCY_SHIFT, SM_MAX_FREQUENCY_SHIFT, 0, flags) },
+    /**
+     * GstSineSynth:stretch:
+     *
+     * The output's length over the input's, at the same pitch. Timestamps,
+     * durations and seeks are on the output's scale.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineSynthSettings, transform.stretch),
         g_param_spec_double ("stretch", "Stretch",
             "Factor on the length, at the same pitch (2 = half the speed)",
             SM_MIN_STRETCH, SM_MAX_STRETCH, 1, flags) },
+    /**
+     * GstSineSynth:sines-gain:
+     *
+     * The linear gain of the partials, if #GstSineSynth:output has them.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineSynthSettings, transform.sines_gain),
         g_param_spec_double ("sines-gain", "Sines gain",
             "Linear gain of the partials, if output is sines or both", 0,
             SM_MAX_GAIN, 1, flags) },
+    /**
+     * GstSineSynth:residual-gain:
+     *
+     * The linear gain of the residual, if #GstSineSynth:output has it.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineSynthSettings, transform.residual_gain),
         g_param_spec_double ("residual-gain", "Residual gain",
             "Linear gain of the residual, if output is residual or both", 0,
@@ -462,6 +519,9 @@ gst_sine_synth_class_init (GstSineSynthClass *klass)
   element_class->push_event = gst_sine_synth_push_event;
   element_class->stop = gst_sine_synth_stop;
 
+  GST_DEBUG_CATEGORY_INIT (
+      gst_sine_synth_debug, "sinesynth", 0, "Sinusoidal synthesiser");
+  GST_SINE_ELEMENT_CLASS (klass)->debug = gst_sine_synth_debug;
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Sinusoidal synthesiser", "Filter/Effect/Audio",
       "Plays and transforms tracked partials, and the audio without them",

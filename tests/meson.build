@@ -43,6 +43,7 @@ element_tests = [
   'elements/test-concurrency',
   'elements/test-files',
   'elements/test-interruptions',
+  'elements/test-logging',
   'elements/test-long-stream',
   'elements/test-messages',
   'elements/test-metas',

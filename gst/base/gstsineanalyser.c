@@ -8,7 +8,7 @@
 /* Bounds a meta's size, whatever the buffers. */
 #define MAX_FRAMES_IN_BUFFER 512
 /* Each channel, and each of its threads, has an engine's worth of memory. */
-#define MAX_LANES 256
+#define MAX_CHANNELS 256
 #define MAX_THREADS_IN_ALL 32
 
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
   SmAnalyser *analyser;
   GstSineMetaBuilder *builder;
   guint64 next_serial, next_id;
-  guint n_lanes;    /* frames at each position */
+  guint n_channels; /* analysed, so frames at each position */
   guint64 n_pulled; /* frames in this run */
   guint64 fed, end; /* samples; the end is known once the run drains */
 } GstSineAnalyserPrivate;
@@ -49,15 +49,15 @@ gst_sine_analyser_free_engine (GstSineAnalyserPrivate *priv)
 }
 
 static gboolean
-limit_lanes (SmAnalysisConfig *config, GError **error)
+limit_channels (SmAnalysisConfig *config, GError **error)
 {
   if (!config->multi_channel)
     return TRUE;
-  if (config->channels > MAX_LANES) {
+  if (config->channels > MAX_CHANNELS) {
     g_set_error (error, SM_ERROR, SM_ERROR_CONFIG,
         "multi-channel=true takes at most %d channels, but the audio has %d. "
         "Pick one with the channel property.",
-        MAX_LANES, config->channels);
+        MAX_CHANNELS, config->channels);
     return FALSE;
   }
 
@@ -89,7 +89,7 @@ gst_sine_analyser_setup (
   config.rate = info->rate;
   config.channels = info->channels;
   config.first_id = priv->next_id;
-  if (!limit_lanes (&config, error))
+  if (!limit_channels (&config, error))
     return FALSE;
 
   priv->analyser = klass->create (GST_SINE_ANALYSER (element), &config, error);
@@ -98,9 +98,9 @@ gst_sine_analyser_setup (
   sm_analyser_set_stop_check (priv->analyser, is_flushing, element);
 
   const guint64 hop = sm_analyser_get_hop (priv->analyser);
-  priv->n_lanes = config.multi_channel ? info->channels : 1;
+  priv->n_channels = config.multi_channel ? info->channels : 1;
   gst_sine_element_limit_pieces (
-      element, hop * MAX (MAX_FRAMES_IN_BUFFER / priv->n_lanes, 1));
+      element, hop * MAX (MAX_FRAMES_IN_BUFFER / priv->n_channels, 1));
   gst_sine_element_set_latency (
       element, sm_analyser_get_latency (priv->analyser));
   return TRUE;
@@ -200,7 +200,8 @@ gst_sine_analyser_emit (GstSineElement *element, GstBuffer *buffer,
 {
   GstSineAnalyserPrivate *priv = get_private (element);
   const guint64 hop = sm_analyser_get_hop (priv->analyser);
-  const guint64 n_due = (position + n_samples + hop - 1) / hop * priv->n_lanes;
+  const guint64 n_due =
+      (position + n_samples + hop - 1) / hop * priv->n_channels;
 
   while (priv->n_pulled < n_due) {
     /* The latency has been waited for, so only a flush keeps a frame back. */
@@ -226,10 +227,26 @@ static void
 install_message_properties (GObjectClass *klass)
 {
   const GstSineProperty properties[] = {
+    /**
+     * GstSineAnalyser:post-messages:
+     *
+     * Whether to post element messages. Turn it off if nothing reads the bus;
+     * the metas are attached either way.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (Messages, post),
         g_param_spec_boolean ("post-messages", "Post messages",
             "Post an element message at each interval", TRUE,
             GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineAnalyser:interval:
+     *
+     * The time between messages, in nanoseconds. Each holds the last frame of
+     * its interval, and 0 posts every frame.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (Messages, interval),
         g_param_spec_uint64 ("interval", "Interval",
             "Time between messages, in ns (0 = every frame)", 0, G_MAXUINT64,
@@ -247,37 +264,100 @@ gst_sine_analyser_class_install (GstSineAnalyserClass *klass, SmFrameKind kind,
 {
   const gboolean pitch = kind == SM_FRAME_PITCH;
   const GstSineProperty settings[] = {
+    /**
+     * GstSineAnalyser:window-ms:
+     *
+     * The longest span of audio that one frame reads, in milliseconds, or 0 to
+     * let the method choose. A longer window resolves closer frequencies, and
+     * follows changes more slowly.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmAnalysisConfig, window_ms),
         g_param_spec_double ("window-ms", "Window",
             "Longest span of audio that one frame reads, in ms (0 = the method "
             "chooses)",
             0, SM_MAX_WINDOW_MS, defaults->window_ms, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineAnalyser:hop-ms:
+     *
+     * The time between frames, in milliseconds, rounded to the nearest sample.
+     * The cost and the size of the metas grow as it shrinks.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmAnalysisConfig, hop_ms),
         g_param_spec_double ("hop-ms", "Hop",
             "Time between frames, in ms, rounded to the nearest sample",
             MIN_HOP_MS, SM_MAX_HOP_MS, defaults->hop_ms,
             GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineAnalyser:lookahead-ms:
+     *
+     * How long a decision may wait for later frames, in milliseconds. It adds
+     * to the latency: 0 suits live audio, and -1 lets the method choose.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmAnalysisConfig, lookahead_ms),
         gst_sine_param_spec_lookahead (defaults->lookahead_ms) },
+    /**
+     * GstSineAnalyser:min-frequency:
+     *
+     * The lowest partial or fundamental that is reported, in Hz.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmAnalysisConfig, min_frequency),
         pitch ? gst_sine_param_spec_min_f0 (0, defaults->min_frequency)
               : g_param_spec_double ("min-frequency", "Minimum frequency",
                     "Lowest partial, in Hz", 0, SM_MAX_RATE / 2.0,
                     defaults->min_frequency, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineAnalyser:max-frequency:
+     *
+     * The highest partial or fundamental that is reported, in Hz.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmAnalysisConfig, max_frequency),
         pitch ? gst_sine_param_spec_max_f0 (0, defaults->max_frequency)
               : g_param_spec_double ("max-frequency", "Maximum frequency",
                     "Highest partial, in Hz", 0, SM_MAX_RATE / 2.0,
                     defaults->max_frequency, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineAnalyser:channel:
+     *
+     * The channel to analyse, counted from 0, or -1 for the mean of all. The
+     * audio keeps all its channels.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmAnalysisConfig, channel),
         g_param_spec_int ("channel", "Channel",
             "Channel to analyse, counted from 0 (-1 = the mean of all)",
             SM_DOWNMIX, G_MAXUINT16, SM_DOWNMIX, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineAnalyser:multi-channel:
+     *
+     * Whether to analyse each channel by itself, which gives a frame for each
+     * channel at every hop.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmAnalysisConfig, multi_channel),
         g_param_spec_boolean ("multi-channel", "Multi-channel",
             "Analyse each channel by itself, of at most " G_STRINGIFY (
-                MAX_LANES),
+                MAX_CHANNELS),
             FALSE, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineAnalyser:n-threads:
+     *
+     * The number of threads for each channel, or 0 for one a core. Results are
+     * the same with any number, but more than one adds latency.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (SmAnalysisConfig, n_threads),
         g_param_spec_uint ("n-threads", "Threads",
             "Threads for each channel (0 = one a core); more than one gives "

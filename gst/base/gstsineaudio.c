@@ -113,8 +113,8 @@ gst_sine_audio_mix (const GstAudioInfo *info, GstBuffer *input, gdouble gain,
 }
 
 GstBuffer *
-gst_sine_pieces_cut (GstBuffer *whole, const GstAudioInfo *info,
-    gsize n_samples, GstClockTime start, GstClockTime cut, GstBuffer **rest)
+gst_sine_audio_cut (GstBuffer *whole, const GstAudioInfo *info, gsize n_samples,
+    GstClockTime start, GstClockTime cut, GstBuffer **rest)
 {
   const gsize size = n_samples * info->bpf;
   const GstClockTime duration = cut - start;
@@ -144,7 +144,7 @@ gst_sine_pieces_cut (GstBuffer *whole, const GstAudioInfo *info,
 }
 
 gboolean
-gst_sine_pieces_can_join (GstBuffer *first, GstBuffer *second)
+gst_sine_audio_can_join (GstBuffer *first, GstBuffer *second)
 {
   const guint differing = GST_BUFFER_FLAGS (first) ^ GST_BUFFER_FLAGS (second);
 
@@ -152,7 +152,7 @@ gst_sine_pieces_can_join (GstBuffer *first, GstBuffer *second)
 }
 
 GstBuffer *
-gst_sine_pieces_join (GstBuffer *first, GstBuffer *second)
+gst_sine_audio_join (GstBuffer *first, GstBuffer *second)
 {
   GST_BUFFER_DURATION (first) += GST_BUFFER_DURATION (second);
   GST_BUFFER_OFFSET_END (first) = GST_BUFFER_OFFSET_END (second);
@@ -161,7 +161,7 @@ gst_sine_pieces_join (GstBuffer *first, GstBuffer *second)
 }
 
 GstBuffer *
-gst_sine_pieces_adopt (GstBuffer *buffer)
+gst_sine_audio_adopt (GstBuffer *buffer)
 {
   /* A capture device's pool may be smaller than the look-ahead. */
   if (buffer->pool) {

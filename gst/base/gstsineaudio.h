@@ -32,16 +32,16 @@ GstBuffer *gst_sine_audio_mix (const GstAudioInfo *info, GstBuffer *input,
 
 /* Takes a buffer and returns its first n_samples, and the others in `rest`. By
  * the count of samples, it begins at the time `start` and is cut at `cut`. */
-GstBuffer *gst_sine_pieces_cut (GstBuffer *whole, const GstAudioInfo *info,
+GstBuffer *gst_sine_audio_cut (GstBuffer *whole, const GstAudioInfo *info,
     gsize n_samples, GstClockTime start, GstClockTime cut, GstBuffer **rest);
 
 /* Whether `second`, which follows `first`, loses nothing as a part of it. */
-gboolean gst_sine_pieces_can_join (GstBuffer *first, GstBuffer *second);
+gboolean gst_sine_audio_can_join (GstBuffer *first, GstBuffer *second);
 
 /* Takes both. `first` must be writable. */
-GstBuffer *gst_sine_pieces_join (GstBuffer *first, GstBuffer *second);
+GstBuffer *gst_sine_audio_join (GstBuffer *first, GstBuffer *second);
 
 /* Takes a buffer, and returns a writable one that may be cut and held. */
-GstBuffer *gst_sine_pieces_adopt (GstBuffer *buffer);
+GstBuffer *gst_sine_audio_adopt (GstBuffer *buffer);
 
 G_END_DECLS

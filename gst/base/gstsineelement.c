@@ -4,8 +4,7 @@
 #include "base/gstsinebus.h"
 #include "base/gstsinepresets.h"
 
-GST_DEBUG_CATEGORY_STATIC (gst_sine_element_debug);
-#define GST_CAT_DEFAULT gst_sine_element_debug
+#define GST_CAT_DEFAULT (GST_SINE_ELEMENT_GET_CLASS (self)->debug)
 
 /* Timestamps may stray this far from the sample count, as in audiomixer. */
 #define ALIGNMENT_THRESHOLD (40 * GST_MSECOND)
@@ -135,6 +134,7 @@ gst_sine_element_push (GstSineElement *self, GstBuffer *buffer)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
 
+  GST_LOG_OBJECT (self, "pushing %" GST_PTR_FORMAT, buffer);
   return gst_pad_push (priv->srcpad, buffer);
 }
 
@@ -153,6 +153,10 @@ gst_sine_element_setup (GstSineElement *self)
   g_autoptr (GError) error = NULL;
 
   g_atomic_int_set (&priv->needs_setup, FALSE);
+
+  g_autofree gchar *settings = gst_sine_properties_to_string (self);
+  GST_DEBUG_OBJECT (self, "%d Hz, %d channels, %s", priv->info.rate,
+      priv->info.channels, settings);
   priv->max_piece = MAX (MAX_VALUES_IN_PIECE / priv->info.channels, 1);
   priv->configured =
       GST_SINE_ELEMENT_GET_CLASS (self)->setup (self, &priv->info, &error);
@@ -190,7 +194,7 @@ gst_sine_element_take (GstSineElement *self, guint64 until)
 
   priv->was_cut = n < size;
   if (priv->was_cut) {
-    buffer = gst_sine_pieces_cut (buffer, &priv->info, n,
+    buffer = gst_sine_audio_cut (buffer, &priv->info, n,
         gst_sine_element_get_time (self, priv->emitted),
         gst_sine_element_get_time (self, until), &rest);
     g_queue_push_head (&priv->held, rest);
@@ -211,8 +215,8 @@ gst_sine_element_emit (GstSineElement *self, guint64 until)
   gpointer next = g_queue_peek_head (&priv->held);
 
   if (is_rest && priv->emitted < until && GST_IS_BUFFER (next) &&
-      gst_sine_pieces_can_join (piece, next))
-    piece = gst_sine_pieces_join (piece, gst_sine_element_take (self, until));
+      gst_sine_audio_can_join (piece, next))
+    piece = gst_sine_audio_join (piece, gst_sine_element_take (self, until));
   return GST_SINE_ELEMENT_GET_CLASS (self)->emit (
       self, piece, position, priv->emitted - position);
 }
@@ -242,15 +246,15 @@ gst_sine_element_release (GstSineElement *self, guint64 until)
 }
 
 static void
-gst_sine_element_drain (GstSineElement *self)
+gst_sine_element_drain (GstSineElement *self, const gchar *cause)
 {
   GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
   GstSineElementPrivate *priv = PRIVATE (self);
 
   if (priv->fed == 0)
     return;
-  GST_DEBUG_OBJECT (self, "draining %" G_GUINT64_FORMAT " samples",
-      priv->fed - priv->emitted);
+  GST_DEBUG_OBJECT (self, "run ends after %" G_GUINT64_FORMAT " samples: %s",
+      priv->fed, cause);
   if (klass->drain)
     klass->drain (self);
   priv->drain_flow = gst_sine_element_release (self, priv->fed);
@@ -326,7 +330,8 @@ gst_sine_element_find_run (GstSineElement *self, GstBuffer *buffer)
 
   if (priv->fed > 0 &&
       (needs_setup || gst_sine_element_breaks_run (self, buffer))) {
-    gst_sine_element_drain (self);
+    gst_sine_element_drain (
+        self, needs_setup ? "new settings" : "discontinuity");
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
   }
 
@@ -353,7 +358,7 @@ gst_sine_element_process_piece (GstSineElement *self, GstBuffer **buffer)
   const gsize n = MIN (size, priv->max_piece);
 
   if (n < size)
-    piece = gst_sine_pieces_cut (piece, &priv->info, n,
+    piece = gst_sine_audio_cut (piece, &priv->info, n,
         gst_sine_element_get_time (self, priv->fed),
         gst_sine_element_get_time (self, priv->fed + n), buffer);
 
@@ -398,7 +403,8 @@ gst_sine_element_chain (GstPad *pad, GstObject *parent, GstBuffer *input)
   if (n == 0)
     return GST_FLOW_OK;
 
-  buffer = gst_sine_pieces_adopt (buffer);
+  GST_LOG_OBJECT (self, "received %" GST_PTR_FORMAT, buffer);
+  buffer = gst_sine_audio_adopt (buffer);
   GstFlowReturn flow = gst_sine_element_find_run (self, buffer);
   if (flow != GST_FLOW_OK)
     return flow;
@@ -428,7 +434,7 @@ gst_sine_element_set_caps (GstSineElement *self, GstEvent *event)
   /* Refused caps come again and again, and one error is enough. */
   if (priv->info.bpf != 0 && gst_audio_info_is_equal (&info, &priv->info))
     return priv->configured || g_atomic_int_get (&priv->needs_setup);
-  gst_sine_element_drain (self);
+  gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
   priv->info = info;
   return gst_sine_element_setup (self);
 }
@@ -469,7 +475,7 @@ gst_sine_element_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
       }
       break;
     case GST_EVENT_EOS:
-      gst_sine_element_drain (self);
+      gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
       /* No later buffer will carry this failure upstream. */
       if (priv->drain_flow == GST_FLOW_NOT_LINKED ||
           priv->drain_flow == GST_FLOW_NOT_NEGOTIATED)
@@ -477,7 +483,7 @@ gst_sine_element_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
       break;
     case GST_EVENT_STREAM_START:
     case GST_EVENT_SEGMENT:
-      gst_sine_element_drain (self);
+      gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
       /* Downstream has had enough only of what came before. */
       if (priv->drain_flow == GST_FLOW_EOS)
         priv->drain_flow = GST_FLOW_OK;
@@ -487,11 +493,11 @@ gst_sine_element_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     case GST_EVENT_GAP:
     case GST_EVENT_SEGMENT_DONE:
     case GST_EVENT_STREAM_GROUP_DONE:
-      gst_sine_element_drain (self);
+      gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
       break;
     default:
       if (gst_event_has_name (event, GST_SINE_LAST_CALL_EVENT))
-        gst_sine_element_drain (self);
+        gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
       break;
   }
 
@@ -613,9 +619,6 @@ gst_sine_element_class_add_pads (GstSineElementClass *klass)
 static void
 gst_sine_element_class_init (GstSineElementClass *klass)
 {
-  GST_DEBUG_CATEGORY_INIT (gst_sine_element_debug, "sineelement", 0,
-      "Look-ahead of the sinemodel elements");
-
   G_OBJECT_CLASS (klass)->constructed = gst_sine_element_constructed;
   G_OBJECT_CLASS (klass)->finalize = gst_sine_element_finalize;
   GST_ELEMENT_CLASS (klass)->change_state = gst_sine_element_change_state;

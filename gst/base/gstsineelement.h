@@ -29,6 +29,8 @@ G_DECLARE_DERIVABLE_TYPE (
 struct _GstSineElementClass {
   GstElementClass parent_class;
 
+  /* The subclass's own, in which this class logs too. */
+  GstDebugCategory *debug;
   /* FALSE where an analyser upstream has warned already. */
   gboolean warns_of_broken_samples;
 

@@ -101,6 +101,28 @@ gst_sine_properties_install (GObjectClass *klass, gssize offset,
   }
 }
 
+gchar *
+gst_sine_properties_to_string (gpointer object)
+{
+  GString *text = g_string_new (NULL);
+  guint n;
+  g_autofree GParamSpec **pspecs =
+      g_object_class_list_properties (G_OBJECT_GET_CLASS (object), &n);
+
+  for (guint i = 0; i < n; i++) {
+    g_auto (GValue) value = G_VALUE_INIT;
+
+    if (!g_param_spec_get_qdata (pspecs[i], binding_quark ()))
+      continue;
+    g_object_get_property (object, pspecs[i]->name, &value);
+
+    g_autofree gchar *word = gst_value_serialize (&value);
+    g_string_append_printf (
+        text, "%s%s=%s", text->len ? " " : "", pspecs[i]->name, word);
+  }
+  return g_string_free (text, FALSE);
+}
+
 GParamSpec *
 gst_sine_param_spec_min_f0 (gdouble least, gdouble default_value)
 {

@@ -32,6 +32,9 @@ typedef void (*GstSinePropertyChanged) (GstObject *object);
 void gst_sine_properties_install (GObjectClass *klass, gssize offset,
     const GstSineProperty *properties, GstSinePropertyChanged changed);
 
+/* The values of the properties installed so, as gst-launch takes them. */
+gchar *gst_sine_properties_to_string (gpointer object);
+
 /* Those that several elements have. The ranges of f0 start at `least` Hz. */
 GParamSpec *gst_sine_param_spec_min_f0 (gdouble least, gdouble default_value);
 GParamSpec *gst_sine_param_spec_max_f0 (gdouble least, gdouble default_value);

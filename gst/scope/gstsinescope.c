@@ -22,6 +22,9 @@
 #include "gstsinescopeview.h"
 #include "base/gstsineelement.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_sine_scope_debug);
+#define GST_CAT_DEFAULT gst_sine_scope_debug
+
 #define DEFAULT_WIDTH 960
 #define DEFAULT_HEIGHT 540
 #define DEFAULT_FRAMERATE 30
@@ -385,44 +388,126 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
   };
   const GParamFlags flags = GST_SINE_PARAM_FLAGS | G_PARAM_CONSTRUCT;
   const GstSineProperty settings[] = {
+    /**
+     * GstSineScope:span-ms:
+     *
+     * The time across the picture, in milliseconds.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, span_ms),
         g_param_spec_double ("span-ms", "Span",
             "Time across the picture, in milliseconds", 100, 600000, 5000,
             flags) },
+    /**
+     * GstSineScope:window-ms:
+     *
+     * The window of the spectrogram and of the scope's own partials, in
+     * milliseconds. Speech wants about 25, and bass notes 100.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, window_ms),
         g_param_spec_double ("window-ms", "Window",
             "Window of the spectrogram and of the scope's own partials, in "
             "milliseconds",
             2, SM_MAX_WINDOW_MS, 40, flags) },
+    /**
+     * GstSineScope:min-frequency:
+     *
+     * The bottom of the picture, in Hz. The log scale starts at 10 Hz or above.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, min_frequency),
         g_param_spec_double ("min-frequency", "Minimum frequency",
             "Bottom of the picture, in Hz (at least 10 on the log scale)", 0,
             SM_MAX_RATE / 2.0, 60, flags) },
+    /**
+     * GstSineScope:max-frequency:
+     *
+     * The top of the picture, in Hz. It is lowered to half the sample rate.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, max_frequency),
         g_param_spec_double ("max-frequency", "Maximum frequency",
             "Top of the picture, in Hz (at most half the rate)", 20,
             SM_MAX_RATE / 2.0, 8000, flags) },
+    /**
+     * GstSineScope:min-level:
+     *
+     * The level of the darkest colour, in dBFS. The scope's own analysis drops
+     * weaker partials.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, min_level),
         g_param_spec_double ("min-level", "Minimum level",
             "Level of the darkest colour, in dBFS", -200, 0, -80, flags) },
+    /**
+     * GstSineScope:max-level:
+     *
+     * The level of the lightest colour, in dBFS.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, max_level),
         g_param_spec_double ("max-level", "Maximum level",
             "Level of the lightest colour, in dBFS", -200, 120, -10, flags) },
+    /**
+     * GstSineScope:scale:
+     *
+     * Whether the frequency axis is logarithmic or linear.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, scale),
         g_param_spec_enum ("scale", "Scale", "Of the frequency axis",
             g_enum_register_static ("GstSineScopeScale", scales),
             GST_SINE_SCALE_LOG, flags) },
+    /**
+     * GstSineScope:channel:
+     *
+     * The channel to show, counted from 0, or -1 for the mean of all.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, channel),
         g_param_spec_int ("channel", "Channel",
             "The channel to show, from 0, or -1 for the mean of all",
             SM_DOWNMIX, G_MAXINT, SM_DOWNMIX, flags) },
+    /**
+     * GstSineScope:voices:
+     *
+     * The most pitches that the scope's own analysis follows. It has no effect
+     * on pitch from upstream.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, voices),
         g_param_spec_uint ("voices", "Voices",
             "The most pitches at once, if none come from upstream", 1,
             SM_MAX_VOICES, 1, flags) },
+    /**
+     * GstSineScope:show-partials:
+     *
+     * Whether to draw the tracks of partials. Turning it off also saves their
+     * analysis.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, show_partials),
         g_param_spec_boolean ("show-partials", "Show partials",
             "Draw the partials' tracks", TRUE, flags) },
+    /**
+     * GstSineScope:show-pitch:
+     *
+     * Whether to draw the pitch curves and name their notes. Turning it off
+     * also saves their analysis.
+     *
+     * Since: 0.1
+     */
     { GST_SINE_FIELD (GstSineScopeSettings, show_pitch),
         g_param_spec_boolean ("show-pitch", "Show pitch",
             "Draw the pitch curves and name their notes", TRUE, flags) },
@@ -452,6 +537,9 @@ gst_sine_scope_class_init (GstSineScopeClass *klass)
 
   gst_element_class_add_static_pad_template (element_class, &sink_template);
   gst_element_class_add_static_pad_template (element_class, &src_template);
+  GST_DEBUG_CATEGORY_INIT (
+      gst_sine_scope_debug, "sinescope", 0, "Partial and pitch scope");
+  GST_SINE_ELEMENT_CLASS (klass)->debug = gst_sine_scope_debug;
   gst_element_class_set_static_metadata (element_class,
       "Partial and pitch scope", "Visualization",
       "Draws a scrolling spectrogram with partial tracks and pitch curves",

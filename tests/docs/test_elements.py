@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """docs/elements.md agrees with the registry. `--write` makes it so."""
 
+import re
 import sys
 import unittest
 
@@ -106,6 +107,16 @@ class Elements(unittest.TestCase):
                     self.assertEqual(
                         element.get_property(spec.name), spec.default_value
                     )
+
+    def test_every_property_has_a_gtk_doc_comment(self):
+        code = "".join(path.read_text() for path in SOURCE.glob("gst/**/*.c"))
+        comment = r"\* (GstSine\w+:[\w-]+):\n(?: +\*(?!/).*\n)+? +\* Since: "
+        documented = set(re.findall(comment, code))
+        for name in registry.factories():
+            for spec in registry.properties(name).values():
+                owners = spec.owner_type, spec.owner_type.parent
+                names = {f"{owner.name}:{spec.name}" for owner in owners}
+                self.assertTrue(names & documented, names)
 
     def test_the_formats_and_rates_are_the_stated_ones(self):
         stated = Gst.Caps.from_string(PAGE.read_text().split("```")[1].strip())
