@@ -29,8 +29,10 @@ tests  python3-numpy                     has_python_module numpy
 tests  python3-scipy                     has_python_module scipy
 tests  python3-matplotlib                has_python_module matplotlib
 tests  python3-mido                      has_python_module mido
+tests  python3-soundfile                 has_python_module soundfile
 tests  parallel                          has_gnu_parallel
 ci     praat                             praat --version
+ci     python3-mir-eval                  has_python_module mir_eval
 ci     git                               git --version
 ci     clang-format                      clang-format --version
 ci     clang-tidy                        clang-tidy --version

@@ -62,6 +62,7 @@ element_tests = [
   'elements/test-transformations',
 ]
 script_tests = [
+  'bench/test_score.py',
   'docs/test_elements.py',
   'docs/test_interface.py',
   'docs/test_metas.py',

@@ -11,19 +11,17 @@ import argparse
 import os
 import re
 import subprocess
-import sys
 import tempfile
 import time
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-RATE = 44100
+from suites.timing import QUIET, RATE, Cost, launch, launching, least, run, yinfft
+
 FRAMES = f"window-ms={2048e3 / RATE} hop-ms={512e3 / RATE} max-partials=100"
 LEVELS = ["plain", "vector", "avx2", "avx512"]
 # OpenBLAS's idle threads spin once it is loaded, for longer than a short run lasts.
 NO_POOL = ["env", "OPENBLAS_NUM_THREADS=1"]
-QUIET = "post-messages=false"
 PITCH = f"sinepitch {QUIET} hop-ms=10 min-frequency=55 max-frequency=1000"
 REASSIGN = f"sinepartials {QUIET} method=reassign {FRAMES}"
 JOINT = f"sinepartials {QUIET} {FRAMES}"
@@ -36,47 +34,9 @@ To Pitch (ac): 0.01, 55, 15, "no", 0.03, 0.45, 0.01, 0.35, 0.14, 1000
 """
 
 
-@dataclass
-class Cost:
-    cpu: float  # seconds
-    wall: float
-    memory: float  # MiB at the peak
-
-
-def run(command):
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"Failed: {' '.join(map(str, command))}")
-    cpu = usage.ru_utime + usage.ru_stime
-    return Cost(cpu, time.perf_counter() - start, usage.ru_maxrss / 1024)
-
-
-def launch(path, chain):
-    line = f"wavparse ! audioconvert ! {chain} ! fakesink"
-    return ["gst-launch-1.0", "-q", "filesrc", f"location={path}", "!", *line.split()]
-
-
 def separate(voices):
     pads = "".join(f" s.src_{v} ! fakesink async=false" for v in range(1, voices))
     return f"sineseparate name=s voices={voices}{pads} s.src_0"
-
-
-def least(jobs, repeats):
-    """Runs the jobs in turns, and keeps the least of each cost."""
-    runs = [{name: job() for name, job in jobs.items()} for _ in range(repeats)]
-    return {
-        name: Cost(
-            *(min(getattr(r[name], f) for r in runs) for f in vars(runs[0][name]))
-        )
-        for name in jobs
-    }
-
-
-def launching(path, chains):
-    return {name: partial(run, launch(path, chain)) for name, chain in chains.items()}
 
 
 def make_input(recordings, path, seconds, rate=RATE):
@@ -124,7 +84,6 @@ def loris_jobs(path):
 def compare_with_peers(path, args):
     script = path.with_name("pitch.praat")
     script.write_text(PRAAT_SCRIPT)
-    yinfft = ["aubiopitch", "-p", "yinfft", "-B", "2048", "-H", "441", "-i", path]
     chains = {
         "empty pipeline": "identity",
         "reassign, 2048/512": REASSIGN,
@@ -136,7 +95,7 @@ def compare_with_peers(path, args):
         "sinepitch with messages": PITCH.replace(QUIET, ""),
     }
     jobs = {
-        "yinfft": lambda: run(yinfft),
+        "yinfft": lambda: run(yinfft(path)),
         "Praat": lambda: run(["praat", "--run", script, path]),
         **loris_jobs(path),
         **launching(path, chains),

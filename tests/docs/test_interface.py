@@ -14,7 +14,10 @@ LIST = SOURCE / "tests/docs/interface.txt"
 
 
 def functions():
-    for pattern in ("estimators/libsinemodel*.so", "gst/sinemodel/libgstsinemodel-*.so"):
+    for pattern in (
+        "estimators/libsinemodel*.so",
+        "gst/sinemodel/libgstsinemodel-*.so",
+    ):
         (library,) = BUILD.glob(pattern)
         symbols = subprocess.check_output(["nm", "-D", "--defined-only", library])
         for name in re.findall(r" T ((?:sm|gst)_\w+)", symbols.decode()):
