@@ -5,6 +5,7 @@
 
 #include "dsp/config.h"
 #include "dsp/cpu.h"
+#include "dsp/ring.h"
 
 /* A block is this long, or this many frames if that is less, so that handing it
  * to a thread costs little. */
@@ -28,6 +29,7 @@ typedef struct {
 
 struct SmMeterQueue {
   int channels, channel, hop, run;
+  const SmMeter *meter; /* the first */
   SmStage stages[SM_MAX_PREPARATIONS + 1];
   int n_stages;
   SmFramer *framer;
@@ -35,10 +37,11 @@ struct SmMeterQueue {
   gint64 next_frame;
   bool drained;
 
-  /* A ring. On one thread it is a single block of a single frame. */
-  Block *blocks;
-  int n_blocks, block_frames;
-  int oldest, n_started, n_read;
+  /* Those under way. On one thread there is a single block of a single frame.
+   */
+  SmRing blocks;
+  int block_frames;
+  int n_read; /* frames of the oldest block */
 
   GThreadPool *pool;
   gint abandoned; /* atomic: nobody will read the blocks under way */
@@ -119,8 +122,8 @@ wait_for (SmMeterQueue *self, const Block *block)
 static size_t
 count_samples (const SmMeterQueue *self, int n_frames)
 {
-  return (size_t) (n_frames - 1) * self->hop +
-      2 * (size_t) self->blocks[0].meter->reach + 1;
+  return (size_t) (n_frames - 1) * self->hop + 2 * (size_t) self->meter->reach +
+      1;
 }
 
 static int
@@ -173,6 +176,7 @@ sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
   SmMeterQueue *self = g_new0 (SmMeterQueue, 1);
 
   list_stages (self, meter);
+  self->meter = meter;
   self->channels = config->channels;
   self->channel = channel;
   self->hop = sm_ms_to_samples (config->hop_ms, config->rate);
@@ -180,22 +184,21 @@ sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
       MIN (meter->run, count_frames (self, LONGEST_RUN_MS, config->rate));
   self->framer = sm_framer_new (meter->reach, meter->reach);
   self->stride = round_up (meter->measurement_size, SM_ALIGNMENT);
-  self->n_blocks = self->block_frames = 1;
+  self->block_frames = 1;
   g_mutex_init (&self->lock);
   g_cond_init (&self->block_done);
   g_cond_init (&self->turn_ended);
 
   int n_threads = count_threads (self, config);
   if (n_threads > 1) {
-    /* One block is being read while the threads measure the others. */
-    self->n_blocks = n_threads + 1;
     self->block_frames = choose_block_frames (self, config->rate);
     self->pool = g_thread_pool_new (work, self, n_threads, FALSE, NULL);
   }
 
-  self->blocks = g_new0 (Block, self->n_blocks);
-  for (int i = 0; i < self->n_blocks; i++) {
-    Block *block = &self->blocks[i];
+  /* One block is being read while the threads measure the others. */
+  sm_ring_init (&self->blocks, sizeof (Block), self->pool ? n_threads + 1 : 1);
+  for (int i = 0; i < self->blocks.capacity; i++) {
+    Block *block = sm_ring_at (&self->blocks, i);
     block->meter =
         i == 0 || self->run == 0 ? meter : analysis->new_meter (config, NULL);
     block->measurements =
@@ -214,13 +217,15 @@ sm_meter_queue_free (SmMeterQueue *self)
   sm_meter_queue_reset (self);
   if (self->pool)
     g_thread_pool_free (self->pool, FALSE, TRUE);
-  for (int i = 0; i < self->n_blocks; i++) {
+  for (int i = 0; i < self->blocks.capacity; i++) {
+    Block *block = sm_ring_at (&self->blocks, i);
+
     if (i == 0 || self->run > 0)
-      self->blocks[i].meter->free (self->blocks[i].meter);
-    g_aligned_free (self->blocks[i].measurements);
-    g_free (self->blocks[i].samples);
+      block->meter->free (block->meter);
+    g_aligned_free (block->measurements);
+    g_free (block->samples);
   }
-  g_free (self->blocks);
+  sm_ring_clear (&self->blocks);
   sm_framer_free (self->framer);
   g_mutex_clear (&self->lock);
   g_cond_clear (&self->block_done);
@@ -232,12 +237,14 @@ void
 sm_meter_queue_reset (SmMeterQueue *self)
 {
   g_atomic_int_set (&self->abandoned, true);
-  for (int i = 0; i < self->n_started; i++) {
-    while (!wait_for (self, &self->blocks[(self->oldest + i) % self->n_blocks]))
+  while (sm_ring_get_length (&self->blocks) > 0) {
+    const Block *block = sm_ring_pop (&self->blocks);
+
+    while (!wait_for (self, block))
       continue;
   }
   g_atomic_int_set (&self->abandoned, false);
-  self->n_started = self->n_read = 0;
+  self->n_read = 0;
   self->next_frame = 0;
   memset (self->turns, 0, sizeof self->turns);
   self->drained = false;
@@ -272,8 +279,7 @@ start_block (SmMeterQueue *self)
     return false;
 
   const float *centre = sm_framer_peek (self->framer, first);
-  Block *block =
-      &self->blocks[(self->oldest + self->n_started++) % self->n_blocks];
+  Block *block = sm_ring_push (&self->blocks);
   block->first_frame = self->next_frame;
   block->n_frames = n_frames;
   if (self->pool) {
@@ -292,19 +298,21 @@ start_block (SmMeterQueue *self)
 const void *
 sm_meter_queue_pull (SmMeterQueue *self, bool *busy)
 {
+  SmRing *blocks = &self->blocks;
+  const Block *block = sm_ring_get (blocks, blocks->first);
+
   *busy = false;
-  if (self->n_started && self->n_read == self->blocks[self->oldest].n_frames) {
-    self->oldest = (self->oldest + 1) % self->n_blocks;
-    self->n_started--;
+  if (block && self->n_read == block->n_frames) {
+    sm_ring_pop (blocks);
     self->n_read = 0;
   }
-  while (self->n_started < self->n_blocks && start_block (self))
+  while (sm_ring_get_length (blocks) < blocks->capacity && start_block (self))
     continue;
   /* Waiting for a block while the ring has room would leave threads idle. */
-  if (self->n_started < (self->drained ? 1 : self->n_blocks))
+  if (sm_ring_get_length (blocks) < (self->drained ? 1 : blocks->capacity))
     return NULL;
 
-  const Block *block = &self->blocks[self->oldest];
+  block = sm_ring_at (blocks, blocks->first);
   *busy = self->n_read == 0 && !wait_for (self, block);
   return *busy ? NULL : block->measurements + self->n_read++ * self->stride;
 }
@@ -312,12 +320,12 @@ sm_meter_queue_pull (SmMeterQueue *self, bool *busy)
 const SmMeter *
 sm_meter_queue_get_meter (const SmMeterQueue *self)
 {
-  return self->blocks[0].meter;
+  return self->meter;
 }
 
 gint64
 sm_meter_queue_get_latency (const SmMeterQueue *self)
 {
-  return self->blocks[0].meter->reach +
-      ((gint64) self->n_blocks * self->block_frames - 1) * self->hop;
+  return self->meter->reach +
+      ((gint64) self->blocks.capacity * self->block_frames - 1) * self->hop;
 }

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "dsp/framer.h"
 
-#include <string.h>
-
+#include "dsp/fifo.h"
 #include "dsp/sample-kernels.h"
 
 /* Pushes up to this size never make the store grow. */
@@ -10,10 +9,7 @@
 
 struct SmFramer {
   int before, after;
-  float *store;
-  size_t capacity, filled;
-  gint64 origin; /* the position of store[0] */
-  gint64 needed; /* the first position that may still be read */
+  SmFifo store; /* of floats, numbered by position */
   gint64 length;
   bool drained;
 };
@@ -31,8 +27,8 @@ sm_framer_new (int before, int after)
 
   self->before = before;
   self->after = after;
-  self->capacity = 2 * ((size_t) before + after + USUAL_PUSH);
-  self->store = g_new (float, self->capacity);
+  sm_fifo_init (
+      &self->store, sizeof (float), (gsize) before + after + USUAL_PUSH);
   sm_framer_reset (self);
   return self;
 }
@@ -42,39 +38,17 @@ sm_framer_free (SmFramer *self)
 {
   if (!self)
     return;
-  g_free (self->store);
+  sm_fifo_clear (&self->store);
   g_free (self);
-}
-
-/* Appends n zeros and returns them. */
-static float *
-extend (SmFramer *self, size_t n)
-{
-  if (self->filled + n > self->capacity) {
-    size_t stale = MIN ((size_t) (self->needed - self->origin), self->filled);
-
-    self->filled -= stale;
-    self->origin += (gint64) stale;
-    memmove (self->store, self->store + stale, self->filled * sizeof (float));
-    /* Half must stay free, or the move would come with every push. */
-    if (2 * (self->filled + n) > self->capacity) {
-      self->capacity = 2 * (self->filled + n);
-      self->store = g_renew (float, self->store, self->capacity);
-    }
-  }
-  float *added = self->store + self->filled;
-  self->filled += n;
-  return memset (added, 0, n * sizeof (float));
 }
 
 void
 sm_framer_reset (SmFramer *self)
 {
-  self->origin = self->needed = -self->before;
-  self->filled = 0;
+  sm_fifo_reset (&self->store, -self->before);
   self->length = 0;
   self->drained = false;
-  extend (self, self->before);
+  sm_fifo_extend (&self->store, self->before);
 }
 
 void
@@ -84,7 +58,7 @@ sm_framer_push (SmFramer *self, const float *samples, size_t n_samples,
   g_return_if_fail (!self->drained);
 
   const SmSampleKernels *kernels = sm_sample_kernels ();
-  float *added = extend (self, n_samples);
+  float *added = sm_fifo_extend (&self->store, n_samples);
 
   if (channel == SM_DOWNMIX) {
     for (int c = 0; c < channels; c++)
@@ -111,20 +85,19 @@ sm_framer_get_length (const SmFramer *self)
 const float *
 sm_framer_peek (SmFramer *self, gint64 centre)
 {
-  g_assert (centre - self->before >= self->needed);
+  g_assert (centre - self->before >= self->store.first);
 
-  gint64 missing =
-      centre + self->after + 1 - self->origin - (gint64) self->filled;
+  gint64 missing = centre + self->after + 1 - self->store.end;
   if (missing > 0) {
     if (!self->drained)
       return NULL;
-    extend (self, missing);
+    sm_fifo_extend (&self->store, missing);
   }
-  return self->store + (centre - self->origin);
+  return sm_fifo_at (&self->store, centre);
 }
 
 void
 sm_framer_release (SmFramer *self, gint64 centre)
 {
-  self->needed = MAX (self->needed, centre - self->before);
+  sm_fifo_release (&self->store, centre - self->before);
 }

@@ -3,7 +3,7 @@
 
 #include "dsp/maths.h"
 #include "dsp/window.h"
-#include "pitch/harmonic/harmonic-kernels.h"
+#include "dsp/sample-kernels.h"
 
 /* In periods of the lower rate: the filter's span, its cut-off (cycles), and
  * the steps to which a sample's time is rounded. */
@@ -89,7 +89,7 @@ sm_resampler_advance (SmResampler *self, const float *centre)
   int start = (int) floor (first);
 
   memmove (frame, frame + size - kept, kept * sizeof *frame);
-  sm_pitch_kernels ()->resample (centre + start - (self->n_taps / 2 - 1),
+  sm_sample_kernels ()->resample (centre + start - (self->n_taps / 2 - 1),
       first - start, self->ratio, self->filters, self->n_phases, self->n_taps,
       size - kept, frame + kept);
   self->n_fresh = (int) lround ((self->hop - self->offset) / self->ratio);

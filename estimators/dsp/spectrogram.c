@@ -2,11 +2,10 @@
 #include <sinemodel/spectrogram.h>
 
 #include "dsp/config.h"
-#include "dsp/fft.h"
+#include "dsp/cpu.h"
 #include "dsp/framer.h"
 #include "dsp/maths.h"
-#include "dsp/spectrum-kernels.h"
-#include "dsp/window.h"
+#include "dsp/periodogram.h"
 
 #define PADDING 3
 #define FLOOR 1e-20f /* of the power */
@@ -19,14 +18,13 @@ struct SmSpectrogram {
   int length;
   double hop;     /* samples */
   int per_column; /* frames */
-  float *window;  /* scaled so that a peak's height is its amplitude */
   float *edges;   /* of the rows, in bins */
-  float *power, *highest, *levels;
-  SmFft *fft;
+  float *highest, *levels;
+  SmPeriodogram *periodogram;
   SmFramer *framer;
 
   gint64 column;
-  gint64 measured; /* the centre of the frame in `power` */
+  gint64 measured; /* the centre of the frame in the periodogram */
   bool drained;
 };
 
@@ -85,18 +83,14 @@ sm_spectrogram_new (const SmSpectrogramConfig *config, GError **error)
   self->length = length;
   self->hop = config->hop_ms * config->rate / 1000;
   self->per_column = (int) ceil (FEWEST_FRAMES * self->hop / length);
-  self->window = sm_window_new (&sm_window_blackman, length);
-  for (int i = 0; i < length; i++)
-    self->window[i] *= (float) (2 / (sm_window_blackman.c[0] * length));
   self->edges = g_new (float, rows + 1);
   for (int r = 0; r <= rows; r++)
     self->edges[r] =
         (float) (sm_frequency_axis_get_frequency (&config->axis, r) * size /
             config->rate);
-  self->power = g_new (float, size / 2 + 1);
   self->highest = g_new (float, size / 2 + 1);
   self->levels = g_new (float, rows);
-  self->fft = sm_fft_new (size);
+  self->periodogram = sm_periodogram_new (&sm_window_blackman, length, size);
   self->framer = sm_framer_new (length / 2, length / 2);
   sm_spectrogram_reset (self);
   return self;
@@ -107,12 +101,10 @@ sm_spectrogram_free (SmSpectrogram *self)
 {
   if (!self)
     return;
-  g_free (self->window);
   g_free (self->edges);
-  g_free (self->power);
   g_free (self->highest);
   g_free (self->levels);
-  sm_fft_free (self->fft);
+  sm_periodogram_free (self->periodogram);
   sm_framer_free (self->framer);
   g_free (self);
 }
@@ -157,25 +149,25 @@ find_centre (const SmSpectrogram *self, int frame)
 static void
 add_frame (SmSpectrogram *self, gint64 centre)
 {
-  const int n_bins = self->fft->size / 2 + 1;
+  const int n_bins = self->periodogram->n_bins;
+  const float *power = self->periodogram->power;
 
   if (centre - self->measured > self->length / MOST_FRAMES) {
-    sm_fft_forward_centred (self->fft, sm_framer_peek (self->framer, centre),
-        self->window, self->length);
-    sm_spectrum_kernels ()->power (self->power, self->fft->spectrum, n_bins);
+    sm_periodogram_measure (
+        self->periodogram, sm_framer_peek (self->framer, centre));
     self->measured = centre;
   }
   sm_framer_release (self->framer, centre);
 #pragma omp simd
   for (int k = 0; k < n_bins; k++)
-    self->highest[k] = sm_maxf (self->power[k], self->highest[k]);
+    self->highest[k] = sm_maxf (power[k], self->highest[k]);
 }
 
 /* The row's middle, or a higher bin inside it. */
 static float
 read_row (const SmSpectrogram *self, int row)
 {
-  const int last = self->fft->size / 2;
+  const int last = self->periodogram->size / 2;
   const float from = self->edges[row], to = self->edges[row + 1];
   const float *highest = self->highest, middle = (from + to) / 2;
   float power = FLOOR;
@@ -200,7 +192,7 @@ sm_spectrogram_pull (SmSpectrogram *self)
     return NULL;
 
   guint saved = sm_cpu_ignore_denormals ();
-  memset (self->highest, 0, (self->fft->size / 2 + 1) * sizeof (float));
+  memset (self->highest, 0, self->periodogram->n_bins * sizeof (float));
   for (int frame = 0; frame < self->per_column; frame++)
     add_frame (self, find_centre (self, frame));
   for (int row = 0; row < self->config.axis.rows; row++)

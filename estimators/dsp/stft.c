@@ -2,6 +2,7 @@
 #include "dsp/stft.h"
 
 #include "dsp/fft.h"
+#include "dsp/fifo.h"
 #include "dsp/framer.h"
 #include "dsp/maths.h"
 
@@ -17,10 +18,9 @@ struct SmOverlapAdd {
   int hop, channels;
   SmFft *fft;
   float *window;
-  float *sums;     /* a frame's length for each channel */
-  int early_hops;  /* still to come from before sample 0 */
-  GArray *samples; /* finished and interleaved; an element is one instant */
-  size_t pulled;   /* of those */
+  float *sums;    /* a frame's length for each channel */
+  int early_hops; /* still to come from before sample 0 */
+  SmFifo samples; /* finished and interleaved; an item is one instant */
 };
 
 static float *
@@ -184,8 +184,7 @@ sm_overlap_add_new (int hop, int channels)
   self->fft = sm_fft_new (size);
   take_window (self, new_sine_window (size));
   self->sums = g_new (float, (size_t) size *channels);
-  self->samples =
-      g_array_sized_new (FALSE, FALSE, channels * sizeof (float), size);
+  sm_fifo_init (&self->samples, channels * sizeof (float), size);
   sm_overlap_add_reset (self);
   return self;
 }
@@ -198,7 +197,7 @@ sm_overlap_add_free (SmOverlapAdd *self)
   sm_fft_free (self->fft);
   g_free (self->window);
   g_free (self->sums);
-  g_array_unref (self->samples);
+  sm_fifo_clear (&self->samples);
   g_free (self);
 }
 
@@ -207,8 +206,7 @@ sm_overlap_add_reset (SmOverlapAdd *self)
 {
   memset (self->sums, 0, sizeof (float) * self->fft->size * self->channels);
   self->early_hops = SM_STFT_OVERLAP - 1;
-  g_array_set_size (self->samples, 0);
-  self->pulled = 0;
+  sm_fifo_reset (&self->samples, 0);
 }
 
 void
@@ -230,21 +228,6 @@ add_frame (SmOverlapAdd *self, const float complex *spectrum, float *sums)
     sums[i] += time[i] * window[i];
 }
 
-/* Room for one more hop of finished samples. */
-static float *
-extend (SmOverlapAdd *self)
-{
-  GArray *samples = self->samples;
-
-  if (2 * self->pulled >= samples->len) {
-    g_array_remove_range (samples, 0, self->pulled);
-    self->pulled = 0;
-  }
-  size_t filled = samples->len;
-  g_array_set_size (samples, filled + self->hop);
-  return &g_array_index (samples, float, filled * self->channels);
-}
-
 static void
 interleave (const float *in, size_t n, float *out, size_t stride)
 {
@@ -260,7 +243,8 @@ void
 sm_overlap_add_push (SmOverlapAdd *self, const float complex *spectra)
 {
   size_t size = self->fft->size, hop = self->hop, channels = self->channels;
-  float *finished = self->early_hops > 0 ? NULL : extend (self);
+  float *finished =
+      self->early_hops > 0 ? NULL : sm_fifo_extend (&self->samples, hop);
 
   self->early_hops -= !finished;
   for (size_t c = 0; c < channels; c++) {
@@ -277,7 +261,7 @@ sm_overlap_add_push (SmOverlapAdd *self, const float complex *spectra)
 size_t
 sm_overlap_add_get_ready (const SmOverlapAdd *self)
 {
-  return self->samples->len - self->pulled;
+  return self->samples.end - self->samples.first;
 }
 
 size_t
@@ -285,9 +269,8 @@ sm_overlap_add_pull (SmOverlapAdd *self, float *samples, size_t n_samples)
 {
   size_t n = MIN (n_samples, sm_overlap_add_get_ready (self));
 
-  memcpy (samples,
-      &g_array_index (self->samples, float, self->pulled * self->channels),
+  memcpy (samples, sm_fifo_at (&self->samples, self->samples.first),
       n * self->channels * sizeof (float));
-  self->pulled += n;
+  sm_fifo_release (&self->samples, self->samples.first + (gint64) n);
   return n;
 }

@@ -41,3 +41,29 @@ sm_lanes_sum (const float *lanes)
     halves[k] = lanes[k] + lanes[SM_LANES / 2 + k];
   return (halves[0] + halves[2]) + (halves[1] + halves[3]);
 }
+
+/* For use inside kernels. Other code calls it through sample-kernels.h. */
+SM_INLINE float
+sm_dot (const float *a, const float *b, int n)
+{
+  float even[SM_LANES] = { 0 }, odd[SM_LANES] = { 0 }, sum = 0;
+  int i = 0;
+
+  for (; i + 2 * SM_LANES <= n; i += 2 * SM_LANES) {
+#pragma omp simd
+    for (int k = 0; k < SM_LANES; k++) {
+      even[k] += a[i + k] * b[i + k];
+      odd[k] += a[i + SM_LANES + k] * b[i + SM_LANES + k];
+    }
+  }
+  for (; i < n; i++)
+    sum += a[i] * b[i];
+#pragma omp simd
+  for (int k = 0; k < SM_LANES; k++)
+    even[k] += odd[k];
+  return sum + sm_lanes_sum (even);
+}
+
+/* Chosen: sums that a loop keeps apart, so that an addition need not wait for
+ * the last. */
+#define SM_CHAINS 4

@@ -3,7 +3,7 @@
  * harmonics that the sieve finds, and all else is noise. The loudest channel
  * gives the fundamental, since a downmix may cancel. */
 #include "dsp/maths.h"
-#include "pitch/harmonic/harmonic-kernels.h"
+#include "dsp/sample-kernels.h"
 #include "pitch/sieve/sieve-kernels.h"
 #include "pitch/sieve/sieve.h"
 #include "enhance/noise-finder.h"
@@ -23,7 +23,7 @@ peek_loudest (const SieveFinder *self, SmStft *stft)
 
   for (int c = 0; c < self->channels; c++) {
     const float *frame = sm_stft_peek (stft, c);
-    float energy = sm_pitch_kernels ()->dot (frame, frame, self->length);
+    float energy = sm_sample_kernels ()->dot (frame, frame, self->length);
 
     if (energy > most) {
       most = energy;

@@ -2,89 +2,84 @@
 #include "partials/frame-delay.h"
 
 #include "dsp/cubic.h"
-
-typedef struct {
-  SmPartial *partials;
-  SmPathPoint *points;
-  guint n_partials, n_points;
-} Held;
+#include "dsp/frame-buffer.h"
+#include "dsp/ring.h"
 
 struct SmFrameDelay {
-  Held *ring;
-  int size, oldest, count;
+  SmRing ring; /* of pointers to SmFrameBuffer */
   guint max_partials;
 };
+
+static SmFrameBuffer *
+get_held (const SmFrameDelay *self, gint64 number)
+{
+  return *(SmFrameBuffer **) sm_ring_at (&self->ring, number);
+}
 
 SmFrameDelay *
 sm_frame_delay_new (int delay, guint max_partials, guint max_path)
 {
   SmFrameDelay *self = g_new0 (SmFrameDelay, 1);
 
-  self->size = delay + 1;
   self->max_partials = max_partials;
-  self->ring = g_new0 (Held, self->size);
-  for (int i = 0; i < self->size; i++) {
-    self->ring[i].partials = g_new (SmPartial, max_partials);
-    self->ring[i].points = g_new (SmPathPoint, (gsize) max_partials * max_path);
-  }
+  sm_ring_init (&self->ring, sizeof (SmFrameBuffer *), delay + 1);
+  for (int i = 0; i <= delay; i++)
+    *(SmFrameBuffer **) sm_ring_at (&self->ring, i) =
+        sm_frame_buffer_sized_new (
+            SM_FRAME_PARTIALS, max_partials, max_partials * max_path);
   return self;
 }
 
 void
 sm_frame_delay_free (SmFrameDelay *self)
 {
-  for (int i = 0; i < self->size; i++) {
-    g_free (self->ring[i].partials);
-    g_free (self->ring[i].points);
-  }
-  g_free (self->ring);
+  for (int i = 0; i < self->ring.capacity; i++)
+    sm_frame_buffer_free (get_held (self, i));
+  sm_ring_clear (&self->ring);
   g_free (self);
 }
 
 void
 sm_frame_delay_reset (SmFrameDelay *self)
 {
-  self->count = 0;
-}
-
-static Held *
-get_held (const SmFrameDelay *self, int index)
-{
-  return &self->ring[(self->oldest + index) % self->size];
+  sm_ring_reset (&self->ring);
 }
 
 SmPartial *
 sm_frame_delay_push (SmFrameDelay *self, const SmPeaks *peaks)
 {
-  Held *held = get_held (self, self->count++);
+  SmFrameBuffer *held = *(SmFrameBuffer **) sm_ring_push (&self->ring);
 
-  held->n_partials = peaks->n_peaks;
-  held->n_points = peaks->n_points;
+  sm_frame_buffer_set (held,
+      &(SmFrame){ .kind = SM_FRAME_PARTIALS,
+          .n_points = peaks->n_points,
+          .points = sm_peaks_get_points (peaks) });
+  g_array_set_size (held->records, peaks->n_peaks);
+
+  SmPartial *partials = sm_frame_buffer_get_partials (held);
   for (guint i = 0; i < peaks->n_peaks; i++)
-    held->partials[i] = peaks->peaks[i].partial;
-  if (peaks->n_points > 0)
-    memcpy (held->points, sm_peaks_get_points (peaks),
-        peaks->n_points * sizeof (SmPathPoint));
-  return held->partials;
+    partials[i] = peaks->peaks[i].partial;
+  return partials;
 }
 
 static void
-insert (Held *held, const SmPartial *partial)
+insert (SmFrameBuffer *held, const SmPartial *partial)
 {
-  guint i = held->n_partials++;
+  const SmPartial *partials = sm_frame_buffer_get_partials (held);
+  guint i = held->records->len;
 
-  for (; i > 0 && held->partials[i - 1].frequency > partial->frequency; i--)
-    held->partials[i] = held->partials[i - 1];
-  held->partials[i] = *partial;
+  while (i > 0 && partials[i - 1].frequency > partial->frequency)
+    i--;
+  g_array_insert_vals (held->records, i, partial, 1);
 }
 
 /* A neighbour of some strength has taken in the missing partial's sound. */
 static bool
-is_covered (
-    const Held *held, double frequency, double amplitude, double resolution)
+is_covered (const SmFrameBuffer *held, double frequency, double amplitude,
+    double resolution)
 {
-  for (guint i = 0; i < held->n_partials; i++) {
-    const SmPartial *other = &held->partials[i];
+  for (guint i = 0; i < held->records->len; i++) {
+    const SmPartial *other = &sm_frame_buffer_get_partials (held)[i];
     if (fabs (other->frequency - frequency) < 4 * resolution &&
         other->amplitude > 0.25 * amplitude)
       return true;
@@ -96,7 +91,7 @@ void
 sm_frame_delay_fill_gap (SmFrameDelay *self, const SmPartial *from,
     const SmPartial *to, int missed, double hop, double resolution)
 {
-  if (missed >= self->count)
+  if (missed >= sm_ring_get_length (&self->ring))
     return;
 
   double span = (missed + 1) * hop, turns[4], here[4];
@@ -106,10 +101,10 @@ sm_frame_delay_fill_gap (SmFrameDelay *self, const SmPartial *from,
   sm_cubic_join_phases (turns, span, from->phase / SM_TWO_PI, from->frequency,
       to->phase / SM_TWO_PI, to->frequency);
   for (int k = 1; k <= missed; k++) {
-    Held *held = get_held (self, self->count - 2 - missed + k);
+    SmFrameBuffer *held = get_held (self, self->ring.end - 2 - missed + k);
     double time = k * hop, amplitude = from->amplitude + swell * time;
 
-    if (held->n_partials == self->max_partials ||
+    if (held->records->len == self->max_partials ||
         is_covered (
             held, from->frequency + glide * time, amplitude, resolution))
       continue;
@@ -129,15 +124,9 @@ sm_frame_delay_fill_gap (SmFrameDelay *self, const SmPartial *from,
 bool
 sm_frame_delay_pull (SmFrameDelay *self, bool draining, SmFrame *frame)
 {
-  if (self->count < (draining ? 1 : self->size))
+  if (sm_ring_get_length (&self->ring) < (draining ? 1 : self->ring.capacity))
     return false;
-
-  const Held *held = get_held (self, 0);
-  frame->partials = held->partials;
-  frame->n_partials = held->n_partials;
-  frame->points = held->points;
-  frame->n_points = held->n_points;
-  self->oldest = (self->oldest + 1) % self->size;
-  self->count--;
+  *frame =
+      *sm_frame_buffer_view (*(SmFrameBuffer **) sm_ring_pop (&self->ring));
   return true;
 }

@@ -2,8 +2,8 @@
 /* method=peak: the maxima of a padded spectrum, each refined by a parabola
  * through three log magnitudes. It takes partials to be steady, so its slopes
  * are zero. */
-#include "dsp/fft.h"
 #include "dsp/maths.h"
+#include "dsp/periodogram.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/estimator.h"
 
@@ -12,23 +12,23 @@
 
 typedef struct {
   SmEstimator estimator;
-  int length, rate;
+  int rate;
   SmSearch search;
-  float *window; /* scaled so that a peak's height is its amplitude */
-  SmFft *fft;
-  float *power, *heights;
+  SmPeriodogram *periodogram;
+  float *heights;
   int *bins;
 } PeakPicker;
 
 static SmPeak
 interpolate (const PeakPicker *self, int bin)
 {
-  const float complex *spectrum = self->fft->spectrum;
+  const float complex *spectrum = self->periodogram->spectrum;
+  const float *power = self->periodogram->power;
   /* A neighbour in a null of the window would throw the parabola far up. */
-  float least = 0.01f * self->power[bin];
-  float below = sm_log2f (sm_maxf (self->power[bin - 1], least));
-  float middle = sm_log2f (self->power[bin]);
-  float above = sm_log2f (sm_maxf (self->power[bin + 1], least));
+  float least = 0.01f * power[bin];
+  float below = sm_log2f (sm_maxf (power[bin - 1], least));
+  float middle = sm_log2f (power[bin]);
+  float above = sm_log2f (sm_maxf (power[bin + 1], least));
   float offset = sm_clampf (
       0.5f * (above - below) / sm_maxf (2 * middle - below - above, 1e-9f),
       -0.5f, 0.5f);
@@ -37,11 +37,11 @@ interpolate (const PeakPicker *self, int bin)
 
   return (SmPeak){
     .partial = {
-      .frequency = (bin + (double) offset) * self->rate / self->fft->size,
+      .frequency = (bin + (double) offset) * self->rate / self->periodogram->size,
       .amplitude = sm_exp2f ((middle + 0.25f * (above - below) * offset) / 2),
       .phase = sm_atan2f (cimagf (value), crealf (value)),
     },
-    .resolution = (float) self->rate / (float) self->length,
+    .resolution = (float) self->rate / (float) self->periodogram->length,
   };
 }
 
@@ -50,12 +50,9 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
 {
   PeakPicker *self = (PeakPicker *) estimator;
   const SmSearch *search = &self->search;
+  const float *power = sm_periodogram_measure (self->periodogram, centre);
 
-  sm_fft_forward_centred (self->fft, centre, self->window, self->length);
-  sm_spectrum_kernels ()->power (
-      self->power, self->fft->spectrum, self->fft->size / 2 + 1);
-
-  int n = sm_find_highest_maxima (self->power, search->from, search->to,
+  int n = sm_find_highest_maxima (power, search->from, search->to,
       search->least * search->least, search->count, self->bins, self->heights);
   for (int i = 0; i < n; i++)
     list->peaks[list->n_peaks++] = interpolate (self, self->bins[i]);
@@ -66,9 +63,7 @@ free_picker (SmEstimator *estimator)
 {
   PeakPicker *self = (PeakPicker *) estimator;
 
-  sm_fft_free (self->fft);
-  g_free (self->window);
-  g_free (self->power);
+  sm_periodogram_free (self->periodogram);
   g_free (self->heights);
   g_free (self->bins);
   g_free (self);
@@ -83,14 +78,9 @@ sm_peak_new (const SmPartialsConfig *config, GError **error)
   int length = sm_estimator_window_length (config, DEFAULT_WINDOW_MS);
   int size = sm_fft_good_size (PADDING * length);
 
-  self->length = length;
   self->rate = config->analysis.rate;
   self->search = sm_estimator_search (config, length, size);
-  self->window = sm_window_new (shape, length);
-  for (int i = 0; i < length; i++)
-    self->window[i] *= (float) (2 / (shape->c[0] * length));
-  self->fft = sm_fft_new (size);
-  self->power = g_new (float, size / 2 + 1);
+  self->periodogram = sm_periodogram_new (shape, length, size);
   self->heights = g_new (float, size / 2);
   self->bins = g_new (int, size / 2);
   self->estimator = (SmEstimator){

@@ -5,6 +5,7 @@
 #include <sinemodel/pitch.h>
 
 #include "dsp/maths.h"
+#include "dsp/ring.h"
 
 #define SM_MAX_PROPOSALS 32
 #define SM_MAX_CANDIDATES 16
@@ -46,4 +47,34 @@ sm_rank (const float *values, int n, int most, int *order)
     order[place] = i;
   }
   return count;
+}
+
+/* Appends a frame to a history, which is a ring of SmCandidates. */
+static inline SmCandidates *
+sm_candidates_push (SmRing *history, const SmCandidates *frame)
+{
+  return memcpy (sm_ring_push (history), frame,
+      offsetof (SmCandidates, all) + frame->count * sizeof (SmCandidate));
+}
+
+/* The candidate that best carries on a pitch from `steps` nominal steps away,
+ * or NULL if none is near enough. */
+static inline const SmCandidate *
+sm_candidates_follow (const SmCandidates *frame, float octave, float steps)
+{
+  const float odds_at_limit = 6;
+  float per_limit = 1 / (0.06f + 0.035f * sm_minf (steps, 4)),
+        best = -G_MAXFLOAT;
+  const SmCandidate *found = NULL;
+
+  for (int i = 0; i < frame->count; i++) {
+    float distance = fabsf (frame->all[i].octave - octave) * per_limit;
+    float merit = frame->all[i].odds - odds_at_limit * distance;
+
+    if (distance < 1 && merit > best) {
+      best = merit;
+      found = &frame->all[i];
+    }
+  }
+  return found;
 }

@@ -25,10 +25,10 @@ typedef struct {
   SmPitchConfig config;
   SmContext *context; /* may be NULL */
   SmVoices *voices;
-  SmTrail measured, weighed;
-  int context_delay; /* frames */
-  int stride;        /* frames in a nominal step, at least one */
-  float steps;       /* nominal steps in a frame */
+  SmRing measured, weighed; /* of SmCandidates */
+  int context_delay;        /* frames */
+  int stride;               /* frames in a nominal step, at least one */
+  float steps;              /* nominal steps in a frame */
   float least_odds;
 
   gint64 next;       /* the frame to give out */
@@ -42,9 +42,8 @@ weigh_next (Follower *self)
 {
   gint64 number = self->weighed.end;
 
-  sm_trail_push (&self->weighed, sm_trail_get (&self->measured, number));
-
-  SmCandidates *frame = sm_trail_get (&self->weighed, number);
+  SmCandidates *frame = sm_candidates_push (
+      &self->weighed, sm_ring_get (&self->measured, number));
   if (self->context) {
     int count = sm_context_describe (
         self->context, &self->measured, number, self->features);
@@ -69,7 +68,7 @@ push (SmFollower *follower, const void *measurement)
 {
   Follower *self = (Follower *) follower;
 
-  sm_trail_push (&self->measured, measurement);
+  sm_candidates_push (&self->measured, measurement);
   if (self->measured.end - self->weighed.end > self->context_delay)
     weigh_next (self);
 }
@@ -98,7 +97,7 @@ get_future_support (const Follower *self, const SmCandidate *candidate)
   int n = 0;
 
   while (candidate && n < SMOOTHING_STEPS) {
-    const SmCandidates *frame = sm_trail_get (
+    const SmCandidates *frame = sm_ring_get (
         &self->weighed, self->next + (gint64) (n + 1) * self->stride);
     if (!frame)
       break;
@@ -203,7 +202,7 @@ pull (SmFollower *follower, bool draining, SmFrame *frame)
   while (draining && self->weighed.end < self->measured.end)
     weigh_next (self);
 
-  int count = choose (self, sm_trail_get (&self->weighed, self->next));
+  int count = choose (self, sm_ring_get (&self->weighed, self->next));
   self->next++;
   sm_voices_assign (self->voices, self->pitches, count);
   frame->n_pitches = MAX (count, 1);
@@ -218,7 +217,9 @@ reset (SmFollower *follower)
 {
   Follower *self = (Follower *) follower;
 
-  self->next = self->measured.end = self->weighed.end = 0;
+  sm_ring_reset (&self->measured);
+  sm_ring_reset (&self->weighed);
+  self->next = 0;
   self->last.count = 0;
   sm_voices_reset (self->voices);
   if (self->context)
@@ -232,8 +233,8 @@ free_follower (SmFollower *follower)
 
   sm_context_free (self->context);
   sm_voices_free (self->voices);
-  g_free (self->measured.frames);
-  g_free (self->weighed.frames);
+  sm_ring_clear (&self->measured);
+  sm_ring_clear (&self->weighed);
   g_free (self);
 }
 
@@ -272,8 +273,9 @@ sm_pitch_follower_new (const SmPitchConfig *config)
     past = sm_context_get_past (self->context);
     self->context_delay = MIN (delay, sm_context_get_future (self->context));
   }
-  self->measured = sm_trail_make (past + self->context_delay + 1);
-  self->weighed = sm_trail_make (delay + 1);
+  sm_ring_init (
+      &self->measured, sizeof (SmCandidates), past + self->context_delay + 1);
+  sm_ring_init (&self->weighed, sizeof (SmCandidates), delay + 1);
   self->follower = (SmFollower){ push, pull, reset, free_follower, delay };
   return &self->follower;
 }

@@ -2,6 +2,7 @@
 #include "separate/contours.h"
 
 #include "dsp/maths.h"
+#include "dsp/ring.h"
 
 /* A larger ratio between neighbouring pitches starts a new note. */
 #define LARGEST_GLIDE 1.12f
@@ -15,9 +16,8 @@
 #define MEMORY_SECONDS 1.0
 
 struct SmContours {
-  int voices, rate, step, capacity, size;
-  gint64 length;
-  float *frequencies; /* a ring of `capacity` rows of `voices` */
+  int voices, rate, step, size;
+  SmRing rows;                          /* of a frequency for each voice */
   float waits[SM_SEPARATOR_MAX_VOICES]; /* from the last row */
   SmScene scene;
 };
@@ -31,8 +31,8 @@ sm_contours_new (int voices, int rate, int step, int size)
   self->rate = rate;
   self->step = step;
   self->size = size;
-  self->capacity = (int) ((MEMORY_SECONDS * rate + size) / step) + 2;
-  self->frequencies = g_new0 (float, (size_t) self->capacity *voices);
+  sm_ring_init (&self->rows, voices * sizeof (float),
+      (int) ((MEMORY_SECONDS * rate + size) / step) + 2);
   self->scene.notes = g_new0 (SmNote, (size_t) voices * SM_NOTES_PER_VOICE);
   return self;
 }
@@ -40,7 +40,7 @@ sm_contours_new (int voices, int rate, int step, int size)
 void
 sm_contours_free (SmContours *self)
 {
-  g_free (self->frequencies);
+  sm_ring_clear (&self->rows);
   g_free (self->scene.notes);
   g_free (self);
 }
@@ -48,27 +48,27 @@ sm_contours_free (SmContours *self)
 void
 sm_contours_reset (SmContours *self)
 {
-  self->length = 0;
+  sm_ring_reset (&self->rows);
 }
 
 static float *
 row_at (const SmContours *self, gint64 index)
 {
-  return self->frequencies + index % self->capacity * self->voices;
+  return sm_ring_at (&self->rows, index);
 }
 
 void
 sm_contours_push (SmContours *self, const SmVoicing *voicing)
 {
   memcpy (self->waits, voicing->waits, sizeof self->waits);
-  memcpy (row_at (self, self->length++), voicing->frequencies,
+  memcpy (sm_ring_push (&self->rows), voicing->frequencies,
       self->voices * sizeof (float));
 }
 
 gint64
 sm_contours_get_length (const SmContours *self)
 {
-  return self->length;
+  return self->rows.end;
 }
 
 static bool
@@ -141,7 +141,7 @@ sm_contours_get_scene (SmContours *self, gint64 centre)
 {
   const double time = (double) centre / self->step;
 
-  const gint64 last = self->length - 1;
+  const gint64 last = self->rows.end - 1;
   self->scene.n_notes = 0;
   for (int voice = 0; voice < self->voices; voice++) {
     add_notes (self, voice, time, last);

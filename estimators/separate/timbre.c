@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "separate/timbre.h"
 
-#include "dsp/fft.h"
 #include "dsp/maths.h"
-#include "dsp/window.h"
+#include "dsp/periodogram.h"
 
 #define WINDOW_SECONDS 0.038
 #define SIZE SM_TIMBRE_SIZE
@@ -28,8 +27,7 @@ static const float band_tops[] = { 300, 500, 750, 1050, 1400, 1800, 2300, 2900,
 
 struct SmTimbreMeter {
   float bin_hz;
-  SmFft *fft;
-  float *window;
+  SmPeriodogram *periodogram;
 };
 
 SmTimbreMeter *
@@ -39,23 +37,22 @@ sm_timbre_meter_new (int rate)
   const int size = sm_fft_good_size ((int) (rate * WINDOW_SECONDS));
 
   self->bin_hz = (float) rate / (float) size;
-  self->fft = sm_fft_new (size);
-  self->window = sm_window_new (&sm_window_hann, size);
+  self->periodogram =
+      sm_periodogram_new_with_gain (&sm_window_hann, size, size, 1);
   return self;
 }
 
 void
 sm_timbre_meter_free (SmTimbreMeter *self)
 {
-  sm_fft_free (self->fft);
-  g_free (self->window);
+  sm_periodogram_free (self->periodogram);
   g_free (self);
 }
 
 int
 sm_timbre_meter_get_reach (const SmTimbreMeter *self)
 {
-  return self->fft->size / 2;
+  return self->periodogram->size / 2;
 }
 
 static float
@@ -64,8 +61,8 @@ read_power (const SmTimbreMeter *self, float frequency)
   const int bin = (int) (frequency / self->bin_hz);
   float power = 0;
 
-  for (int k = bin; k <= MIN (bin + 1, self->fft->size / 2); k++) {
-    float complex value = self->fft->spectrum[k];
+  for (int k = bin; k <= MIN (bin + 1, self->periodogram->size / 2); k++) {
+    float complex value = self->periodogram->spectrum[k];
 
     power += crealf (value) * crealf (value) + cimagf (value) * cimagf (value);
   }
@@ -161,7 +158,7 @@ sm_timbre_meter_run (
 {
   if (n == 0)
     return;
-  sm_fft_forward_centred (self->fft, centre, self->window, self->fft->size);
+  sm_periodogram_transform (self->periodogram, centre);
   for (int i = 0; i < n; i++)
     measure (self, &sightings[i], sightings, n);
   weigh (sightings, n);

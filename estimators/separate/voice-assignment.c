@@ -3,6 +3,7 @@
 #include "separate/voice-assignment.h"
 
 #include "dsp/maths.h"
+#include "dsp/ring.h"
 #include "separate/output-map.h"
 
 #define VOICES SM_SEPARATOR_MAX_VOICES
@@ -52,8 +53,7 @@ struct SmCasting {
   SmRoster roster;
   SmMetric metric;
 
-  gint64 pushed, pulled;
-  Frame *frames; /* a ring of delay + 1 */
+  SmRing frames; /* those not yet decided */
   SmLineup *preview;
   int n_preview, n_alive;
   Hypothesis *alive, *spare; /* BEAM each; `alive` matches the last choices */
@@ -80,7 +80,7 @@ sm_casting_new (const SmSeparatorConfig *config, double step, int delay)
     pinned |= (guint) is_pinned (self, role) << role;
   sm_roster_init (&self->roster, self->n_voices, pinned, self->step);
   sm_metric_init (&self->metric);
-  self->frames = g_new0 (Frame, delay + 1);
+  sm_ring_init (&self->frames, sizeof (Frame), delay + 1);
   self->n_preview = MIN ((int) (PREVIEW_SECONDS / step), delay) + 1;
   self->preview = g_new0 (SmLineup, self->n_preview);
   self->n_alive = 1;
@@ -92,7 +92,7 @@ sm_casting_new (const SmSeparatorConfig *config, double step, int delay)
 void
 sm_casting_free (SmCasting *self)
 {
-  g_free (self->frames);
+  sm_ring_clear (&self->frames);
   g_free (self->preview);
   g_free (self->alive);
   g_free (self->spare);
@@ -102,17 +102,11 @@ sm_casting_free (SmCasting *self)
 void
 sm_casting_reset (SmCasting *self)
 {
-  self->pushed = self->pulled = 0;
+  sm_ring_reset (&self->frames);
   self->n_alive = 1;
   self->alive[0].cost = 0;
   for (int role = 0; role < self->n_voices; role++)
     sm_portrait_update (&self->alive[0].roles[role], NULL, 1);
-}
-
-static Frame *
-get_frame (const SmCasting *self, gint64 number)
-{
-  return &self->frames[number % (self->delay + 1)];
 }
 
 static void
@@ -268,7 +262,7 @@ void
 sm_casting_push (SmCasting *self, const SmSighting *sightings, int n)
 {
   const Choices found = search (self, sightings, n);
-  Frame *frame = get_frame (self, self->pushed++);
+  Frame *frame = sm_ring_push (&self->frames);
   Hypothesis *next = self->spare;
   int kept = 0;
 
@@ -306,8 +300,9 @@ trace_back (SmCasting *self, guint8 *choices)
 {
   for (int i = 0; i < self->n_alive; i++)
     choices[i] = (guint8) i;
-  for (gint64 ahead = self->pushed - self->pulled - 1; ahead >= 0; ahead--) {
-    const Frame *frame = get_frame (self, self->pulled + ahead);
+  for (int ahead = sm_ring_get_length (&self->frames) - 1; ahead >= 0;
+       ahead--) {
+    const Frame *frame = sm_ring_at (&self->frames, self->frames.first + ahead);
 
     if (ahead < self->n_preview)
       self->preview[ahead] =
@@ -320,19 +315,19 @@ trace_back (SmCasting *self, guint8 *choices)
 bool
 sm_casting_pull (SmCasting *self, bool ended, SmVoicing *voicing)
 {
-  const int n_waiting = (int) (self->pushed - self->pulled);
-  const Choice *due = get_frame (self, self->pulled)->choices;
+  const int n_waiting = sm_ring_get_length (&self->frames);
   guint8 choices[BEAM] = { 0 };
 
   if (n_waiting <= (ended ? 0 : self->delay))
     return false;
   trace_back (self, choices);
+
+  const Choice *due = ((const Frame *) sm_ring_pop (&self->frames))->choices;
   for (int i = 1; i < self->n_alive; i++) {
     if (memcmp (due[choices[i]].takes, due[choices[0]].takes, VOICES) != 0)
       self->alive[i].cost += DISSENT;
   }
   sm_roster_assign (&self->roster, self->preview,
       MIN (n_waiting, self->n_preview), self->alive[0].roles, voicing);
-  self->pulled++;
   return true;
 }

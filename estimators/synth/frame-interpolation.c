@@ -16,26 +16,6 @@ typedef struct {
   SmKnot knot;
 } Pen;
 
-SmSynthFrame *
-sm_synth_frame_new (void)
-{
-  SmSynthFrame *self = g_new0 (SmSynthFrame, 1);
-
-  self->partials = g_array_new (FALSE, FALSE, sizeof (SmPartial));
-  self->points = g_array_new (FALSE, FALSE, sizeof (SmPathPoint));
-  return self;
-}
-
-void
-sm_synth_frame_free (SmSynthFrame *self)
-{
-  if (!self)
-    return;
-  g_array_unref (self->partials);
-  g_array_unref (self->points);
-  g_free (self);
-}
-
 static bool
 is_playable (double frequency, double amplitude, double phase, int rate)
 {
@@ -43,40 +23,29 @@ is_playable (double frequency, double amplitude, double phase, int rate)
       fabs (amplitude) <= 4 * SM_MAX_SAMPLE && fabs (phase) < 1e12;
 }
 
-static int
-compare_tracks (gconstpointer a, gconstpointer b)
-{
-  const SmPartial *x = a, *y = b;
-
-  return (x->track > y->track) - (x->track < y->track);
-}
-
 void
-sm_synth_frame_set (
-    SmSynthFrame *self, const SmFrame *frame, double time, int rate)
+sm_keep_playable (SmFrameBuffer *frame, int rate)
 {
-  self->time = time;
-  g_array_set_size (self->partials, 0);
-  g_array_set_size (self->points, 0);
-  g_array_append_vals (self->points, frame->points, frame->n_points);
+  SmPartial *partials = sm_frame_buffer_get_partials (frame);
+  guint kept = 0;
 
-  for (guint i = 0; i < frame->n_partials; i++) {
-    SmPartial partial = frame->partials[i];
+  for (guint i = 0; i < frame->records->len; i++) {
+    SmPartial partial = partials[i];
 
     if (!is_playable (
             partial.frequency, partial.amplitude, partial.phase, rate))
       continue;
     if (!isfinite (partial.frequency_slope + partial.amplitude_slope))
       partial.frequency_slope = partial.amplitude_slope = 0;
-    if ((guint64) partial.first_point + partial.n_points > frame->n_points)
+    if ((guint64) partial.first_point + partial.n_points > frame->points->len)
       partial.n_points = 0;
-    g_array_append_val (self->partials, partial);
+    partials[kept++] = partial;
   }
-  g_array_sort (self->partials, compare_tracks);
+  g_array_set_size (frame->records, kept);
 }
 
 static SmKnot
-centre_knot (const SmSynthFrame *frame, const SmPartial *partial, int rate)
+centre_knot (const SmFrameBuffer *frame, const SmPartial *partial, int rate)
 {
   double period = 1.0 / rate;
 
@@ -102,7 +71,7 @@ draw_to (Pen *pen, const SmKnot *knot)
 
 static SmKnot
 path_knot (
-    const SmSynthFrame *frame, const SmPartial *partial, guint i, int rate)
+    const SmFrameBuffer *frame, const SmPartial *partial, guint i, int rate)
 {
   const SmPathPoint *path =
       &g_array_index (frame->points, SmPathPoint, partial->first_point);
@@ -124,8 +93,8 @@ path_knot (
 
 /* Draws through the points of the path that lie before `until`. */
 static void
-draw_path (
-    Pen *pen, const SmSynthFrame *frame, const SmPartial *partial, double until)
+draw_path (Pen *pen, const SmFrameBuffer *frame, const SmPartial *partial,
+    double until)
 {
   for (guint i = 0; i < partial->n_points; i++) {
     SmKnot knot = path_knot (frame, partial, i, pen->rate);
@@ -136,7 +105,7 @@ draw_path (
 }
 
 static void
-draw_death (Pen *pen, const SmSynthFrame *frame, const SmPartial *partial,
+draw_death (Pen *pen, const SmFrameBuffer *frame, const SmPartial *partial,
     double time, double final_gain)
 {
   pen->knot = centre_knot (frame, partial, pen->rate);
@@ -149,7 +118,7 @@ draw_death (Pen *pen, const SmSynthFrame *frame, const SmPartial *partial,
 
 static void
 draw_birth (
-    Pen *pen, const SmSynthFrame *frame, const SmPartial *partial, double time)
+    Pen *pen, const SmFrameBuffer *frame, const SmPartial *partial, double time)
 {
   SmKnot centre = centre_knot (frame, partial, pen->rate), first = centre;
 
@@ -177,13 +146,13 @@ swerves (const SmPartial *from, const SmPartial *to, double seconds)
 }
 
 void
-sm_passage_join (const SmSynthFrame *from, const SmSynthFrame *to, int rate,
+sm_passage_join (const SmFrameBuffer *from, const SmFrameBuffer *to, int rate,
     GArray *oscillators)
 {
   Pen pen = { .oscillators = oscillators, .rate = rate };
-  const SmPartial *olds = (const SmPartial *) from->partials->data;
-  const SmPartial *news = (const SmPartial *) to->partials->data;
-  guint n_olds = from->partials->len, n_news = to->partials->len;
+  const SmPartial *olds = sm_frame_buffer_get_partials (from);
+  const SmPartial *news = sm_frame_buffer_get_partials (to);
+  guint n_olds = from->records->len, n_news = to->records->len;
 
   for (guint i = 0, k = 0; i < n_olds || k < n_news;) {
     if (k == n_news || (i < n_olds && olds[i].track < news[k].track)) {
@@ -205,11 +174,11 @@ sm_passage_join (const SmSynthFrame *from, const SmSynthFrame *to, int rate,
 
 void
 sm_passage_carry_on (
-    const SmSynthFrame *from, double until, int rate, GArray *oscillators)
+    const SmFrameBuffer *from, double until, int rate, GArray *oscillators)
 {
   Pen pen = { .oscillators = oscillators, .rate = rate };
 
-  for (guint i = 0; i < from->partials->len; i++)
+  for (guint i = 0; i < from->records->len; i++)
     draw_death (
-        &pen, from, &g_array_index (from->partials, SmPartial, i), until, 1);
+        &pen, from, &g_array_index (from->records, SmPartial, i), until, 1);
 }

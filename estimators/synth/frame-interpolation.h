@@ -2,25 +2,16 @@
 /* Turns the passage from one frame to the next into oscillators. */
 #pragma once
 
-#include <sinemodel/frame.h>
-
+#include "dsp/frame-buffer.h"
 #include "synth/oscillator.h"
 
-/* A copy of a frame, with its partials in order of track. */
-typedef struct {
-  double time; /* samples */
-  GArray *partials, *points;
-} SmSynthFrame;
+/* Removes the partials that cannot be played at this rate, and any slopes and
+ * paths that are broken. */
+void sm_keep_playable (SmFrameBuffer *frame, int rate);
 
-SmSynthFrame *sm_synth_frame_new (void);
-void sm_synth_frame_free (SmSynthFrame *self);
-
-/* Leaves out the partials that cannot be played at this rate. */
-void sm_synth_frame_set (
-    SmSynthFrame *self, const SmFrame *frame, double time, int rate);
-
-/* These append to an array of SmOscillator. */
-void sm_passage_join (const SmSynthFrame *from, const SmSynthFrame *to,
+/* These append to an array of SmOscillator. The frames' times are in samples,
+ * and their partials in order of track. */
+void sm_passage_join (const SmFrameBuffer *from, const SmFrameBuffer *to,
     int rate, GArray *oscillators);
 void sm_passage_carry_on (
-    const SmSynthFrame *from, double until, int rate, GArray *oscillators);
+    const SmFrameBuffer *from, double until, int rate, GArray *oscillators);

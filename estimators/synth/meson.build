@@ -4,7 +4,6 @@ sinemodel_sources += files(
   'oscillator.c',
   'synth.c',
   'transform/formants.c',
-  'transform/frame-queue.c',
   'transform/harmonic-f0.c',
   'transform/partial-warp.c',
   'transform/phases.c',

@@ -12,7 +12,9 @@
 
 /* The frames of one channel, or of the downmix. */
 typedef struct {
-  GQueue frames;    /* the head is the last one not after the block, if any */
+  /* With times in samples, and partials in order of track. The oldest is the
+   * last one not after the block, if any. */
+  SmFrameQueue frames;
   double last_time; /* samples */
 
   /* The passage that the oscillators play ends before this sample. It is open
@@ -30,7 +32,6 @@ typedef struct {
 struct SmSynth {
   SmSynthConfig config;
   Lane **lanes; /* by channel + 1; made on first use */
-  GQueue spare_frames;
   gint64 position;
 };
 
@@ -51,7 +52,7 @@ sm_synth_new (const SmSynthConfig *config, GError **error)
 static void
 free_lane (Lane *lane)
 {
-  g_queue_clear_full (&lane->frames, (GDestroyNotify) sm_synth_frame_free);
+  sm_frame_queue_clear (&lane->frames);
   g_array_unref (lane->oscillators);
   g_free (lane);
 }
@@ -70,8 +71,6 @@ sm_synth_free (SmSynth *self)
   if (!self)
     return;
   sm_synth_reset (self);
-  g_queue_clear_full (
-      &self->spare_frames, (GDestroyNotify) sm_synth_frame_free);
   g_free (self->lanes);
   g_free (self);
 }
@@ -113,6 +112,14 @@ get_lane (SmSynth *self, int channel)
   return *lane;
 }
 
+static int
+compare_tracks (gconstpointer a, gconstpointer b)
+{
+  const SmPartial *x = a, *y = b;
+
+  return (x->track > y->track) - (x->track < y->track);
+}
+
 void
 sm_synth_push (SmSynth *self, const SmFrame *frame)
 {
@@ -123,11 +130,10 @@ sm_synth_push (SmSynth *self, const SmFrame *frame)
       fabs (time) > 0x1p53)
     return;
 
-  GList *link = g_queue_pop_head_link (&self->spare_frames);
-  if (!link)
-    link = g_list_prepend (NULL, sm_synth_frame_new ());
-  sm_synth_frame_set (link->data, frame, time, self->config.rate);
-  g_queue_push_tail_link (&lane->frames, link);
+  SmFrameBuffer *copy = sm_frame_queue_push (&lane->frames, frame);
+  copy->time = time;
+  sm_keep_playable (copy, self->config.rate);
+  g_array_sort (copy->records, compare_tracks);
   lane->last_time = time;
   if (lane->open)
     lane->passage_end = lane->block_end = G_MININT64;
@@ -136,14 +142,13 @@ sm_synth_push (SmSynth *self, const SmFrame *frame)
 static void
 start_passage (SmSynth *self, Lane *lane, gint64 position)
 {
-  const SmSynthFrame *to;
+  const SmFrameBuffer *to;
 
-  while ((to = g_queue_peek_nth (&lane->frames, 1)) &&
+  while ((to = sm_frame_queue_peek (&lane->frames, 1)) &&
       to->time <= (double) position)
-    g_queue_push_head_link (
-        &self->spare_frames, g_queue_pop_head_link (&lane->frames));
+    sm_frame_queue_pop (&lane->frames);
 
-  const SmSynthFrame *from = g_queue_peek_head (&lane->frames);
+  const SmFrameBuffer *from = sm_frame_queue_peek (&lane->frames, 0);
   g_array_set_size (lane->oscillators, 0);
   lane->open = false;
   if (from && from->time > (double) position) {

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Every level of the pitch kernels gives what the plain one does. */
 #include "dsp/fft.h"
+#include "dsp/sample-kernels.h"
 #include "pitch/harmonic/harmonic-kernels.h"
 #include "pitch/sieve/sieve-kernels.h"
 #include "support/signals.h"
@@ -17,9 +18,10 @@ exercise_filters (SmCpuLevel level, const float *in, float *out)
   const SmPitchKernels *kernels = sm_pitch_kernels_at (level);
   const int shifts[] = { 0, 48, 76, 96, 111, 124, 135, 144 };
 
-  out[0] = kernels->dot (in, in + 1, N);
+  out[0] = sm_sample_kernels_at (level)->dot (in, in + 1, N);
   out[1] = kernels->correlate (in, N, 17.3f);
-  kernels->resample (in, 0.3137, 2.756, in + 1000, 10, 24, N, out + 10);
+  sm_sample_kernels_at (level)->resample (
+      in, 0.3137, 2.756, in + 1000, 10, 24, N, out + 10);
   kernels->layer (in, 7, 12, in + 100, 32, out + 300);
   kernels->taper (in, in + 300, N, out + 600);
   kernels->comb (in, shifts, in + 500, 8, N, out + 900);

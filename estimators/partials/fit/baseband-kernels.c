@@ -126,15 +126,12 @@ SM_INLINE void
 sum_moments (
     SmMoments *moments, const SmChannel *values, const SmLanes *weights)
 {
-  enum {
-    CHAINS = 4
-  };
-  SmLanes re[CHAINS] = { 0 }, im[CHAINS] = { 0 };
+  SmLanes re[SM_CHAINS] = { 0 }, im[SM_CHAINS] = { 0 };
 
 #pragma GCC unroll 1
-  for (int n = 0; n < SM_CHANNEL; n += CHAINS) {
+  for (int n = 0; n < SM_CHANNEL; n += SM_CHAINS) {
 #pragma GCC unroll 4
-    for (int k = 0; k < CHAINS; k++) {
+    for (int k = 0; k < SM_CHAINS; k++) {
       re[k] += values->re[n + k] * weights[n + k];
       im[k] += values->im[n + k] * weights[n + k];
     }

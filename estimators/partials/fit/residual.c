@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/fit/residual.h"
 
-#include "dsp/fft.h"
+#include "dsp/periodogram.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/fit/baseband-kernels.h"
 #include "partials/fit/steady-kernels.h"
@@ -29,8 +29,7 @@ struct SmFitResidual {
   const SmChannelKernels *kernels;
   const SmSteadyKernels *steady_kernels;
   const SmChannelTables *tables;
-  float *window;
-  SmFft *fft;
+  SmPeriodogram *frame;
   float complex *signal, *spectrum; /* these start MARGIN bins below 0 */
   float *power;
 
@@ -68,10 +67,8 @@ sm_fit_residual_new (int length)
   self->kernels = sm_channel_kernels ();
   self->steady_kernels = sm_steady_kernels ();
   self->tables = sm_channel_tables ();
-  self->window = sm_window_new (&sm_window_hann, length);
-  for (int i = 0; i < length; i++)
-    self->window[i] *= 2 / (float) length;
-  self->fft = sm_fft_new (length);
+  self->frame = sm_periodogram_new_with_gain (
+      &sm_window_hann, length, length, 2 / (float) length);
   self->signal = g_new0 (float complex, self->n_bins + 2 * MARGIN);
   self->spectrum = g_new0 (float complex, self->n_bins + 2 * MARGIN);
   self->power = g_new0 (float, self->n_bins + 2 * MARGIN);
@@ -84,8 +81,7 @@ sm_fit_residual_free (SmFitResidual *self)
 {
   if (!self)
     return;
-  g_free (self->window);
-  sm_fft_free (self->fft);
+  sm_periodogram_free (self->frame);
   g_free (self->signal);
   g_free (self->spectrum);
   g_free (self->power);
@@ -96,8 +92,8 @@ static float complex
 read_any_bin (const SmFitResidual *self, int bin)
 {
   bin = (bin + 2 * self->length) % self->length;
-  return bin < self->n_bins ? self->fft->spectrum[bin]
-                            : conjf (self->fft->spectrum[self->length - bin]);
+  return bin < self->n_bins ? self->frame->spectrum[bin]
+                            : conjf (self->frame->spectrum[self->length - bin]);
 }
 
 void
@@ -105,8 +101,8 @@ sm_fit_residual_load (SmFitResidual *self, const float *centre)
 {
   float complex *signal = self->signal + MARGIN;
 
-  sm_fft_forward_centred (self->fft, centre, self->window, self->length);
-  memcpy (signal, self->fft->spectrum, self->n_bins * sizeof *signal);
+  memcpy (signal, sm_periodogram_transform (self->frame, centre),
+      self->n_bins * sizeof *signal);
   for (int i = 0; i < MARGIN; i++) {
     signal[-1 - i] = read_any_bin (self, -1 - i);
     signal[self->n_bins + i] = read_any_bin (self, self->n_bins + i);

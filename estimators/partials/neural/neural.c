@@ -5,7 +5,7 @@
  * It picks no peaks and knows nothing beforehand: a network is trained on each
  * frame's spectrum, and its outputs are the partials. */
 #include "dsp/config.h"
-#include "dsp/fft.h"
+#include "dsp/periodogram.h"
 #include "partials/estimator.h"
 #include "partials/neural/network.h"
 
@@ -32,8 +32,7 @@ typedef struct {
   int iterations, cold_rounds, warm_rounds;
   double bin_hz;
   float least;
-  float *window; /* scaled so that a peak's height is its amplitude */
-  SmFft *fft;
+  SmPeriodogram *periodogram;
   SmNeuralNetwork *network;
   SmNeuralSifter *sifter;
   SmNeuralSine *sines; /* between frames, what the next one should hold */
@@ -72,9 +71,8 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
 {
   Neural *self = (Neural *) estimator;
 
-  sm_fft_forward_centred (self->fft, centre, self->window, self->length);
-  if (sm_neural_network_present (self->network, self->fft->spectrum) >
-      self->least)
+  if (sm_neural_network_present (self->network,
+          sm_periodogram_transform (self->periodogram, centre)) > self->least)
     train (self);
   else
     self->n_sines = 0;
@@ -103,8 +101,7 @@ free_neural (SmEstimator *estimator)
 
   sm_neural_network_free (self->network);
   sm_neural_sifter_free (self->sifter);
-  sm_fft_free (self->fft);
-  g_free (self->window);
+  sm_periodogram_free (self->periodogram);
   g_free (self->sines);
   g_free (self);
 }
@@ -125,10 +122,7 @@ sm_neural_new (const SmPartialsConfig *config, GError **error)
   self->warm_rounds = MAX (1, (ROUNDS * hop + length / 2) / length);
   self->bin_hz = (double) config->analysis.rate / length;
   self->least = sm_estimator_search (config, length, length).least;
-  self->window = sm_window_new (shape, length);
-  for (int i = 0; i < length; i++)
-    self->window[i] *= (float) (2 / (shape->c[0] * length));
-  self->fft = sm_fft_new (length);
+  self->periodogram = sm_periodogram_new (shape, length, length);
   self->network = sm_neural_network_new (&(SmNeuralConfig){ .window = shape,
       .length = length,
       .fully_connected = as_paper,

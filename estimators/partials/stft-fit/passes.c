@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/stft-fit/passes.h"
 
-#include "dsp/fft.h"
+#include "dsp/periodogram.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/stft-fit/bands.h"
 
@@ -22,8 +22,8 @@ struct SmPasses {
   float least;
   SmSearch padded_search, search;
   SmBands *bands;
-  SmFft *fft;
-  float *rectangle, *power, *heights;
+  SmPeriodogram *padded;
+  float *heights;
   int *bins;
 };
 
@@ -40,11 +40,7 @@ sm_passes_new (const SmPartialsConfig *config, int length)
   self->search = sm_estimator_search (config, length, length);
   self->capacity = self->search.count;
   self->bands = sm_bands_new (length, self->capacity);
-  self->fft = sm_fft_new (size);
-  self->rectangle = g_new (float, length);
-  for (int i = 0; i < length; i++)
-    self->rectangle[i] = 2 / (float) length;
-  self->power = g_new (float, size / 2 + 1);
+  self->padded = sm_periodogram_new (&sm_window_rectangle, length, size);
   self->heights = g_new (float, size / 2);
   self->bins = g_new (int, size / 2);
   return self;
@@ -54,9 +50,7 @@ void
 sm_passes_free (SmPasses *self)
 {
   sm_bands_free (self->bands);
-  sm_fft_free (self->fft);
-  g_free (self->rectangle);
-  g_free (self->power);
+  sm_periodogram_free (self->padded);
   g_free (self->heights);
   g_free (self->bins);
   g_free (self);
@@ -86,12 +80,10 @@ static void
 add_first_peaks (SmPasses *self, const float *centre)
 {
   const SmSpectrumKernels *kernels = sm_spectrum_kernels ();
-  const int last = self->fft->size / 2;
-  const int half_bin = (int) lround (0.5 * self->fft->size / self->length);
-  const float *power = self->power;
+  const int last = self->padded->size / 2;
+  const int half_bin = (int) lround (0.5 * self->padded->size / self->length);
+  const float *power = sm_periodogram_measure (self->padded, centre);
 
-  sm_fft_forward_centred (self->fft, centre, self->rectangle, self->length);
-  kernels->power (self->power, self->fft->spectrum, last + 1);
   int n = kernels->find_maxima (power, self->padded_search.from,
       self->padded_search.to, self->least * self->least, self->bins,
       self->heights);
@@ -105,7 +97,8 @@ add_first_peaks (SmPasses *self, const float *centre)
 
   float cut = find_pass_cut (self, n);
   for (int i = 0; i < n; i++) {
-    double frequency = (double) self->bins[i] * self->length / self->fft->size;
+    double frequency =
+        (double) self->bins[i] * self->length / self->padded->size;
     if (self->heights[i] > cut && is_inside (self, frequency))
       sm_bands_add (self->bands, (SmSinusoid){ frequency });
   }

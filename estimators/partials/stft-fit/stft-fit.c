@@ -5,8 +5,8 @@
  * This file chooses the window's size. Like theirs, it first looks at two
  * periods of 20 Hz, and then shrinks the window to suit the peaks there. */
 #include "dsp/config.h"
-#include "dsp/fft.h"
 #include "dsp/maths.h"
+#include "dsp/periodogram.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/stft-fit/passes.h"
 
@@ -24,8 +24,8 @@ typedef struct {
   SmPasses *passes[N_SIZES];
 
   SmSearch search;
-  SmFft *fft;
-  float *window, *power, *heights;
+  SmPeriodogram *survey;
+  float *heights;
   int *bins;
 } StftFit;
 
@@ -34,11 +34,9 @@ typedef struct {
 static double
 survey (StftFit *self, const float *centre)
 {
-  sm_fft_forward_centred (self->fft, centre, self->window, self->fft->size);
-  sm_spectrum_kernels ()->power (
-      self->power, self->fft->spectrum, self->fft->size / 2 + 1);
-  int n = sm_find_highest_maxima (self->power, self->search.from,
-      self->search.to, 0, SURVEY_PEAKS, self->bins, self->heights);
+  const float *power = sm_periodogram_measure (self->survey, centre);
+  int n = sm_find_highest_maxima (power, self->search.from, self->search.to, 0,
+      SURVEY_PEAKS, self->bins, self->heights);
   float largest = 0;
   double weights = 0, periods = 0;
 
@@ -76,9 +74,7 @@ free_stft_fit (SmEstimator *estimator)
 
   for (int i = 0; i < self->n_sizes; i++)
     sm_passes_free (self->passes[i]);
-  sm_fft_free (self->fft);
-  g_free (self->window);
-  g_free (self->power);
+  sm_periodogram_free (self->survey);
   g_free (self->heights);
   g_free (self->bins);
   g_free (self);
@@ -97,9 +93,8 @@ add_shorter_sizes (StftFit *self, const SmPartialsConfig *config)
       self->lengths[self->n_sizes++] = length;
   }
   self->search = sm_estimator_search (config, longest, longest);
-  self->fft = sm_fft_new (longest);
-  self->window = sm_window_new (&sm_window_hann, longest);
-  self->power = g_new (float, longest / 2 + 1);
+  self->survey =
+      sm_periodogram_new_with_gain (&sm_window_hann, longest, longest, 1);
   self->heights = g_new (float, longest / 2);
   self->bins = g_new (int, longest / 2);
 }

@@ -5,8 +5,8 @@
  * A peak as wide as a steady sinusoid's is interpolated. A wider one gets a
  * vocoder channel of its own, which gives its path inside the frame. */
 #include "dsp/config.h"
-#include "dsp/fft.h"
 #include "dsp/pair.h"
+#include "dsp/periodogram.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/estimator.h"
 #include "partials/vocoder/channel.h"
@@ -23,12 +23,10 @@
 
 typedef struct {
   SmEstimator estimator;
-  int length;
   float resolution; /* Hz */
   SmSearch search;
-  float *window; /* scaled so that a steady peak's height is its amplitude */
-  double spread, spread_of_square; /* variances of t and t^2 under it */
-  SmFft *fft;
+  SmPeriodogram *periodogram;
+  double spread, spread_of_square; /* variances of t and t^2 under the window */
   float *magnitudes;
   SmVocoderGauge gauge;
   SmVocoderChannel channel;
@@ -50,7 +48,7 @@ find_turn (float complex from, float complex to)
 static SmPeak
 interpolate (const Vocoder *self, int top)
 {
-  const float complex *bins = self->fft->spectrum + top;
+  const float complex *bins = self->periodogram->spectrum + top;
   SmVocoderVertex vertex = sm_vocoder_find_vertex (self->magnitudes, top);
   double step = SM_TWO_PI * self->channel.bin_hz, x = vertex.offset;
   double below = find_turn (bins[0], bins[-1]);
@@ -105,7 +103,8 @@ list_band (const Vocoder *self, int index, float noise, SmPeakList *list)
   SmPathPoint *path = list->points + list->n_points;
   double most = 0;
 
-  sm_vocoder_channel_follow (&self->channel, self->fft->spectrum, band, path);
+  sm_vocoder_channel_follow (
+      &self->channel, self->periodogram->spectrum, band, path);
   for (int i = 0; i < self->channel.n_points; i++) {
     path[i].amplitude = MAX (path[i].amplitude, 1e-20);
     most = MAX (most, path[i].amplitude);
@@ -124,14 +123,14 @@ list_band (const Vocoder *self, int index, float noise, SmPeakList *list)
 static int
 find_bands (Vocoder *self)
 {
-  const int last = self->fft->size / 2;
+  const int last = self->periodogram->size / 2;
+  const float *power = self->periodogram->power;
   float *magnitudes = self->magnitudes;
   int kept = 0;
 
-  sm_spectrum_kernels ()->power (magnitudes, self->fft->spectrum, last + 1);
 #pragma omp simd
   for (int k = 0; k <= last; k++)
-    magnitudes[k] = sqrtf (magnitudes[k]);
+    magnitudes[k] = sqrtf (power[k]);
 
   int n = sm_vocoder_parse (magnitudes, last, self->search.least, self->bands);
   for (int i = 0; i < n; i++) {
@@ -156,9 +155,9 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
 {
   Vocoder *self = (Vocoder *) estimator;
   const SmSpectrumKernels *kernels = sm_spectrum_kernels ();
-  const int n_bins = self->fft->size / 2 + 1;
+  const int n_bins = self->periodogram->n_bins;
 
-  sm_fft_forward_centred (self->fft, centre, self->window, self->length);
+  sm_periodogram_measure (self->periodogram, centre);
   int n = find_bands (self);
   float cut = kernels->find_cut (self->energies, n, (int) estimator->max_peaks);
   float quartile = kernels->find_cut (self->magnitudes, n_bins, 3 * n_bins / 4);
@@ -174,8 +173,7 @@ free_vocoder (SmEstimator *estimator)
 {
   Vocoder *self = (Vocoder *) estimator;
 
-  sm_fft_free (self->fft);
-  g_free (self->window);
+  sm_periodogram_free (self->periodogram);
   g_free (self->magnitudes);
   g_free (self->bands);
   g_free (self->widths);
@@ -184,18 +182,17 @@ free_vocoder (SmEstimator *estimator)
 }
 
 static void
-set_window (Vocoder *self, const SmCosineWindow *shape, int rate)
+measure_spreads (Vocoder *self, int rate)
 {
-  const int length = self->length, half = length / 2;
+  const float *window = self->periodogram->window;
+  const int length = self->periodogram->length, half = length / 2;
   double fourth = 0;
 
-  self->window = sm_window_new (shape, length);
   for (int i = 0; i < length; i++) {
     double square = sm_square ((double) (i - half) / rate);
 
-    self->window[i] *= (float) (2 / (shape->c[0] * length));
-    self->spread += self->window[i] / 2 * square;
-    fourth += self->window[i] / 2 * square * square;
+    self->spread += window[i] / 2 * square;
+    fourth += window[i] / 2 * square * square;
   }
   self->spread_of_square = fourth - sm_square (self->spread);
 }
@@ -210,11 +207,10 @@ sm_vocoder_new (const SmPartialsConfig *config, GError **error)
   int length = sm_estimator_window_length (config, DEFAULT_WINDOW_MS);
   int size = sm_fft_good_size (PADDING * length);
 
-  self->length = length;
   self->resolution = (float) rate / (float) length;
   self->search = sm_estimator_search (config, length, size);
-  set_window (self, shape, rate);
-  self->fft = sm_fft_new (size);
+  self->periodogram = sm_periodogram_new (shape, length, size);
+  measure_spreads (self, rate);
   self->magnitudes = g_new (float, size / 2 + 1);
   sm_vocoder_gauge_init (&self->gauge, shape, (double) size / length);
   sm_vocoder_channel_init (&self->channel, shape, length, size,

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "pitch/harmonic/candidate-network.h"
 
+#include "dsp/sample-kernels.h"
 #include "pitch/harmonic/harmonic-kernels.h"
 
 void
@@ -17,7 +18,8 @@ sm_network_run (const SmNetwork *self, const float *features,
       summaries[0]);
   for (int i = 0; i < count; i++) {
     float odds = self->last[0] +
-        kernels->dot (summaries[i], self->last + 1, SM_SUMMARY_SIZE);
+        sm_sample_kernels ()->dot (
+            summaries[i], self->last + 1, SM_SUMMARY_SIZE);
 
     candidates[i].odds = sm_clampf (odds, SM_LEAST_ODDS, -SM_LEAST_ODDS);
     memcpy (candidates[i].summary, summaries[i], sizeof summaries[i]);

@@ -143,7 +143,7 @@ level_change (float level, float from)
 }
 
 /* Follows the pitch away from its frame: five features a point, all zero where
- * the trail has no frame. */
+ * the history has no frame. */
 static float *
 describe_side (const Side *side, const SmCandidates *const *frames,
     const SmCandidate *candidate, float *out)
@@ -205,16 +205,16 @@ describe_rivals (
 
 int
 sm_context_describe (
-    SmContext *self, const SmTrail *trail, gint64 number, float *features)
+    SmContext *self, const SmRing *history, gint64 number, float *features)
 {
-  const SmCandidates *frame = sm_trail_get (trail, number);
+  const SmCandidates *frame = sm_ring_get (history, number);
   const SmCandidates *past[SM_CONTEXT_POINTS], *future[SM_CONTEXT_POINTS];
   float chances[SM_MAX_CANDIDATES];
   int count = 0;
 
   for (int i = 0; i < SM_CONTEXT_POINTS; i++) {
-    past[i] = sm_trail_get (trail, number + self->past.offsets[i]);
-    future[i] = sm_trail_get (trail, number + self->future.offsets[i]);
+    past[i] = sm_ring_get (history, number + self->past.offsets[i]);
+    future[i] = sm_ring_get (history, number + self->future.offsets[i]);
   }
   for (int i = 0; i < frame->count; i++) {
     chances[i] = sm_logistic (frame->all[i].odds);

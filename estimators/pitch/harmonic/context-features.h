@@ -4,7 +4,6 @@
 #pragma once
 
 #include "pitch/harmonic/profile.h"
-#include "pitch/candidate-history.h"
 
 #define SM_CONTEXT_SIZE 124
 
@@ -19,7 +18,7 @@ int sm_context_get_past (const SmContext *self);
 int sm_context_get_future (const SmContext *self);
 
 /* Writes a row of features for each of a frame's candidates that is not
- * hopeless, and returns how many. It uses as many later frames as the trail
+ * hopeless, and returns how many. It uses as many later frames as the history
  * has. Frames must be described in order. */
 int sm_context_describe (
-    SmContext *self, const SmTrail *trail, gint64 number, float *features);
+    SmContext *self, const SmRing *history, gint64 number, float *features);

@@ -5,9 +5,6 @@
 #define TINY_POWER 1e-36f
 #define MOST_PROMINENCE 24.0f /* dB */
 
-/* Independent sums, so that an addition need not wait for the last. */
-#define CHAINS 4
-
 SM_INLINE float
 highest_lane (const float *lanes)
 {
@@ -18,56 +15,6 @@ highest_lane (const float *lanes)
   return highest;
 }
 
-static float
-dot (const float *a, const float *b, int n)
-{
-  float even[SM_LANES] = { 0 }, odd[SM_LANES] = { 0 }, sum = 0;
-  int i = 0;
-
-  for (; i + 2 * SM_LANES <= n; i += 2 * SM_LANES) {
-#pragma omp simd
-    for (int k = 0; k < SM_LANES; k++) {
-      even[k] += a[i + k] * b[i + k];
-      odd[k] += a[i + SM_LANES + k] * b[i + SM_LANES + k];
-    }
-  }
-  for (; i < n; i++)
-    sum += a[i] * b[i];
-#pragma omp simd
-  for (int k = 0; k < SM_LANES; k++)
-    even[k] += odd[k];
-  return sum + sm_lanes_sum (even);
-}
-
-static void
-resample (const float *in, double first, double step, const float *filters,
-    int n_phases, int n_taps, int n, float *out)
-{
-  for (int i = 0; i < n; i += CHAINS) {
-    const float *samples[CHAINS], *taps[CHAINS];
-    float sums[CHAINS][SM_LANES];
-
-    for (int c = 0; c < CHAINS; c++) {
-      double time = first + step * MIN (i + c, n - 1);
-      ptrdiff_t whole = (ptrdiff_t) time;
-
-      sm_lanes_clear (sums[c]);
-      samples[c] = in + whole;
-      taps[c] =
-          filters + n_taps * (ptrdiff_t) ((time - (double) whole) * n_phases);
-    }
-    for (ptrdiff_t t = 0; t < n_taps; t += SM_LANES) {
-      for (int c = 0; c < CHAINS; c++) {
-#pragma omp simd
-        for (int k = 0; k < SM_LANES; k++)
-          sums[c][k] += samples[c][t + k] * taps[c][t + k];
-      }
-    }
-    for (int c = 0; c < CHAINS; c++)
-      out[MIN (i + c, n - 1)] = sm_lanes_sum (sums[c]);
-  }
-}
-
 /* One, two or four rows. Fewer rows share their inputs among more sums. */
 SM_INLINE void
 layer_rows (const float *restrict in, int n_rows, ptrdiff_t n_in,
@@ -75,15 +22,15 @@ layer_rows (const float *restrict in, int n_rows, ptrdiff_t n_in,
 {
   for (int block = 0; block < n_out; block += SM_LAYER_BLOCK) {
     const float *biases = weights + block;
-    float sums[CHAINS][SM_LAYER_BLOCK];
+    float sums[SM_CHAINS][SM_LAYER_BLOCK];
 
-    for (int c = 0; c < CHAINS; c++) {
+    for (int c = 0; c < SM_CHAINS; c++) {
 #pragma omp simd
       for (int k = 0; k < SM_LAYER_BLOCK; k++)
         sums[c][k] = c < n_rows ? biases[k] : 0;
     }
-    for (ptrdiff_t i = 0; i < n_in; i += CHAINS / n_rows) {
-      for (int c = 0; c < CHAINS; c++) {
+    for (ptrdiff_t i = 0; i < n_in; i += SM_CHAINS / n_rows) {
+      for (int c = 0; c < SM_CHAINS; c++) {
         ptrdiff_t input = i + c / n_rows;
         const float *row = biases + (1 + input) * n_out;
 #pragma omp simd
@@ -91,7 +38,7 @@ layer_rows (const float *restrict in, int n_rows, ptrdiff_t n_in,
           sums[c][k] += in[c % n_rows * n_in + input] * row[k];
       }
     }
-    for (int c = n_rows; c < CHAINS; c++) {
+    for (int c = n_rows; c < SM_CHAINS; c++) {
 #pragma omp simd
       for (int k = 0; k < SM_LAYER_BLOCK; k++)
         sums[c % n_rows][k] += sums[c][k];
@@ -124,7 +71,7 @@ static void
 taper (const float *restrict in, const float *restrict window, int n,
     float *restrict out)
 {
-  float mean = dot (in, window, n);
+  float mean = sm_dot (in, window, n);
 
   for (int i = 0; i < n; i++)
     out[i] = window[i] * (in[i] - mean);
@@ -468,7 +415,6 @@ demodulate_steady (const float *centre, float length, float frequency,
   }
 }
 
-SM_KERNELS_DEFINE (SmPitchKernels, sm_pitch_kernels) = { dot, resample, layer,
-  taper, to_powers, to_levels, highest, highest_above, track_floor,
-  locate_peaks, add_prominence, comb, correlate, demodulate,
-  demodulate_steady };
+SM_KERNELS_DEFINE (SmPitchKernels, sm_pitch_kernels) = { layer, taper,
+  to_powers, to_levels, highest, highest_above, track_floor, locate_peaks,
+  add_prominence, comb, correlate, demodulate, demodulate_steady };

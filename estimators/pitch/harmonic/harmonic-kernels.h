@@ -14,12 +14,6 @@
 #define SM_FIT_SCRATCH(length) (7 * ((length) + 2 * SM_LANES))
 
 typedef struct {
-  float (*dot) (const float *a, const float *b, int n);
-  /* out[i] is `in` at time first + i * step, which is not negative, through the
-   * row of `filters` for that time's fraction. n_taps is a multiple of
-   * SM_LANES. */
-  void (*resample) (const float *in, double first, double step,
-      const float *filters, int n_phases, int n_taps, int n, float *out);
   /* Rows through a rectified layer. n_in is a multiple of four, and n_out of
    * SM_LAYER_BLOCK. */
   void (*layer) (const float *in, int n_rows, int n_in, const float *weights,
@@ -73,11 +67,3 @@ typedef struct {
 } SmPitchKernels;
 
 SM_KERNELS_DECLARE (SmPitchKernels, sm_pitch_kernels);
-
-/* The mean power of n samples, in dB. */
-static inline float
-sm_measure_level (const float *samples, int n)
-{
-  float power = sm_pitch_kernels ()->dot (samples, samples, n) / (float) n;
-  return sm_power_to_db (power + 1e-30f);
-}

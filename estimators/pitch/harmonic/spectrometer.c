@@ -4,6 +4,7 @@
 #include "dsp/config.h"
 #include "dsp/fft.h"
 #include "dsp/window.h"
+#include "dsp/sample-kernels.h"
 #include "pitch/harmonic/harmonic-kernels.h"
 #include "dsp/resampler.h"
 

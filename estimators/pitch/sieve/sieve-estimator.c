@@ -5,7 +5,7 @@
 #include "dsp/config.h"
 #include "pitch/harmonic/f0-refine.h"
 #include "pitch/methods.h"
-#include "pitch/harmonic/harmonic-kernels.h"
+#include "dsp/sample-kernels.h"
 #include "dsp/resampler.h"
 #include "pitch/sieve/sieve.h"
 

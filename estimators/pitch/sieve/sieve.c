@@ -5,7 +5,7 @@
 
 #include "dsp/fft.h"
 #include "dsp/maths.h"
-#include "pitch/harmonic/harmonic-kernels.h"
+#include "dsp/vector.h"
 #include "pitch/sieve/sieve-kernels.h"
 
 #define OVERSAMPLING 8

@@ -2,6 +2,7 @@
 #include "synth/transform/partial-warp.h"
 
 #include "dsp/maths.h"
+#include "synth/frame-interpolation.h"
 #include "synth/transform/formants.h"
 #include "synth/transform/phases.h"
 
@@ -19,8 +20,7 @@ struct SmMover {
   SmMoment last;
   SmLeads now, before;
 
-  SmFrame frame;
-  GArray *partials, *points;
+  SmFrameBuffer *frame;
 };
 
 /* What a moment does to frequencies. */
@@ -37,8 +37,7 @@ sm_mover_new (int rate)
   self->now.time = -INFINITY;
   self->now.leads = g_array_new (FALSE, FALSE, sizeof (SmLead));
   self->before.leads = g_array_new (FALSE, FALSE, sizeof (SmLead));
-  self->partials = g_array_new (FALSE, FALSE, sizeof (SmPartial));
-  self->points = g_array_new (FALSE, FALSE, sizeof (SmPathPoint));
+  self->frame = sm_frame_buffer_new (SM_FRAME_PARTIALS);
   return self;
 }
 
@@ -47,8 +46,7 @@ sm_mover_free (SmMover *self)
 {
   g_array_unref (self->now.leads);
   g_array_unref (self->before.leads);
-  g_array_unref (self->partials);
-  g_array_unref (self->points);
+  sm_frame_buffer_free (self->frame);
   g_free (self);
 }
 
@@ -65,28 +63,11 @@ map_frequency (Map map, double frequency)
 }
 
 static void
-take_partials (SmMover *self, const SmFrame *frame)
-{
-  g_array_set_size (self->partials, 0);
-  for (guint i = 0; i < frame->n_partials; i++) {
-    SmPartial partial = frame->partials[i];
-
-    if (!(partial.frequency >= 0 && partial.frequency <= SM_MAX_RATE &&
-            fabs (partial.amplitude) <= 4 * SM_MAX_SAMPLE &&
-            fabs (partial.phase) < 1e12))
-      continue;
-    if ((guint64) partial.first_point + partial.n_points > frame->n_points)
-      partial.n_points = 0;
-    g_array_append_val (self->partials, partial);
-  }
-}
-
-static void
 advance_leads (SmMover *self, double time, const SmMoment *moment,
     const SmMover *neighbour)
 {
-  const SmPartial *partials = (const SmPartial *) self->partials->data;
-  const guint n = self->partials->len;
+  const SmPartial *partials = sm_frame_buffer_get_partials (self->frame);
+  const guint n = self->frame->records->len;
   SmLeads spare = self->before;
   double speed = 1;
 
@@ -109,7 +90,7 @@ advance_leads (SmMover *self, double time, const SmMoment *moment,
 static double
 keep_formants (SmMover *self, Map map, double amount)
 {
-  const SmPartial *partials = (const SmPartial *) self->partials->data;
+  const SmPartial *partials = sm_frame_buffer_get_partials (self->frame);
   SmLead *leads = (SmLead *) self->now.leads->data;
   const float keep =
       (float) exp ((self->before.time - self->now.time) / FORMANT_SECONDS);
@@ -117,8 +98,8 @@ keep_formants (SmMover *self, Map map, double amount)
   SmFormants envelope;
 
   sm_formants_measure (
-      &envelope, partials, self->partials->len, &self->now.series);
-  for (guint i = 0; i < self->partials->len; i++) {
+      &envelope, partials, self->frame->records->len, &self->now.series);
+  for (guint i = 0; i < self->frame->records->len; i++) {
     const double frequency = partials[i].frequency;
     float gain = sm_formants_at (&envelope, map_frequency (map, frequency)) -
         sm_formants_at (&envelope, frequency);
@@ -169,7 +150,7 @@ move_path (SmMover *self, const SmFrame *frame, const SmPartial *partial,
     point.phase += SM_TWO_PI *
         (lead + (map.ratio * moment->stretch - 1) * turns +
             map.shift * point.offset);
-    g_array_append_val (self->points, point);
+    g_array_append_val (self->frame->points, point);
   }
 }
 
@@ -182,13 +163,13 @@ move_partials (SmMover *self, const SmFrame *frame, const SmMoment *moment)
   const double level =
       reshaped ? keep_formants (self, map, moment->formants) : 1;
 
-  g_array_set_size (self->points, 0);
-  for (guint i = 0; i < self->partials->len; i++) {
-    SmPartial *partial = &g_array_index (self->partials, SmPartial, i);
+  g_array_set_size (self->frame->points, 0);
+  for (guint i = 0; i < self->frame->records->len; i++) {
+    SmPartial *partial = &g_array_index (self->frame->records, SmPartial, i);
     SmLead *lead = &g_array_index (self->now.leads, SmLead, i);
     const double frequency = map_frequency (map, partial->frequency);
     const double turns = lead->lead + moment->shift_turns;
-    const guint first_point = self->points->len;
+    const guint first_point = self->frame->points->len;
     double gain = get_edge_gain (self, partial->frequency, frequency);
 
     if (reshaped)
@@ -219,20 +200,14 @@ sm_mover_move (SmMover *self, const SmFrame *frame, const SmMoment *moment,
     g_array_set_size (self->now.leads, 0);
     self->now.series.f0 = 0;
   }
-  take_partials (self, frame);
+  sm_frame_buffer_set (self->frame, frame);
+  /* Those above half the rate may yet be moved into range. */
+  sm_keep_playable (self->frame, 2 * SM_MAX_RATE);
   advance_leads (self, frame->time, moment, neighbour);
   if (!self->moved)
     return frame;
 
   move_partials (self, frame, moment);
-  self->frame = (SmFrame){
-    .kind = SM_FRAME_PARTIALS,
-    .channel = frame->channel,
-    .time = moment->output / self->rate,
-    .n_partials = self->partials->len,
-    .n_points = self->points->len,
-    .partials = (const SmPartial *) self->partials->data,
-    .points = (const SmPathPoint *) self->points->data,
-  };
-  return &self->frame;
+  self->frame->time = moment->output / self->rate;
+  return sm_frame_buffer_view (self->frame);
 }

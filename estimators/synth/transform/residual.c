@@ -2,6 +2,7 @@
 #include "synth/transform/residual.h"
 
 #include "dsp/config.h"
+#include "dsp/fifo.h"
 #include "dsp/maths.h"
 #include "dsp/sample-kernels.h"
 
@@ -12,8 +13,7 @@
 
 struct SmResidual {
   int channels, fade, leeway;
-  GArray *store; /* interleaved */
-  gint64 origin; /* the input position of its first sample */
+  SmFifo store;  /* interleaved, and numbered by input position */
   gint64 output; /* the position of the next sample to play */
 
   bool splicing;
@@ -37,7 +37,7 @@ sm_residual_new (int rate, int channels)
   self->channels = channels;
   self->fade = sm_ms_to_samples (FADE_MS, rate);
   self->leeway = sm_ms_to_samples (LEEWAY_MS, rate);
-  self->store = g_array_new (FALSE, TRUE, channels * sizeof (float));
+  sm_fifo_init (&self->store, channels * sizeof (float), 0);
   self->random = g_rand_new_with_seed (0);
   sm_residual_reset (self);
   return self;
@@ -46,7 +46,7 @@ sm_residual_new (int rate, int channels)
 void
 sm_residual_free (SmResidual *self)
 {
-  g_array_unref (self->store);
+  sm_fifo_clear (&self->store);
   g_rand_free (self->random);
   g_free (self);
 }
@@ -54,45 +54,29 @@ sm_residual_free (SmResidual *self)
 void
 sm_residual_reset (SmResidual *self)
 {
-  g_array_set_size (self->store, 0);
+  sm_fifo_reset (&self->store, 0);
   g_rand_set_seed (self->random, 0);
-  self->origin = self->output = 0;
+  self->output = 0;
   self->splicing = false;
   self->head.offset = 0;
   self->head.sign = 1;
   self->old = self->head;
 }
 
-static gint64
-get_end (const SmResidual *self)
-{
-  return self->origin + self->store->len;
-}
-
-static float *
-get_samples (const SmResidual *self, gint64 position)
-{
-  return (float *) self->store->data +
-      (position - self->origin) * self->channels;
-}
-
 void
 sm_residual_push (SmResidual *self, const float *input, size_t n_samples)
 {
-  const gint64 position = get_end (self);
-
-  g_array_set_size (self->store, self->store->len + n_samples);
-  sm_sample_kernels ()->mix (
-      get_samples (self, position), input, n_samples * self->channels, 1, 1);
+  sm_sample_kernels ()->mix (sm_fifo_extend (&self->store, n_samples), input,
+      n_samples * self->channels, 1, 1);
 }
 
 /* How many of n samples from this position on are in the store. */
 static size_t
 count_held (const SmResidual *self, gint64 position, size_t n)
 {
-  return position < self->origin
+  return position < self->store.first
       ? 0
-      : (size_t) CLAMP (get_end (self) - position, 0, (gint64) n);
+      : (size_t) CLAMP (self->store.end - position, 0, (gint64) n);
 }
 
 void
@@ -102,7 +86,8 @@ sm_residual_subtract (
   const size_t n = count_held (self, position, n_samples) * self->channels;
 
   if (n > 0)
-    sm_sample_kernels ()->mix (get_samples (self, position), sines, n, 1, -1);
+    sm_sample_kernels ()->mix (
+        sm_fifo_at (&self->store, position), sines, n, 1, -1);
 }
 
 void
@@ -129,7 +114,8 @@ correlate (const SmResidual *self, gint64 first, gint64 second)
   if (n == 0)
     return 0;
 
-  const float *a = get_samples (self, first), *b = get_samples (self, second);
+  const float *a = sm_fifo_at (&self->store, first),
+              *b = sm_fifo_at (&self->store, second);
   float aa = 0, ab = 0, bb = 0;
 #pragma omp simd reduction(+ : aa, ab, bb)
   for (size_t i = 0; i < n * self->channels; i++) {
@@ -151,7 +137,7 @@ start_block (SmResidual *self, const SmSchedule *schedule)
   const gint64 position = self->output + self->head.offset;
   const double stray = (double) position - wanted;
   /* Only at the end of the stream can the input run out. */
-  const gint64 latest = get_end (self) - 2 * self->fade;
+  const gint64 latest = self->store.end - 2 * self->fade;
 
   self->old = self->head;
   if (wanted <= (double) self->earliest ||
@@ -183,7 +169,7 @@ add_head (const SmResidual *self, bool old, float *samples, size_t n)
   if (held == 0)
     return;
 
-  const float *from = get_samples (self, position);
+  const float *from = sm_fifo_at (&self->store, position);
   if (self->old.offset == self->head.offset) {
     for (size_t i = 0; i < held * channels; i++)
       samples[i] += sign * from[i];
@@ -211,12 +197,7 @@ release (SmResidual *self, const SmSchedule *schedule)
         sm_schedule_at_output (schedule, (double) self->output).input;
     needed = MIN (needed, (gint64) wanted - self->leeway - 2 * self->fade - 1);
   }
-  /* Waiting for half to be stale keeps the moves from adding up. */
-  gint64 stale = MIN (needed, get_end (self)) - self->origin;
-  if (stale > self->store->len / 2) {
-    g_array_remove_range (self->store, 0, (guint) stale);
-    self->origin += stale;
-  }
+  sm_fifo_release (&self->store, needed);
 }
 
 void

@@ -2,6 +2,7 @@
 #include "synth/transform/schedule.h"
 
 #include "dsp/config.h"
+#include "dsp/fifo.h"
 #include "dsp/maths.h"
 
 #define STEP_MS 2.5
@@ -13,7 +14,7 @@
 
 struct SmSchedule {
   int rate, step;
-  GArray *moments;
+  SmFifo moments;
   /* Where the present stretch began. Output is reckoned from there, since a sum
    * of steps would drift by whole samples in a day. */
   SmMoment origin;
@@ -26,21 +27,21 @@ sm_schedule_new (int rate)
 
   self->rate = rate;
   self->step = sm_ms_to_samples (STEP_MS, rate);
-  self->moments = g_array_new (FALSE, FALSE, sizeof (SmMoment));
+  sm_fifo_init (&self->moments, sizeof (SmMoment), 0);
   return self;
 }
 
 void
 sm_schedule_free (SmSchedule *self)
 {
-  g_array_unref (self->moments);
+  sm_fifo_clear (&self->moments);
   g_free (self);
 }
 
 void
 sm_schedule_reset (SmSchedule *self)
 {
-  g_array_set_size (self->moments, 0);
+  sm_fifo_reset (&self->moments, 0);
 }
 
 int
@@ -50,9 +51,15 @@ sm_schedule_get_step (const SmSchedule *self)
 }
 
 static const SmMoment *
-get_moment (const SmSchedule *self, guint i)
+get_moment (const SmSchedule *self, gint64 number)
 {
-  return &g_array_index (self->moments, SmMoment, i);
+  return sm_fifo_at (&self->moments, number);
+}
+
+static void
+append (SmSchedule *self, const SmMoment *moment)
+{
+  memcpy (sm_fifo_extend (&self->moments, 1), moment, sizeof *moment);
 }
 
 static double
@@ -96,30 +103,30 @@ sm_schedule_extend (SmSchedule *self, const SmTransform *target, gint64 until)
     .sines_gain = target->sines_gain,
     .residual_gain = target->residual_gain,
   };
-  const guint had = self->moments->len;
+  const gint64 had = self->moments.end;
 
   if (had == 0) {
     self->origin = goal;
-    g_array_append_val (self->moments, goal);
+    append (self, &goal);
   }
-  for (SmMoment last = *get_moment (self, self->moments->len - 1);
+  for (SmMoment last = *get_moment (self, self->moments.end - 1);
        last.input < (double) until;) {
     if (last.stretch != goal.stretch)
       self->origin = last;
     last = take_step (self, &last, &goal);
-    g_array_append_val (self->moments, last);
+    append (self, &last);
   }
-  return self->moments->len > had;
+  return self->moments.end > had;
 }
 
-/* The number of moments at or before a position in the input or the output. */
-static guint
-count_moments (const SmSchedule *self, double position, bool in_output)
+/* The number of the first moment after a position in the input or output. */
+static gint64
+find_next (const SmSchedule *self, double position, bool in_output)
 {
-  guint low = 0, high = self->moments->len;
+  gint64 low = self->moments.first, high = self->moments.end;
 
   while (low < high) {
-    guint middle = (low + high) / 2;
+    gint64 middle = (low + high) / 2;
     const SmMoment *moment = get_moment (self, middle);
 
     if ((in_output ? moment->output : moment->input) <= position)
@@ -133,13 +140,13 @@ count_moments (const SmSchedule *self, double position, bool in_output)
 static SmMoment
 look_up (const SmSchedule *self, double position, bool in_output)
 {
-  const guint n = self->moments->len;
+  const gint64 n = self->moments.end;
   if (n == 0)
     return (SmMoment){ .input = position, .output = position, .stretch = 1 };
 
-  const guint count = count_moments (self, position, in_output);
-  const SmMoment *a = get_moment (self, MAX (count, 1) - 1);
-  const SmMoment *b = get_moment (self, MIN (count, n - 1));
+  const gint64 next = find_next (self, position, in_output);
+  const SmMoment *a = get_moment (self, MAX (next - 1, self->moments.first));
+  const SmMoment *b = get_moment (self, MIN (next, n - 1));
   const double past =
       in_output ? (position - a->output) / b->stretch : position - a->input;
   const double part = past / self->step;
@@ -175,20 +182,15 @@ sm_schedule_at_output (const SmSchedule *self, double output)
 double
 sm_schedule_get_next_output (const SmSchedule *self, double output)
 {
-  guint count = count_moments (self, output, true);
+  gint64 next = find_next (self, output, true);
 
-  return count < self->moments->len ? get_moment (self, count)->output
-                                    : INFINITY;
+  return next < self->moments.end ? get_moment (self, next)->output : INFINITY;
 }
 
 void
 sm_schedule_release (SmSchedule *self, double output)
 {
-  guint count = count_moments (self, output, true);
-
-  /* Waiting for half to be stale keeps the moves from adding up. */
-  if (count > 1 && count > self->moments->len / 2)
-    g_array_remove_range (self->moments, 0, count - 1);
+  sm_fifo_release (&self->moments, find_next (self, output, true) - 1);
 }
 
 bool

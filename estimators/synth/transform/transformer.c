@@ -5,8 +5,8 @@
 
 #include "dsp/config.h"
 #include "dsp/cpu.h"
+#include "dsp/frame-buffer.h"
 #include "dsp/maths.h"
-#include "synth/transform/frame-queue.h"
 #include "synth/transform/partial-warp.h"
 #include "synth/transform/residual.h"
 
@@ -25,9 +25,9 @@ struct SmTransformer {
 
   /* Until a transform moves the partials, the sines that are heard are also
    * those that the residual lacks. Then `original` takes over the second job,
-   * starting with the frames of the backlog. */
+   * starting with the frames that still sound. */
   bool moving;
-  SmBacklog backlog;
+  SmFrameQueue sounding; /* the frames that have not been played to their end */
   SmSynth *original;
   gint64 original_start, subtracted; /* input positions */
   SmMover **movers;                  /* by channel + 1; made on first use */
@@ -65,7 +65,7 @@ sm_transformer_reset (SmTransformer *self)
 {
   for (int i = 0; i <= self->config.channels; i++)
     g_clear_pointer (&self->movers[i], sm_mover_free);
-  sm_backlog_clear (&self->backlog);
+  sm_frame_queue_clear (&self->sounding);
   sm_schedule_reset (self->schedule);
   sm_residual_reset (self->residual);
   sm_synth_reset (self->heard);
@@ -165,9 +165,9 @@ start_moving (SmTransformer *self)
 {
   self->moving = true;
   self->original_start = self->subtracted = self->pulled;
-  for (const GList *l = self->backlog.frames.head; l; l = l->next)
-    move_frame (self, l->data);
-  sm_backlog_clear (&self->backlog);
+  for (const GList *l = self->sounding.frames.head; l; l = l->next)
+    move_frame (self, sm_frame_buffer_view (l->data));
+  sm_frame_queue_clear (&self->sounding);
 }
 
 void
@@ -203,7 +203,7 @@ sm_transformer_push_frame (SmTransformer *self, const SmFrame *frame)
   if (self->moving)
     frame = move_frame (self, frame);
   else
-    sm_backlog_add (&self->backlog, frame);
+    sm_frame_queue_push (&self->sounding, frame);
   if (frame)
     sm_synth_push (self->heard, frame);
 }
@@ -290,6 +290,19 @@ mix_without_input (
   sm_residual_pull (self->residual, self->schedule, NULL, n);
 }
 
+static void
+release_frames (SmTransformer *self)
+{
+  const double ended =
+      (double) (self->pulled - 1 - sm_synth_get_latency (self->original)) /
+      self->config.rate;
+  const SmFrameBuffer *oldest;
+
+  while ((oldest = sm_frame_queue_peek (&self->sounding, 0)) &&
+      oldest->time < ended)
+    sm_frame_queue_pop (&self->sounding);
+}
+
 void
 sm_transformer_pull (
     SmTransformer *self, float *samples, size_t n_samples, double *input_gain)
@@ -318,7 +331,5 @@ sm_transformer_pull (
   self->pulled = end;
   /* A place is located to within half a sample. */
   sm_schedule_release (self->schedule, (double) end - 1);
-  sm_backlog_release (&self->backlog,
-      (double) (end - 1 - sm_synth_get_latency (self->original)) /
-          self->config.rate);
+  release_frames (self);
 }

@@ -85,26 +85,27 @@ probe_context (const Job *job)
   SmMeter *meter = sm_harmonic_meter_new (&config, NULL);
   void *measurement = sm_aligned_new (guint8, meter->measurement_size);
   SmContext *context = sm_context_new (&config);
-  SmTrail trail = sm_trail_make (job->n_frames);
+  SmRing history;
   int row = 0;
 
+  sm_ring_init (&history, sizeof (SmCandidates), job->n_frames);
   for (int frame = 0; frame < job->n_frames; frame++) {
     for (int i = 0; i < SM_MAX_PREPARATIONS && meter->prepare[i]; i++)
       meter->prepare[i](meter, get_centre (job, frame), measurement);
     meter->measure (meter, get_centre (job, frame), measurement);
-    sm_trail_push (&trail, measurement);
+    sm_candidates_push (&history, measurement);
   }
   for (int frame = 0; frame < job->n_frames; frame++) {
-    const SmCandidates *candidates = sm_trail_get (&trail, frame);
+    const SmCandidates *candidates = sm_ring_get (&history, frame);
 
-    int count = sm_context_describe (context, &trail, frame,
+    int count = sm_context_describe (context, &history, frame,
         job->features + (ptrdiff_t) row * SM_CONTEXT_SIZE);
     for (int i = 0; i < count && frame % job->every == 0; i++, row++) {
       job->frames[row] = frame;
       job->frequencies[row] = candidates->all[i].frequency;
     }
   }
-  g_free (trail.frames);
+  sm_ring_clear (&history);
   g_aligned_free (measurement);
   sm_context_free (context);
   meter->free (meter);
