@@ -55,3 +55,7 @@ subdir('examples')
 if not get_option('tests').disabled()
   subdir('tests')
 endif
+
+run_target('deb',
+  command: [files('.ci/build-deb'), meson.project_version(), meson.project_build_root()],
+)

@@ -6,7 +6,3 @@ example_programs = [
   executable('read-metas', 'read-metas.c', dependencies: [gst_sinemodel_dep, gst_app_dep]),
   executable('tuner', 'tuner.c', dependencies: gst_dep),
 ]
-
-run_target('deb',
-  command: [files('../.ci/build-deb'), meson.project_version(), meson.project_build_root()],
-)

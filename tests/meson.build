@@ -99,6 +99,11 @@ test_env = environment({
   'PYTHONPATH': meson.current_source_dir() / 'support',
   'SINEMODEL_BUILD_DIR': meson.project_build_root(),
 })
+if have_introspection
+  test_env.set('SINEMODEL_INTROSPECTION', '1')
+  test_env.prepend('GI_TYPELIB_PATH', gst_sinemodel_dir)
+  test_env.prepend('LD_LIBRARY_PATH', gst_sinemodel_dir)
+endif
 
 foreach path : library_tests
   name = path.replace('/test-', '-')
@@ -128,7 +133,7 @@ python = find_program('/usr/bin/python3', 'python3')
 foreach path : script_tests
   test(path.replace('/test_', '-').replace('.py', ''), python,
     args: files(path),
-    depends: [plugin, example_programs],
+    depends: [plugin, example_programs, gst_sinemodel_gir],
     env: test_env,
     suite: 'scripts',
     timeout: 600,

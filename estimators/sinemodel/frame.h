@@ -8,70 +8,157 @@
 
 G_BEGIN_DECLS
 
+/**
+ * SmPartial:
+ * @track: an id that stays the same from the partial's birth to its death
+ * @frequency: in Hz
+ * @amplitude: the linear peak; a full-scale sine has 1
+ * @phase: of a cosine at the frame's time, in radians from -pi to pi
+ * @frequency_slope: in Hz/s
+ * @amplitude_slope: in dB/s
+ * @first_point: where its path starts among the frame's points
+ * @n_points: the length of its path; 0 if the method measures none
+ *
+ * One sinusoid of a frame.
+ */
 typedef struct {
-  guint64 track;          /* the same from a partial's birth to its death */
-  double frequency;       /* Hz */
-  double amplitude;       /* linear peak: a full-scale sine is 1 */
-  double phase;           /* radians in [-pi, pi], of a cosine */
-  double frequency_slope; /* Hz/s */
-  double amplitude_slope; /* dB/s */
-  guint32 first_point;    /* its path is SmFrame.points[first_point...] */
-  guint32 n_points;       /* 0 if the method measures no path */
+  guint64 track;
+  double frequency;
+  double amplitude;
+  double phase;
+  double frequency_slope;
+  double amplitude_slope;
+  guint32 first_point;
+  guint32 n_points;
+
+  /*< private >*/
   guint64 _reserved;
 } SmPartial;
 
-/* One instant of a partial's path inside its frame. A path's points rise in
- * time and lie within half a hop of the frame. */
+/**
+ * SmPathPoint:
+ * @offset: seconds from the frame's time
+ * @frequency: in Hz
+ * @amplitude: the linear peak
+ * @phase: at that instant, in radians
+ *
+ * One instant of a partial's path inside its frame. A path's points are sorted
+ * by time, and lie within half a hop of the frame.
+ */
 typedef struct {
-  double offset;    /* seconds from the frame's time */
-  double frequency; /* Hz */
-  double amplitude; /* linear peak */
-  double phase;     /* radians, at that instant */
+  double offset;
+  double frequency;
+  double amplitude;
+  double phase;
 } SmPathPoint;
 
-/* A voice that sounds. A frame in which none does has a single record, of
- * frequency 0. */
+/**
+ * SmPitch:
+ * @voice: an id that counts from 0 and lasts through rests
+ * @frequency: the f0 in Hz; 0 means unvoiced
+ * @slope: in Hz/s
+ * @confidence: from 0 to 1
+ * @harmonicity: the share of the power in its harmonics, in dB; at most 0
+ * @cents: the distance from the nearest note, from -50 to 50
+ * @note: that note's MIDI number (A4 is 69), or -1 if unvoiced
+ *
+ * The pitch of one voice. A frame in which no voice sounds has a single record,
+ * of frequency 0.
+ */
 typedef struct {
-  guint64 voice;      /* stable through rests; counts from 0 */
-  double frequency;   /* Hz; 0 is unvoiced */
-  double slope;       /* Hz/s */
-  double confidence;  /* 0 to 1 */
-  double harmonicity; /* dB: the share of the power in its harmonics, <= 0 */
-  double cents;       /* from the nearest note, -50 to 50 */
-  gint32 note;        /* that note's MIDI number (A4 is 69); -1 if unvoiced */
+  guint64 voice;
+  double frequency;
+  double slope;
+  double confidence;
+  double harmonicity;
+  double cents;
+  gint32 note;
+
+  /*< private >*/
   guint32 _padding;
   guint64 _reserved;
 } SmPitch;
 
+/**
+ * SmFrameKind:
+ * @SM_FRAME_PARTIALS: partials, and perhaps their paths
+ * @SM_FRAME_PITCH: pitches
+ *
+ * What a frame holds.
+ */
 typedef enum {
   SM_FRAME_PARTIALS,
   SM_FRAME_PITCH,
 } SmFrameKind;
 
-/* A frame borrows its arrays from whatever gave it out. */
+/**
+ * SmFrame: (skip)
+ * @kind: which of the arrays are used
+ * @channel: from 0, or %SM_DOWNMIX
+ * @position: the sample at the window's centre; only analysers set it
+ * @time: in seconds
+ * @n_partials: the length of @partials
+ * @n_points: the length of @points
+ * @n_pitches: the length of @pitches
+ * @partials: sorted by frequency
+ * @points: the paths of all the partials
+ * @pitches: one for each voice
+ *
+ * One instant of one channel. The arrays belong to whatever gave the frame out.
+ * Index them with sm_frame_get_partial() and its like, to stay binary
+ * compatible if the records outgrow their reserved space.
+ */
 typedef struct {
   SmFrameKind kind;
-  int channel;     /* or SM_DOWNMIX */
-  gint64 position; /* the sample at the window's centre; set by analysers */
-  double time;     /* seconds */
+  int channel;
+  gint64 position;
+  double time;
 
-  guint n_partials; /* in rising frequency */
+  guint n_partials;
   guint n_points;
   guint n_pitches;
   const SmPartial *partials;
   const SmPathPoint *points;
   const SmPitch *pitches;
 
+  /*< private >*/
   gpointer _reserved[4];
 } SmFrame;
 
-/* Programs that index through these stay binary compatible if the records
- * outgrow their reserved space. They return NULL past the end. */
+/**
+ * sm_frame_get_partial: (skip)
+ * @frame: a frame
+ * @i: an index, from 0
+ *
+ * Returns: (transfer none) (nullable): the partial, or %NULL past the end
+ */
 SM_API const SmPartial *sm_frame_get_partial (const SmFrame *frame, guint i);
+
+/**
+ * sm_frame_get_point: (skip)
+ * @frame: a frame
+ * @i: an index, from 0
+ *
+ * Returns: (transfer none) (nullable): the point, or %NULL past the end
+ */
 SM_API const SmPathPoint *sm_frame_get_point (const SmFrame *frame, guint i);
+
+/**
+ * sm_frame_get_pitch: (skip)
+ * @frame: a frame
+ * @i: an index, from 0
+ *
+ * Returns: (transfer none) (nullable): the pitch, or %NULL past the end
+ */
 SM_API const SmPitch *sm_frame_get_pitch (const SmFrame *frame, guint i);
 
-/* Sets note and cents from the frequency, with A4 at a4 hertz. */
+/**
+ * sm_pitch_set_note: (skip)
+ * @pitch: a pitch with its frequency set
+ * @a4: the frequency of A4, in Hz
+ *
+ * Sets the note and the cents from the frequency.
+ */
 SM_API void sm_pitch_set_note (SmPitch *pitch, double a4);
 
 G_END_DECLS

@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Scores the elements, or another program, on recordings with known answers.
 
-Run it inside `meson devenv`. docs/benchmarks.md says what each suite measures, what
-it needs, and which recordings go where in the folder.
+Run it where gst-launch-1.0 finds the plugin. docs/benchmarks.md says what each suite
+measures, what it needs, and which recordings go where in the folder.
 """
 
 import argparse

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""docs/metas.md is enough to read the metas and messages from plain PyGObject."""
+"""docs/metas.md is enough to read the metas and messages from Python."""
 
 import re
 import struct
+import sys
 import unittest
 
+import gi
 import registry
-from workspace import SOURCE, Workspace
+from workspace import SOURCE, Workspace, needs_introspection
 
 PAGE = (SOURCE / "docs/metas.md").read_text()
 CODES = {"uint64": "Q", "uint32": "I", "int32": "i", "double": "d"}
@@ -105,7 +107,7 @@ class Metas(Workspace):
         header = (SOURCE / "gst/sinemodel/gstsinemeta.h").read_text()
         self.assertEqual(
             set(re.findall(r"`(gst_\w*sine\w+)", PAGE)),
-            set(re.findall(r"SM_API .*?(\w+) \(", header)),
+            set(re.findall(r"SM_API (?!GType).*?(\w+) \(", header)),
         )
 
     def test_gst_launch_prints_the_messages(self):
@@ -114,6 +116,54 @@ class Metas(Workspace):
         for analyser in RECORDS:
             self.assertRegex(text, rf"{analyser}, .* frequency=\S*< \S*4(39|40)\b")
         self.assertRegex(text, r"note-name=\S*< \S*A4 >")
+
+
+@needs_introspection
+class Introspection(Workspace):
+    def frames(self, buffers, kind):
+        gi.require_version("GstSinemodel", "1.0")
+        from gi.repository.GstSinemodel import FrameKind, buffer_get_sine_frames
+
+        kind = getattr(FrameKind, kind)
+        return [f for buffer in buffers for f in buffer_get_sine_frames(buffer, kind)]
+
+    def assert_same(self, objects, records):
+        for found, record in zip(objects, records, strict=True):
+            self.assertEqual({name: getattr(found, name) for name in record}, record)
+
+    def test_frames_hold_what_the_bytes_do(self):
+        for analyser, settings, kind, method in (
+            ("sinepartials", "method=vocoder channel=0", "PARTIALS", "get_partials"),
+            ("sinepitch", "", "PITCH", "get_pitches"),
+        ):
+            buffers, _ = registry.observe(analyser, settings)
+            unpacked = list(read_frames(buffers, analyser))
+            self.assertTrue(unpacked[20]["records"])
+            self.assertEqual(any(f["points"] for f in unpacked), kind == "PARTIALS")
+            for frame, wanted in zip(self.frames(buffers, kind), unpacked, strict=True):
+                self.assertEqual(frame.timestamp, wanted["timestamp"])
+                self.assertEqual(frame.serial, wanted["serial"])
+                self.assertEqual(frame.get_channel(), wanted["channel"])
+                self.assert_same(getattr(frame, method)(), wanted["records"])
+                self.assert_same(frame.get_points(), wanted["points"])
+
+    def test_records_outlive_their_frames_and_buffers(self):
+        buffers, _ = registry.observe("sinepartials")
+        wanted = [r for f in read_frames(buffers, "sinepartials") for r in f["records"]]
+        frames = self.frames(buffers, "PARTIALS")
+        del buffers
+        partials = [partial for frame in frames for partial in frame.get_partials()]
+        del frames
+        registry.observe("sinepartials", "method=peak")  # reuses the freed memory
+        self.assert_same(partials, wanted)
+
+    def test_a_buffer_without_the_meta_has_no_frames(self):
+        self.assertEqual(self.frames(registry.observe("sinepitch")[0], "PARTIALS"), [])
+
+    def test_the_stated_program_runs(self):
+        program = re.search(r"```python\n(.*?)```", PAGE, re.S)[1]
+        lines = self.call(sys.executable, "-c", program).stdout.splitlines()
+        self.assertAlmostEqual(float(lines[len(lines) // 2].split()[2]), 440, delta=0.1)
 
 
 if __name__ == "__main__":

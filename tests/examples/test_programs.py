@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.io import wavfile
-from workspace import BUILD, SOURCE, SPEECH, Workspace
+from workspace import BUILD, SOURCE, SPEECH, Workspace, needs_introspection
 
 PROGRAMS = BUILD / "examples"
 SCRIPTS = SOURCE / "examples"
@@ -71,6 +71,7 @@ class Programs(Workspace):
         for line in lines:
             self.assertRegex(line, r"s +-{10}\|-{10}$")
 
+    @needs_introspection
     def test_to_numpy_agrees_with_csv(self):
         self.call(sys.executable, SCRIPTS / "to_numpy.py", SPEECH, "out.npz")
         self.launch(
@@ -87,6 +88,11 @@ class Programs(Workspace):
                 for column in table.dtype.names:
                     np.testing.assert_allclose(table[column], csv[column], rtol=1e-6)
 
+    @needs_introspection
+    def test_to_numpy_names_bad_files(self):
+        self.check_bad_files([sys.executable, SCRIPTS / "to_numpy.py"], ["out.npz"])
+
+    @needs_introspection
     def test_plot(self):
         from matplotlib.image import imread
 
@@ -109,18 +115,17 @@ class Programs(Workspace):
         )
         self.assertEqual(len(list(results.iterdir())), 3)
 
-    def test_bad_files_are_named(self):
+    def check_bad_files(self, before, after=()):
         (self.folder / "notes.txt").write_text("This is not a recording.\n" * 20)
-        for before, after in (
-            ([PROGRAMS / "read-metas"], []),
-            ([PROGRAMS / "tuner"], []),
-            ([sys.executable, SCRIPTS / "to_numpy.py"], ["out.npz"]),
-            ([SCRIPTS / "resynthesise"], ["results"]),
-        ):
-            for name in "notes.txt", "absent.wav":
-                with self.subTest(program=before[-1].name, file=name):
-                    done = self.call(*before, name, *after, status=1)
-                    self.assertIn(name, done.stderr)
+        for name in "notes.txt", "absent.wav":
+            with self.subTest(program=before[-1].name, file=name):
+                done = self.call(*before, name, *after, status=1)
+                self.assertIn(name, done.stderr)
+
+    def test_bad_files_are_named(self):
+        self.check_bad_files([PROGRAMS / "read-metas"])
+        self.check_bad_files([PROGRAMS / "tuner"])
+        self.check_bad_files([SCRIPTS / "resynthesise"], ["results"])
         self.assertEqual(list((self.folder / "results").iterdir()), [])
 
 

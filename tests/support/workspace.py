@@ -11,6 +11,10 @@ SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["SINEMODEL_BUILD_DIR"])
 SPEECH = "/usr/share/sounds/alsa/Front_Center.wav"
 
+needs_introspection = unittest.skipUnless(
+    "SINEMODEL_INTROSPECTION" in os.environ, "built without introspection"
+)
+
 
 class Workspace(unittest.TestCase):
     def setUp(self):
