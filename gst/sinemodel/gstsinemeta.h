@@ -64,8 +64,8 @@ SM_API GType gst_sine_pitch_get_type (void);
  * bindings; in C, a #GstSineMetaIter reads them without copying. Like the
  * other arrays below, the result owns its elements.
  *
- * Returns: (transfer container) (element-type GstSineFrame): the frames, by time and
- *   then channel; none if the buffer has no such meta
+ * Returns: (transfer container) (element-type GstSineFrame): the frames, by
+ *   time and then channel; none if the buffer has no such meta
  *
  * Since: 0.2
  */
@@ -106,8 +106,8 @@ SM_API gint gst_sine_frame_get_channel (const GstSineFrame *frame);
  * gst_sine_frame_get_partials:
  * @frame: a frame
  *
- * Returns: (transfer container) (element-type SmPartial): copies of its partials,
- *   sorted by frequency
+ * Returns: (transfer container) (element-type SmPartial): copies of its
+ *   partials, sorted by frequency
  *
  * Since: 0.2
  */
@@ -117,8 +117,8 @@ SM_API GPtrArray *gst_sine_frame_get_partials (const GstSineFrame *frame);
  * gst_sine_frame_get_points:
  * @frame: a frame
  *
- * Returns: (transfer container) (element-type SmPathPoint): copies of the points of
- *   all its partials' paths
+ * Returns: (transfer container) (element-type SmPathPoint): copies of the
+ *   points of all its partials' paths
  *
  * Since: 0.2
  */

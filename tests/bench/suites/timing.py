@@ -7,6 +7,7 @@ NumPy is imported late: a child's peak memory starts at its parent's.
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass
 from functools import partial
@@ -35,14 +36,16 @@ class Cost:
 
 def run(command):
     start = time.perf_counter()
-    try:
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    except OSError as error:
-        sys.exit(f"{command[0]} cannot be run: {error.strerror}.")
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"Failed: {' '.join(map(str, command))}")
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        try:
+            process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log)
+        except OSError as error:
+            sys.exit(f"{command[0]} cannot be run: {error.strerror}.")
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            sys.exit(f"Failed: {' '.join(map(str, command))}\n{log.read()}")
     cpu = usage.ru_utime + usage.ru_stime
     return Cost(cpu, time.perf_counter() - start, usage.ru_maxrss / 1024)
 
