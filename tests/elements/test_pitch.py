@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """sinepitch as an application meets it: through plain PyGObject."""
 
 import unittest

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """sinescope in playbin, and in the command that makes the README's picture."""
 
 import subprocess

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """The paths of method=vocoder travel in the metas, to jsonl and to sinesynth."""
 
 import json

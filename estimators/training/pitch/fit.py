@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Fits the networks of the harmonic pitch method, and rewrites their C files.
 
 Needs numba, praat-parselmouth, scipy and soundfile, and the Debian packages

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Noises, among them those that have a pitch of their own."""
 
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Stems cut from recordings: Debian's spoken words and sampled instruments."""
 
 from math import gcd

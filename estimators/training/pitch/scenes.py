@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Random scenes with known pitches, to which the networks are fitted."""
 
 import noises

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """What the makers of material share: a sound with its known pitch."""
 
 from dataclasses import dataclass

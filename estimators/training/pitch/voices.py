@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Synthetic talkers and singers: a glottal source through moving formants."""
 
 import numba
