@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "analyser/analysis.h"
-#include "dsp/config.h"
 #include "analyser/frame-scheduler.h"
+#include "dsp/config.h"
 
 /* The analysis of one channel, or of the downmix. */
 typedef struct {

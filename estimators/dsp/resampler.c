@@ -2,8 +2,8 @@
 #include "dsp/resampler.h"
 
 #include "dsp/maths.h"
-#include "dsp/window.h"
 #include "dsp/sample-kernels.h"
+#include "dsp/window.h"
 
 /* In periods of the lower rate: the filter's span, its cut-off (cycles), and
  * the steps to which a sample's time is rounded. */

@@ -2,8 +2,8 @@
 /* One track: what it remembers, and how well a peak would continue it. */
 #pragma once
 
-#include "partials/trajectory-predictor.h"
 #include "partials/estimator.h"
+#include "partials/trajectory-predictor.h"
 
 /* Where a peak stands at one end of its path, or at its centre if it has
  * none. */

@@ -3,7 +3,9 @@
 
 #include "dsp/assignment.h"
 #include "dsp/config.h"
-#include "partials/frame-delay.h"
+#include "dsp/cubic.h"
+#include "dsp/frame-buffer.h"
+#include "dsp/ring.h"
 #include "partials/track.h"
 
 #define DEFAULT_LOOKAHEAD_MS 20
@@ -14,6 +16,121 @@
 #define LEAST_AGE 4
 #define CROSSING_GAP_SECONDS 1.0
 #define LINKS_PER_TRACK 8
+
+/* The frames that the tracker holds back, so that it can still add to them. */
+typedef struct {
+  SmRing ring; /* of pointers to SmFrameBuffer */
+  guint max_partials;
+} Delay;
+
+static SmFrameBuffer *
+get_held (const Delay *self, gint64 number)
+{
+  return *(SmFrameBuffer **) sm_ring_at (&self->ring, number);
+}
+
+static Delay *
+delay_new (int delay, guint max_partials, guint max_path)
+{
+  Delay *self = g_new0 (Delay, 1);
+
+  self->max_partials = max_partials;
+  sm_ring_init (&self->ring, sizeof (SmFrameBuffer *), delay + 1);
+  for (int i = 0; i <= delay; i++)
+    *(SmFrameBuffer **) sm_ring_at (&self->ring, i) =
+        sm_frame_buffer_sized_new (
+            SM_FRAME_PARTIALS, max_partials, max_partials * max_path);
+  return self;
+}
+
+static void
+delay_free (Delay *self)
+{
+  for (int i = 0; i < self->ring.capacity; i++)
+    sm_frame_buffer_free (get_held (self, i));
+  sm_ring_clear (&self->ring);
+  g_free (self);
+}
+
+/* Adds a frame with these peaks, and returns its partials. */
+static SmPartial *
+delay_push (Delay *self, const SmPeaks *peaks)
+{
+  SmFrameBuffer *held = *(SmFrameBuffer **) sm_ring_push (&self->ring);
+
+  sm_frame_buffer_set (held,
+      &(SmFrame){ .kind = SM_FRAME_PARTIALS,
+          .n_points = peaks->n_points,
+          .points = sm_peaks_get_points (peaks) });
+  g_array_set_size (held->records, peaks->n_peaks);
+
+  SmPartial *partials = sm_frame_buffer_get_partials (held);
+  for (guint i = 0; i < peaks->n_peaks; i++)
+    partials[i] = peaks->peaks[i].partial;
+  return partials;
+}
+
+static void
+insert (SmFrameBuffer *held, const SmPartial *partial)
+{
+  const SmPartial *partials = sm_frame_buffer_get_partials (held);
+  guint i = held->records->len;
+
+  while (i > 0 && partials[i - 1].frequency > partial->frequency)
+    i--;
+  g_array_insert_vals (held->records, i, partial, 1);
+}
+
+/* A neighbour of some strength has taken in the missing partial's sound. */
+static bool
+is_covered (const SmFrameBuffer *held, double frequency, double amplitude,
+    double resolution)
+{
+  for (guint i = 0; i < held->records->len; i++) {
+    const SmPartial *other = &sm_frame_buffer_get_partials (held)[i];
+    if (fabs (other->frequency - frequency) < 4 * resolution &&
+        other->amplitude > 0.25 * amplitude)
+      return true;
+  }
+  return false;
+}
+
+/* Interpolates a track through the `missed` frames before the newest, where
+ * they are all still held, have room, and have no other partial in its place.
+ * `hop` is in seconds and `resolution` in hertz. */
+static void
+fill_gap (Delay *self, const SmPartial *from, const SmPartial *to, int missed,
+    double hop, double resolution)
+{
+  if (missed >= sm_ring_get_length (&self->ring))
+    return;
+
+  double span = (missed + 1) * hop, turns[4], here[4];
+  double glide = (to->frequency - from->frequency) / span;
+  double swell = (to->amplitude - from->amplitude) / span;
+
+  sm_cubic_join_phases (turns, span, from->phase / SM_TWO_PI, from->frequency,
+      to->phase / SM_TWO_PI, to->frequency);
+  for (int k = 1; k <= missed; k++) {
+    SmFrameBuffer *held = get_held (self, self->ring.end - 2 - missed + k);
+    double time = k * hop, amplitude = from->amplitude + swell * time;
+
+    if (held->records->len == self->max_partials ||
+        is_covered (
+            held, from->frequency + glide * time, amplitude, resolution))
+      continue;
+    sm_cubic_shift (here, turns, time);
+    insert (held,
+        &(SmPartial){
+            .track = from->track,
+            .frequency = from->frequency + glide * time,
+            .amplitude = amplitude,
+            .phase = sm_wrap_phase (SM_TWO_PI * here[0]),
+            .frequency_slope = glide,
+            .amplitude_slope = SM_DB_PER_NEPER * swell / amplitude,
+        });
+  }
+}
 
 /* The new peaks that could continue a track. */
 typedef struct {
@@ -34,7 +151,7 @@ typedef struct {
   int *track_of;    /* each new peak */
   SmCourse **firm_courses;
   SmAssignment *assignment;
-  SmFrameDelay *frames;
+  Delay *frames;
 } Tracker;
 
 static guint
@@ -101,8 +218,8 @@ continue_track (
   track->missed = 0;
   track->course = old->course;
   if (old->missed > 0)
-    sm_frame_delay_fill_gap (self->frames, &old->last, partial, old->missed,
-        self->hop, old->end.resolution);
+    fill_gap (self->frames, &old->last, partial, old->missed, self->hop,
+        old->end.resolution);
 }
 
 static void
@@ -134,7 +251,7 @@ push (SmFollower *follower, const void *measurement)
   Tracker *self = (Tracker *) follower;
   const SmPeaks *peaks = measurement;
   const SmPathPoint *points = sm_peaks_get_points (peaks);
-  SmPartial *partials = sm_frame_delay_push (self->frames, peaks);
+  SmPartial *partials = delay_push (self->frames, peaks);
   SmTrack *next = self->next_tracks;
   int n = (int) peaks->n_peaks;
 
@@ -178,7 +295,12 @@ push (SmFollower *follower, const void *measurement)
 static bool
 pull (SmFollower *follower, bool draining, SmFrame *frame)
 {
-  return sm_frame_delay_pull (((Tracker *) follower)->frames, draining, frame);
+  SmRing *ring = &((Tracker *) follower)->frames->ring;
+
+  if (sm_ring_get_length (ring) < (draining ? 1 : ring->capacity))
+    return false;
+  *frame = *sm_frame_buffer_view (*(SmFrameBuffer **) sm_ring_pop (ring));
+  return true;
 }
 
 static void
@@ -187,7 +309,7 @@ reset (SmFollower *follower)
   Tracker *self = (Tracker *) follower;
 
   self->n_tracks = 0;
-  sm_frame_delay_reset (self->frames);
+  sm_ring_reset (&self->frames->ring);
 }
 
 static void
@@ -202,7 +324,7 @@ free_tracker (SmFollower *follower)
   g_free (self->track_of);
   g_free (self->firm_courses);
   sm_assignment_free (self->assignment);
-  sm_frame_delay_free (self->frames);
+  delay_free (self->frames);
   g_free (self);
 }
 
@@ -231,6 +353,6 @@ sm_tracker_new (
   self->firm_courses = g_new (SmCourse *, self->max_tracks);
   self->assignment = sm_assignment_new (self->max_tracks, config->max_partials,
       LINKS_PER_TRACK * self->max_tracks);
-  self->frames = sm_frame_delay_new (delay, config->max_partials, max_path);
+  self->frames = delay_new (delay, config->max_partials, max_path);
   return &self->follower;
 }

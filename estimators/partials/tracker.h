@@ -3,7 +3,20 @@
  * tracks so far, and fills the gaps that it can see across. */
 #pragma once
 
-#include "partials/peak-selection.h"
+#include "analyser/analysis.h"
+#include "partials/estimator.h"
+
+/* A measurement. The points of the paths follow the peaks. */
+typedef struct {
+  guint n_peaks, n_points;
+  SmPeak peaks[]; /* in rising frequency */
+} SmPeaks;
+
+static inline const SmPathPoint *
+sm_peaks_get_points (const SmPeaks *self)
+{
+  return (const SmPathPoint *) (self->peaks + self->n_peaks);
+}
 
 SmFollower *sm_tracker_new (
     const SmPartialsConfig *config, guint max_path, guint64 *next_id);

@@ -5,8 +5,8 @@
 #include "separate/power-model.h"
 
 #include "dsp/maths.h"
-#include "separate/noise-allocation.h"
 #include "separate/envelope.h"
+#include "separate/noise-allocation.h"
 
 #define VOICES SM_SEPARATOR_MAX_VOICES
 #define LEAST_POWER 1e-20f

@@ -51,3 +51,20 @@ sm_note_point_time (int point)
 {
   return ((float) point + 0.5f) / SM_NOTE_POINTS - 0.5f;
 }
+
+typedef struct SmSplitter SmSplitter;
+
+/* The part of a separation method that makes sound: it splits the spectrum of
+ * one frame at a time among voices whose pitches are known. Frames are those of
+ * dsp/stft.h, but with their phases at the centre. */
+struct SmSplitter {
+  /* Reads the bins of one channel after another, and writes as many for each
+   * voice in turn. It may change the scene. */
+  void (*split) (SmSplitter *self, SmScene *scene, const float complex *spectra,
+      float complex *voices);
+  void (*free) (SmSplitter *self);
+};
+
+/* For frames of `size` samples. */
+SmSplitter *sm_joint_splitter_new (const SmSeparatorConfig *config, int size);
+SmSplitter *sm_sieve_splitter_new (const SmSeparatorConfig *config, int size);

@@ -11,8 +11,8 @@
 #include "dsp/solver.h"
 #include "dsp/stft.h"
 #include "separate/contours.h"
+#include "separate/scene.h"
 #include "separate/voice-tracker.h"
-#include "separate/splitter.h"
 
 static const struct {
   SmPitchMethod pitch_method;

@@ -6,7 +6,7 @@
 #include "dsp/maths.h"
 #include "dsp/solver.h"
 #include "dsp/window.h"
-#include "separate/splitter.h"
+#include "separate/scene.h"
 
 #define HARMONICS 10
 #define MAX_LINES (SM_SEPARATOR_MAX_VOICES * HARMONICS)

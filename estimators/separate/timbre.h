@@ -2,7 +2,7 @@
 /* The loudness and timbre of each pitch in a mixture. */
 #pragma once
 
-#include "separate/pitch-observation.h"
+#include "separate/common.h"
 
 typedef struct SmTimbreMeter SmTimbreMeter;
 

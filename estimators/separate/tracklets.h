@@ -4,7 +4,7 @@
 
 #include <sinemodel/frame.h>
 
-#include "separate/pitch-observation.h"
+#include "separate/common.h"
 
 typedef struct SmStrokes SmStrokes;
 

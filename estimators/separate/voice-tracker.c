@@ -2,9 +2,9 @@
 #include "separate/voice-tracker.h"
 
 #include "dsp/framer.h"
-#include "separate/voice-assignment.h"
-#include "separate/tracklets.h"
 #include "separate/timbre.h"
+#include "separate/tracklets.h"
+#include "separate/voice-assignment.h"
 
 #define USUAL_LOOKAHEAD_MS 800.0
 

@@ -3,7 +3,6 @@ sinemodel_sources += files(
   'frame-interpolation.c',
   'oscillator.c',
   'synth.c',
-  'transform/formants.c',
   'transform/harmonic-f0.c',
   'transform/partial-warp.c',
   'transform/phases.c',

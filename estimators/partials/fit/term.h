@@ -68,4 +68,22 @@ sm_term_exchange (SmTerm *self, float complex *bins, const float *fresh)
 
 /* Puts the terms in rising frequency, with the dropped ones last, and returns
  * how many are not dropped. Quick when they are nearly in order. */
-int sm_terms_sort (SmTerm **terms, int n);
+static inline int
+sm_terms_sort (SmTerm **terms, int n)
+{
+  int kept = 0;
+
+  for (int i = 0; i < n; i++) {
+    SmTerm *term = terms[i];
+    if (term->dropped)
+      continue;
+
+    int k = kept++;
+    terms[i] = terms[k];
+    for (; k > 0 && terms[k - 1]->sinusoid.frequency > term->sinusoid.frequency;
+         k--)
+      terms[k] = terms[k - 1];
+    terms[k] = term;
+  }
+  return kept;
+}

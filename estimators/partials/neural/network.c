@@ -1,7 +1,148 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/neural/network.h"
 
-#include "partials/neural/dense.h"
+#include <complex.h>
+
+#include "dsp/maths.h"
+#include "partials/neural/neural-kernels.h"
+
+/* Draws a weight as the paper does. */
+static inline float
+draw_weight (GRand *random)
+{
+  return (float) g_rand_double_range (random, -0.1, 0.1);
+}
+
+#define HIDDEN 128
+
+/* The weights between one input or output and the hidden layer. */
+typedef struct {
+  float weights[HIDDEN];
+  float bias;
+} Row;
+
+/* García's fully connected analysis network: one hidden layer, which sees the
+ * whole spectrum and drives every unit. Its cost suits only short frames. */
+typedef struct {
+  int n_inputs, n_outputs;
+  Row *first_seed, *second_seed; /* the first has a last row for its bias */
+  Row *second;
+  /* These stand for the first layer, as in SmNeuralLocal. */
+  float input_energy, sums[HIDDEN];
+  float hidden[HIDDEN];
+} Dense;
+
+static Row *
+draw_rows (int n, GRand *random)
+{
+  Row *rows = g_new0 (Row, n);
+
+  for (int i = 0; i < n; i++) {
+    for (int h = 0; h < HIDDEN; h++)
+      rows[i].weights[h] = draw_weight (random);
+  }
+  return rows;
+}
+
+static Dense *
+dense_new (int n_bins, int n_units, GRand *random)
+{
+  Dense *self = g_new0 (Dense, 1);
+
+  self->n_inputs = 2 * n_bins;
+  self->n_outputs = SM_NEURAL_OUTPUTS * n_units;
+  self->first_seed = draw_rows (self->n_inputs + 1, random);
+  self->second_seed = draw_rows (self->n_outputs, random);
+  self->second = g_new (Row, self->n_outputs);
+  return self;
+}
+
+static void
+dense_free (Dense *self)
+{
+  if (!self)
+    return;
+  g_free (self->first_seed);
+  g_free (self->second_seed);
+  g_free (self->second);
+  g_free (self);
+}
+
+static void
+add_scaled (float *restrict to, const float *restrict from, float factor)
+{
+#pragma omp simd
+  for (int h = 0; h < HIDDEN; h++)
+    to[h] += factor * from[h];
+}
+
+static void
+activate (Dense *self)
+{
+#pragma omp simd
+  for (int h = 0; h < HIDDEN; h++)
+    self->hidden[h] = sm_neural_sigmoid (self->sums[h]);
+}
+
+static float
+respond (const Dense *self, const Row *row)
+{
+  float sum = row->bias;
+
+#pragma omp simd reduction(+ : sum)
+  for (int h = 0; h < HIDDEN; h++)
+    sum += row->weights[h] * self->hidden[h];
+  return sum;
+}
+
+/* Where output k of the network is among the units. */
+#define AT(units, field, k) \
+  (units)[(k) / SM_NEURAL_OUTPUTS / SM_LANES] \
+      .field[(k) % SM_NEURAL_OUTPUTS][(k) / SM_NEURAL_OUTPUTS % SM_LANES]
+
+/* These two are as in SmNeuralKernels. The input is `gain` times `spectrum`. */
+static void
+dense_present (Dense *self, const SmNeuralUnits *units,
+    const float complex *spectrum, float gain)
+{
+  const float *parts = (const float *) spectrum;
+
+  memset (self->sums, 0, sizeof self->sums);
+  self->input_energy = 0;
+  for (int k = 0; k <= self->n_inputs; k++) {
+    float input = k < self->n_inputs ? gain * parts[k] : 1;
+
+    add_scaled (self->sums, self->first_seed[k].weights, input);
+    self->input_energy += input * input;
+  }
+  activate (self);
+  for (int k = 0; k < self->n_outputs; k++) {
+    self->second[k] = self->second_seed[k];
+    self->second[k].bias =
+        AT (units, outputs, k) - respond (self, &self->second[k]);
+  }
+}
+
+static void
+dense_learn (Dense *self, SmNeuralUnits *units)
+{
+  float errors[HIDDEN] = { 0 };
+
+  for (int k = 0; k < self->n_outputs; k++) {
+    Row *row = &self->second[k];
+    float delta = AT (units, deltas, k);
+
+    add_scaled (errors, row->weights, delta);
+    add_scaled (row->weights, self->hidden, delta);
+    row->bias += delta;
+  }
+  for (int h = 0; h < HIDDEN; h++)
+    self->sums[h] += self->input_energy *
+        sm_neural_sigmoid_slope (self->hidden[h]) * errors[h];
+  activate (self);
+  for (int k = 0; k < self->n_outputs; k++)
+    AT (units, outputs, k) = respond (self, &self->second[k]);
+}
 
 #define SEED 2001
 /* The learning rates for a Hamming window: the paper's, and the one that
@@ -29,7 +170,7 @@ struct SmNeuralNetwork {
   SmNeuralLobe lobe;
   SmNeuralUnits *units;
 
-  SmNeuralDense *dense; /* or the next two */
+  Dense *dense; /* or the next two */
   SmNeuralLocal *locals;
   SmNeuralSeed seed;
 };
@@ -83,9 +224,9 @@ init_seed (SmNeuralSeed *seed, GRand *random)
 {
   for (int h = 0; h < SM_NEURAL_HIDDEN; h++) {
     for (int k = 0; k <= SM_NEURAL_INPUTS; k++)
-      seed->first[h][k] = sm_neural_draw_weight (random);
+      seed->first[h][k] = draw_weight (random);
     for (int o = 0; o < SM_NEURAL_OUTPUTS; o++)
-      seed->second[h][o] = sm_neural_draw_weight (random);
+      seed->second[h][o] = draw_weight (random);
   }
 }
 
@@ -120,7 +261,7 @@ sm_neural_network_new (const SmNeuralConfig *config)
   init_lobe (&self->lobe, config->window);
   self->units = sm_aligned_new (SmNeuralUnits, n_blocks);
   if (config->fully_connected) {
-    self->dense = sm_neural_dense_new (config->length / 2 + 1, n_units, random);
+    self->dense = dense_new (config->length / 2 + 1, n_units, random);
   } else {
     self->locals = sm_aligned_new (SmNeuralLocal, n_blocks);
     init_seed (&self->seed, random);
@@ -132,7 +273,7 @@ sm_neural_network_new (const SmNeuralConfig *config)
 void
 sm_neural_network_free (SmNeuralNetwork *self)
 {
-  sm_neural_dense_free (self->dense);
+  dense_free (self->dense);
   g_aligned_free (self->locals);
   g_aligned_free (self->units);
   g_free (self->target.re);
@@ -282,8 +423,7 @@ sm_neural_network_train (
   silence_units (self);
   load_units (self, sines, n);
   if (self->dense)
-    sm_neural_dense_present (
-        self->dense, self->units, self->input, 1 / self->peak);
+    dense_present (self->dense, self->units, self->input, 1 / self->peak);
   else
     kernels->present (
         self->locals, self->units, self->n_lanes, &target->taps, &self->seed);
@@ -296,7 +436,7 @@ sm_neural_network_train (
     kernels->blame (self->units, self->n_lanes, &error->taps,
         self->dense ? 0 : LOCAL_MOMENTUM);
     if (self->dense)
-      sm_neural_dense_learn (self->dense, self->units);
+      dense_learn (self->dense, self->units);
     else
       kernels->learn (self->locals, self->units, self->n_lanes);
   }

@@ -7,7 +7,14 @@
 #include <complex.h>
 #include <stdbool.h>
 
-#include "partials/neural/sines.h"
+#include "dsp/pair.h"
+#include "dsp/window.h"
+
+typedef struct {
+  double bin;
+  SmPair amplitude; /* at the centre of the frame */
+  float swell;      /* nepers a frame; known only where units were merged */
+} SmNeuralSine;
 
 typedef struct {
   const SmCosineWindow *window;

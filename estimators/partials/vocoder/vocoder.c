@@ -4,12 +4,113 @@
  *
  * A peak as wide as a steady sinusoid's is interpolated. A wider one gets a
  * vocoder channel of its own, which gives its path inside the frame. */
+#include <complex.h>
+#include <sinemodel/frame.h>
+
 #include "dsp/config.h"
 #include "dsp/pair.h"
 #include "dsp/periodogram.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/estimator.h"
-#include "partials/vocoder/channel.h"
+#include "partials/vocoder/parse.h"
+
+/* Master's vocoder channel (sections 2.3 and 2.4): the analytic signal of one
+ * band of a spectrum, read as a path of amplitude, frequency and phase. */
+#define MAX_POINTS 33
+
+/* The instants of a path. They are evenly spaced, and one is the centre. */
+typedef struct {
+  int n_points;
+  double bin_hz;              /* of the padded spectrum */
+  double offsets[MAX_POINTS]; /* seconds */
+  float gains[MAX_POINTS];    /* undo the window and the transform */
+  /* How far each instant turns from one bin to the next. */
+  float cosines[MAX_POINTS], sines[MAX_POINTS];
+} Demodulator;
+
+/* The most steps from the centre to a quarter of the window. */
+#define STEPS ((MAX_POINTS - 1) / 2.0)
+
+/* For a window of `length` samples, scaled so that a steady peak's height is
+ * its amplitude, and padded to `size`. A path covers one hop, or the central
+ * half of the window if that is less. */
+static void
+demodulator_init (Demodulator *self, const SmCosineWindow *window, int length,
+    int size, int hop, int rate)
+{
+  double reach = MIN (hop / 2.0, length / 4.0);
+  int steps = (int) MAX (1, round (STEPS * reach / (length / 4.0)));
+
+  self->n_points = 2 * steps + 1;
+  self->bin_hz = (double) rate / size;
+  for (int i = 0; i < self->n_points; i++) {
+    double at = reach * (i - steps) / steps;
+
+    self->offsets[i] = at / rate;
+    self->gains[i] = (float) (window->c[0] * length /
+        (size * sm_window_at (window, at / length, 0)));
+    self->cosines[i] = (float) cos (SM_TWO_PI * at / size);
+    self->sines[i] = (float) sin (SM_TWO_PI * at / size);
+  }
+}
+
+typedef struct {
+  float re[MAX_POINTS], im[MAX_POINTS];
+} Signal;
+
+/* One step of Horner's rule at every instant. */
+static inline void
+add_bin (const Demodulator *self, Signal *signal, float complex value)
+{
+#pragma omp simd
+  for (int i = 0; i < self->n_points; i++) {
+    float re = signal->re[i], im = signal->im[i];
+    signal->re[i] =
+        re * self->cosines[i] - im * self->sines[i] + crealf (value);
+    signal->im[i] =
+        re * self->sines[i] + im * self->cosines[i] + cimagf (value);
+  }
+}
+
+/* Writes n_points points.
+ * Keeping only positive frequencies is the Hilbert transform. The inverse
+ * transform is wanted at so few instants that summing there beats an FFT. */
+static void
+demodulate (const Demodulator *self, const float complex *spectrum,
+    const SmVocoderBand *band, SmPathPoint *path)
+{
+  /* The signal z, shifted down by band->from, and z' / j about the top. Both
+   * are relative to the top's size, so that their squares stay in range. */
+  Signal plain = { 0 }, ramped = { 0 };
+  float size = fabsf (crealf (spectrum[band->top])) +
+      fabsf (cimagf (spectrum[band->top]));
+
+  for (int k = band->to; k >= band->from; k--) {
+    /* A valley belongs half to each side. */
+    float share = k == band->from || k == band->to ? 0.5f : 1;
+    float complex value = spectrum[k] * (share / size);
+
+    add_bin (self, &plain, value);
+    add_bin (self, &ramped, value * (float) (k - band->top));
+  }
+
+  for (int i = 0; i < self->n_points; i++) {
+    SmPair z = { plain.re[i], plain.im[i] };
+    /* Im (z' / z), which has a minus where the paper prints a plus. It runs
+     * wild where z passes near zero, so it is held inside the band. */
+    float deviation = sm_clampf (
+        sm_mul ((SmPair){ ramped.re[i], ramped.im[i] }, sm_invert (z)).re,
+        (float) (band->from - band->top), (float) (band->to - band->top));
+    double carrier = SM_TWO_PI * band->from * self->bin_hz * self->offsets[i];
+
+    path[i] = (SmPathPoint){
+      .offset = self->offsets[i],
+      .frequency = (band->top + (double) deviation) * self->bin_hz,
+      .amplitude = sqrtf (sm_norm (z)) * size * self->gains[i],
+      .phase = sm_wrap_phase (carrier + sm_atan2f (z.im, z.re)),
+    };
+  }
+}
 
 /* Half the paper's, in which the harmonics of speech glide into each other. */
 #define DEFAULT_WINDOW_MS 46.4
@@ -29,7 +130,7 @@ typedef struct {
   double spread, spread_of_square; /* variances of t and t^2 under the window */
   float *magnitudes;
   SmVocoderGauge gauge;
-  SmVocoderChannel channel;
+  Demodulator channel;
   SmVocoderBand *bands;
   float *widths, *energies; /* of the bands */
 } Vocoder;
@@ -103,8 +204,7 @@ list_band (const Vocoder *self, int index, float noise, SmPeakList *list)
   SmPathPoint *path = list->points + list->n_points;
   double most = 0;
 
-  sm_vocoder_channel_follow (
-      &self->channel, self->periodogram->spectrum, band, path);
+  demodulate (&self->channel, self->periodogram->spectrum, band, path);
   for (int i = 0; i < self->channel.n_points; i++) {
     path[i].amplitude = MAX (path[i].amplitude, 1e-20);
     most = MAX (most, path[i].amplitude);
@@ -213,7 +313,7 @@ sm_vocoder_new (const SmPartialsConfig *config, GError **error)
   measure_spreads (self, rate);
   self->magnitudes = g_new (float, size / 2 + 1);
   sm_vocoder_gauge_init (&self->gauge, shape, (double) size / length);
-  sm_vocoder_channel_init (&self->channel, shape, length, size,
+  demodulator_init (&self->channel, shape, length, size,
       sm_ms_to_samples (config->analysis.hop_ms, rate), rate);
   self->bands = g_new (SmVocoderBand, size / 4);
   self->widths = g_new (float, size / 4);

@@ -2,8 +2,8 @@
 /* A small perceptron that turns a candidate's features into its odds. */
 #pragma once
 
-#include "pitch/candidates.h"
 #include "dsp/vector.h"
+#include "pitch/candidates.h"
 
 #define SM_MAX_HIDDEN 128
 

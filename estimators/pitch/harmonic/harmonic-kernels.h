@@ -5,8 +5,8 @@
 #include <complex.h>
 
 #include "dsp/cpu.h"
-#include "pitch/candidates.h"
 #include "dsp/vector.h"
+#include "pitch/candidates.h"
 
 #define SM_LAYER_BLOCK 16
 #define SM_COMB_BLOCK 32

@@ -5,12 +5,104 @@
  * It works in four stages, which may run on different threads. Each member of
  * Harmonic that changes belongs to one stage, and all else goes in a Frame.
  */
-#include "pitch/harmonic/noise-floor.h"
-#include "pitch/harmonic/frame-features.h"
 #include "pitch/harmonic/f0-refine.h"
+#include "pitch/harmonic/frame-features.h"
+#include "pitch/harmonic/noise-floor.h"
+#include "pitch/harmonic/spectra.h"
 #include "pitch/methods.h"
-#include "pitch/harmonic/plain-tone.h"
-#include "pitch/harmonic/spectrometer.h"
+
+/* A tuner or a test tone must not depend on what the networks have met. Two
+ * sounds are voiced by rule: a lone tone, and a held note as it slowly fades.
+ */
+/* The note that is being held. All zero at the start. */
+typedef struct {
+  float frequency; /* Hz */
+  float time;      /* nominal seconds that it has lasted */
+  float level;     /* dB, over the last tenth of a second */
+} PlainTone;
+
+#define LONE_LIKENESS 0.98f
+#define LONE_DEPTH 10.0f /* dB under the loudest of the last seconds */
+#define HELD_LIKENESS 0.9f
+#define HELD_TIME 0.4f
+#define HELD_DRIFT 0.02f /* of the frequency, between frames */
+#define LEVEL_TIME 0.1f
+#define HELD_DROP 3.0f /* dB in that time: reverberation dies faster */
+
+static float
+get_likeness (const SmSpectra *spectra, float frequency)
+{
+  return sm_evidence_correlate (spectra,
+      spectra->shape->lengths[SM_LONG] * 5 / 8,
+      (float) spectra->shape->size * spectra->shape->bin_hz / frequency);
+}
+
+static bool
+is_lone (const SmSpectra *spectra, float frequency)
+{
+  int k = MIN ((int) (frequency / spectra->shape->bin_hz + 0.5f),
+      spectra->shape->n_bins - 1);
+  float fundamental = spectra->levels[SM_LONG][k];
+  bool background = fundamental < spectra->slow_floor[k] + SM_NOVELTY_MARGIN &&
+      spectra->loudest_novelty > spectra->highest[SM_LONG] - SM_NOVELTY_MARGIN;
+
+  return !background && fundamental > spectra->loudest - LONE_DEPTH &&
+      get_likeness (spectra, frequency) > LONE_LIKENESS;
+}
+
+static bool
+carries_on (const PlainTone *self, float frequency)
+{
+  return fabsf (frequency - self->frequency) < HELD_DRIFT * frequency;
+}
+
+static bool
+is_held (const PlainTone *self, const SmSpectra *spectra, float frequency)
+{
+  return self->time > HELD_TIME && carries_on (self, frequency) &&
+      spectra->highest[SM_LONG] > self->level - HELD_DROP &&
+      get_likeness (spectra, frequency) > HELD_LIKENESS;
+}
+
+static void
+hold (PlainTone *self, const SmSpectra *spectra, float frequency)
+{
+  float level = spectra->highest[SM_LONG];
+
+  if (!carries_on (self, frequency))
+    *self = (PlainTone){ .level = level };
+  self->frequency = frequency;
+  self->time = sm_minf (self->time + spectra->shape->step, 2 * HELD_TIME);
+  self->level +=
+      sm_minf (spectra->shape->step / LEVEL_TIME, 1) * (level - self->level);
+}
+
+/* Takes each frame's candidates in turn, and makes at most one certain. */
+static void
+mark_plain_tone (PlainTone *self, const SmSpectra *spectra,
+    SmCandidate *candidates, int count)
+{
+  SmCandidate *voiced = NULL;
+
+  for (int i = 0; i < count; i++)
+    if (candidates[i].odds > (voiced ? voiced->odds : 0))
+      voiced = &candidates[i];
+
+  /* The rules never overrule a pitch that the network believes. */
+  for (SmCandidate *one = candidates; one < candidates + count; one++) {
+    if ((!voiced || one == voiced) &&
+        (is_held (self, spectra, one->frequency) ||
+            is_lone (spectra, one->frequency))) {
+      one->certain = true;
+      one->odds = sm_maxf (one->odds, 0);
+      voiced = one;
+    }
+  }
+  if (voiced)
+    hold (self, spectra, voiced->frequency);
+  else
+    *self = (PlainTone){ 0 };
+}
 
 #define WORTH_FITTING (-1.5f)     /* odds */
 #define CLEAN_HARMONICITY (-1.0f) /* dB */
@@ -27,7 +119,7 @@ typedef struct {
   SmBackground *background;
   SmSalience *salience;
   float features[SM_MAX_PROPOSALS * SM_EVIDENCE_SIZE];
-  SmPlainTone plain_tone;
+  PlainTone plain_tone;
   SmGlide *glide;
 } Harmonic;
 
@@ -152,8 +244,7 @@ refine (SmMeter *meter, const float *centre, void *measurement)
     return;
   frame->result.level = spectra->highest[SM_SHORT];
 
-  sm_plain_tone_mark (
-      &self->plain_tone, spectra, frame->candidates, frame->count);
+  mark_plain_tone (&self->plain_tone, spectra, frame->candidates, frame->count);
   for (int i = 0; i < frame->count; i++)
     odds[i] = frame->candidates[i].odds;
 
@@ -170,7 +261,7 @@ forget (SmMeter *meter)
 
   sm_spectrometer_reset (self->spectrometer);
   sm_background_reset (self->background);
-  self->plain_tone = (SmPlainTone){ 0 };
+  self->plain_tone = (PlainTone){ 0 };
 }
 
 static void

@@ -54,3 +54,18 @@ void sm_spectra_init (
 
 /* The share of the band's power that lies in a pitch's harmonics, in dB. */
 float sm_spectra_get_harmonicity (const SmSpectra *self, float frequency);
+
+/* Resamples each frame of a stream and transforms it under three windows. */
+typedef struct SmSpectrometer SmSpectrometer;
+
+SmSpectrometer *sm_spectrometer_new (
+    const SmSpectraShape *shape, const SmAnalysisConfig *config);
+void sm_spectrometer_free (SmSpectrometer *self);
+void sm_spectrometer_reset (SmSpectrometer *self);
+
+/* How far from the centre the input is read. */
+int sm_spectrometer_get_reach (const SmSpectrometer *self);
+
+/* Takes the next frame's centre. */
+void sm_spectrometer_advance (
+    SmSpectrometer *self, const float *centre, SmSpectra *spectra);

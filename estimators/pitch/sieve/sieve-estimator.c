@@ -3,10 +3,10 @@
  * slope: here the score and the voice's share of the frame give its odds, and
  * a glide is fitted to what the other voices leave. */
 #include "dsp/config.h"
+#include "dsp/resampler.h"
+#include "dsp/sample-kernels.h"
 #include "pitch/harmonic/f0-refine.h"
 #include "pitch/methods.h"
-#include "dsp/sample-kernels.h"
-#include "dsp/resampler.h"
 #include "pitch/sieve/sieve.h"
 
 #define USUAL_RATE 16000.0

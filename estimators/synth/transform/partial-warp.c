@@ -3,8 +3,86 @@
 
 #include "dsp/maths.h"
 #include "synth/frame-interpolation.h"
-#include "synth/transform/formants.h"
+#include "synth/transform/harmonic-f0.h"
 #include "synth/transform/phases.h"
+
+/* The spectral envelope of a frame: its power in bands one harmonic wide,
+ * joined by straight lines in decibels. */
+#define MAX_BANDS 512
+
+typedef struct {
+  float width; /* Hz; band b is centred on (b + 1) widths */
+  int n_bands;
+  float levels[MAX_BANDS]; /* log2 of amplitude */
+} Envelope;
+
+/* Sound that has less of its power on a series gets bands of a plain width. */
+#define LEAST_SHARE 0.6
+#define PLAIN_WIDTH 250.0f /* Hz */
+/* Hz; narrower ones mean a subharmonic or a chord. */
+#define LEAST_WIDTH 80.0f
+/* A harmonic that the analysis missed must not leave a deep hole. */
+#define STEEPEST_FALL 3.0f /* a band: 18 dB */
+#define DEEPEST 13.0f      /* below the top: 78 dB */
+
+static void
+fill_holes (Envelope *self)
+{
+  float *levels = self->levels, top = levels[0];
+
+  for (int b = 1; b < self->n_bands; b++) {
+    top = sm_maxf (levels[b], top);
+    levels[b] = sm_maxf (levels[b], levels[b - 1] - STEEPEST_FALL);
+  }
+  for (int b = self->n_bands - 2; b >= 0; b--)
+    levels[b] = sm_maxf (levels[b], levels[b + 1] - STEEPEST_FALL);
+  for (int b = 0; b < self->n_bands; b++)
+    levels[b] = sm_maxf (levels[b], top - DEEPEST);
+}
+
+static void
+envelope_measure (
+    Envelope *self, const SmPartial *partials, guint n, const SmSeries *series)
+{
+  float *power = self->levels;
+
+  self->width = PLAIN_WIDTH;
+  if (series->share >= LEAST_SHARE)
+    self->width = (float) (series->f0 * ceil (LEAST_WIDTH / series->f0));
+  self->n_bands = 2;
+  memset (self->levels, 0, sizeof self->levels);
+
+  for (guint i = 0; i < n; i++) {
+    float place = sm_clampf (
+        (float) partials[i].frequency / self->width - 1, 0, MAX_BANDS - 3);
+    int band = (int) place;
+    /* Only a partial well between two bands is shared by them. */
+    float upper = sm_clampf (2 * (place - (float) band) - 0.5f, 0, 1);
+    float own = (float) sm_square (partials[i].amplitude);
+
+    power[band] += (1 - upper) * own;
+    power[band + 1] += upper * own;
+    self->n_bands = MAX (self->n_bands, band + 3);
+  }
+  for (int b = 0; b < self->n_bands; b++)
+    self->levels[b] = sm_log2f (sm_maxf (power[b], 1e-30f)) / 2;
+  fill_holes (self);
+}
+
+/* log2 of the amplitude. */
+static float
+envelope_at (const Envelope *self, double frequency)
+{
+  const float last = (float) self->n_bands - 1;
+  float place = sm_maxf ((float) frequency / self->width - 1, 0);
+
+  if (place >= last)
+    return self->levels[self->n_bands - 1] - STEEPEST_FALL * (place - last);
+
+  int band = (int) place;
+  return self->levels[band] +
+      (place - (float) band) * (self->levels[band + 1] - self->levels[band]);
+}
 
 /* Partials fade out over these bands as they are moved out of range. */
 #define BOTTOM_EDGE_HZ 20.0
@@ -95,14 +173,14 @@ keep_formants (SmMover *self, Map map, double amount)
   const float keep =
       (float) exp ((self->before.time - self->now.time) / FORMANT_SECONDS);
   double had = 0, has = 0;
-  SmFormants envelope;
+  Envelope envelope;
 
-  sm_formants_measure (
+  envelope_measure (
       &envelope, partials, self->frame->records->len, &self->now.series);
   for (guint i = 0; i < self->frame->records->len; i++) {
     const double frequency = partials[i].frequency;
-    float gain = sm_formants_at (&envelope, map_frequency (map, frequency)) -
-        sm_formants_at (&envelope, frequency);
+    float gain = envelope_at (&envelope, map_frequency (map, frequency)) -
+        envelope_at (&envelope, frequency);
 
     gain = (float) amount *
         sm_clampf (gain, -3 * MOST_FORMANT_GAIN, MOST_FORMANT_GAIN);

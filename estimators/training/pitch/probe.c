@@ -3,11 +3,11 @@
  * function writes a row of features, a frame number and a frequency for each
  * candidate of every `every`th frame, and returns the number of rows.
  * `samples` is at the nominal rate, with a second of zeros on either side. */
-#include "pitch/harmonic/noise-floor.h"
 #include "pitch/harmonic/context-features.h"
 #include "pitch/harmonic/frame-features.h"
+#include "pitch/harmonic/noise-floor.h"
+#include "pitch/harmonic/spectra.h"
 #include "pitch/methods.h"
-#include "pitch/harmonic/spectrometer.h"
 
 #define HOP 80
 
