@@ -3,7 +3,7 @@
  * network's input. */
 #pragma once
 
-#include "pitch/harmonic/profile.h"
+#include "pitch/harmonic/model.h"
 
 #define SM_CONTEXT_SIZE 124
 

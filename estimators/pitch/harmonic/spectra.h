@@ -4,7 +4,7 @@
  * Levels are in dB, and frequencies in bins. */
 #pragma once
 
-#include "pitch/harmonic/profile.h"
+#include "pitch/harmonic/model.h"
 
 /* The short window is not padded so far: its bins are this much wider. */
 #define SM_SHORT_BIN 4

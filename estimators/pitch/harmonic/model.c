@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-#include "pitch/harmonic/profile.h"
+#include "pitch/harmonic/model.h"
 
 #include "dsp/config.h"
 
