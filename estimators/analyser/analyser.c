@@ -5,16 +5,16 @@
 
 /* The analysis of one channel, or of the downmix. */
 typedef struct {
-  int channel;
-  SmMeterQueue *queue;
-  SmFollower *follower;
-} Lane;
+  int index; /* or SM_DOWNMIX */
+  SmFrameScheduler *scheduler;
+  SmTracker *tracker;
+} Channel;
 
 struct SmAnalyser {
   SmFrameKind kind;
   int rate, hop;
-  Lane *lanes;
-  int n_lanes, next_lane;
+  Channel *channels;
+  int n_channels, next_channel;
   gint64 next_position;
   guint64 next_id;
   bool drained;
@@ -31,24 +31,25 @@ sm_analyser_new (
     return NULL;
 
   SmAnalyser *self = g_new0 (SmAnalyser, 1);
-  int n_lanes = config->multi_channel ? config->channels : 1;
+  int n_channels = config->multi_channel ? config->channels : 1;
 
   self->kind = analysis->kind;
   self->rate = config->rate;
   self->hop = sm_ms_to_samples (config->hop_ms, config->rate);
   self->next_id = config->first_id;
-  self->lanes = g_new0 (Lane, n_lanes);
-  for (; self->n_lanes < n_lanes; self->n_lanes++) {
-    Lane *lane = &self->lanes[self->n_lanes];
+  self->channels = g_new0 (Channel, n_channels);
+  for (; self->n_channels < n_channels; self->n_channels++) {
+    Channel *channel = &self->channels[self->n_channels];
 
-    lane->channel = config->multi_channel ? self->n_lanes : config->channel;
-    lane->queue = sm_meter_queue_new (analysis, config, lane->channel, error);
-    if (!lane->queue) {
+    channel->index = config->multi_channel ? self->n_channels : config->channel;
+    channel->scheduler =
+        sm_frame_scheduler_new (analysis, config, channel->index, error);
+    if (!channel->scheduler) {
       sm_analyser_free (self);
       return NULL;
     }
-    lane->follower = analysis->new_follower (
-        config, sm_meter_queue_get_meter (lane->queue), &self->next_id);
+    channel->tracker = analysis->new_tracker (config,
+        sm_frame_scheduler_get_estimator (channel->scheduler), &self->next_id);
   }
   return self;
 }
@@ -58,19 +59,19 @@ sm_analyser_free (SmAnalyser *self)
 {
   if (!self)
     return;
-  for (int i = 0; i < self->n_lanes; i++) {
-    self->lanes[i].follower->free (self->lanes[i].follower);
-    sm_meter_queue_free (self->lanes[i].queue);
+  for (int i = 0; i < self->n_channels; i++) {
+    self->channels[i].tracker->free (self->channels[i].tracker);
+    sm_frame_scheduler_free (self->channels[i].scheduler);
   }
-  g_free (self->lanes);
+  g_free (self->channels);
   g_free (self);
 }
 
 void
 sm_analyser_push (SmAnalyser *self, const float *samples, size_t n_samples)
 {
-  for (int i = 0; i < self->n_lanes && n_samples > 0; i++)
-    sm_meter_queue_push (self->lanes[i].queue, samples, n_samples);
+  for (int i = 0; i < self->n_channels && n_samples > 0; i++)
+    sm_frame_scheduler_push (self->channels[i].scheduler, samples, n_samples);
 }
 
 void
@@ -81,20 +82,21 @@ sm_analyser_set_stop_check (SmAnalyser *self, SmStopCheck check, void *data)
 }
 
 static bool
-pull_lane (SmAnalyser *self, const Lane *lane)
+pull_channel (SmAnalyser *self, const Channel *channel)
 {
-  SmFollower *follower = lane->follower;
+  SmTracker *tracker = channel->tracker;
 
   while (!self->should_stop || !self->should_stop (self->stop_data)) {
-    if (follower->pull (follower, false, &self->frame))
+    if (tracker->pull (tracker, false, &self->frame))
       return true;
 
     bool busy;
-    const void *measurement = sm_meter_queue_pull (lane->queue, &busy);
+    const void *measurement =
+        sm_frame_scheduler_pull (channel->scheduler, &busy);
     if (measurement)
-      follower->push (follower, measurement);
+      tracker->push (tracker, measurement);
     else if (!busy)
-      return self->drained && follower->pull (follower, true, &self->frame);
+      return self->drained && tracker->pull (tracker, true, &self->frame);
   }
   return false;
 }
@@ -102,18 +104,18 @@ pull_lane (SmAnalyser *self, const Lane *lane)
 const SmFrame *
 sm_analyser_pull (SmAnalyser *self)
 {
-  const Lane *lane = &self->lanes[self->next_lane];
+  const Channel *channel = &self->channels[self->next_channel];
 
   self->frame = (SmFrame){ 0 };
-  if (!pull_lane (self, lane))
+  if (!pull_channel (self, channel))
     return NULL;
 
   self->frame.kind = self->kind;
-  self->frame.channel = lane->channel;
+  self->frame.channel = channel->index;
   self->frame.position = self->next_position;
   self->frame.time = (double) self->next_position / self->rate;
-  if (++self->next_lane == self->n_lanes) {
-    self->next_lane = 0;
+  if (++self->next_channel == self->n_channels) {
+    self->next_channel = 0;
     self->next_position += self->hop;
   }
   return &self->frame;
@@ -123,29 +125,29 @@ void
 sm_analyser_drain (SmAnalyser *self)
 {
   self->drained = true;
-  for (int i = 0; i < self->n_lanes; i++)
-    sm_meter_queue_drain (self->lanes[i].queue);
+  for (int i = 0; i < self->n_channels; i++)
+    sm_frame_scheduler_drain (self->channels[i].scheduler);
 }
 
 void
 sm_analyser_reset (SmAnalyser *self)
 {
   self->drained = false;
-  self->next_lane = 0;
+  self->next_channel = 0;
   self->next_position = 0;
-  for (int i = 0; i < self->n_lanes; i++) {
-    sm_meter_queue_reset (self->lanes[i].queue);
-    self->lanes[i].follower->reset (self->lanes[i].follower);
+  for (int i = 0; i < self->n_channels; i++) {
+    sm_frame_scheduler_reset (self->channels[i].scheduler);
+    self->channels[i].tracker->reset (self->channels[i].tracker);
   }
 }
 
 gint64
 sm_analyser_get_latency (const SmAnalyser *self)
 {
-  const Lane *lane = &self->lanes[0];
+  const Channel *channel = &self->channels[0];
 
-  return sm_meter_queue_get_latency (lane->queue) +
-      (gint64) lane->follower->delay * self->hop;
+  return sm_frame_scheduler_get_latency (channel->scheduler) +
+      (gint64) channel->tracker->delay * self->hop;
 }
 
 int

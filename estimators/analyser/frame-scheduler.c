@@ -7,19 +7,19 @@
 #include "dsp/cpu.h"
 #include "dsp/ring.h"
 
-/* A block is this long, or this many frames if that is less, so that handing it
- * to a thread costs little. */
+/* Chosen: a block is this long, or this many frames if that is less, so that
+ * handing it to a thread costs little. */
 #define LEAST_BLOCK_MS 160
 #define MOST_BLOCK 512
-/* The stages of a meter pass on whole spectra, so its blocks are cut to this.
- */
+/* The stages of an estimator pass on whole spectra, so its blocks are cut to
+ * this size. */
 #define MOST_STAGED_BYTES (1 << 20)
-/* Each thread holds a run back, so runs are cut to this. */
-#define LONGEST_RUN_MS 3000
+/* Each thread adds a reset period to the latency. */
+#define LONGEST_RESET_PERIOD_MS 3000
 #define LONGEST_WAIT (20 * G_TIME_SPAN_MILLISECOND)
 
 typedef struct {
-  SmMeter *meter; /* one that never forgets is shared by all blocks */
+  SmFrameEstimator *estimator; /* shared by all, if it is never reset */
   guint8 *measurements;
   float *samples; /* a copy, since the framer moves on; NULL on one thread */
   gint64 first_frame;
@@ -27,9 +27,9 @@ typedef struct {
   bool done;
 } Block;
 
-struct SmMeterQueue {
-  int channels, channel, hop, run;
-  const SmMeter *meter; /* the first */
+struct SmFrameScheduler {
+  int channels, channel, hop, reset_period;
+  const SmFrameEstimator *estimator; /* the first */
   SmStage stages[SM_MAX_PREPARATIONS + 1];
   int n_stages;
   SmFramer *framer;
@@ -52,23 +52,24 @@ struct SmMeterQueue {
 
 static void
 run_stage (
-    const SmMeterQueue *self, int stage, Block *block, const float *centre)
+    const SmFrameScheduler *self, int stage, Block *block, const float *centre)
 {
-  SmMeter *meter = block->meter;
+  SmFrameEstimator *estimator = block->estimator;
 
   for (int i = 0; i < block->n_frames; i++, centre += self->hop) {
     gint64 frame = block->first_frame + i;
     if (g_atomic_int_get (&self->abandoned))
       return;
-    if (stage == 0 && meter->forget &&
-        (self->run ? frame % self->run : frame) == 0)
-      meter->forget (meter);
-    self->stages[stage](meter, centre, block->measurements + i * self->stride);
+    if (stage == 0 && estimator->reset &&
+        (self->reset_period ? frame % self->reset_period : frame) == 0)
+      estimator->reset (estimator);
+    self->stages[stage](
+        estimator, centre, block->measurements + i * self->stride);
   }
 }
 
 static void
-measure_here (const SmMeterQueue *self, Block *block, const float *centre)
+measure_here (const SmFrameScheduler *self, Block *block, const float *centre)
 {
   guint saved = sm_cpu_ignore_denormals ();
 
@@ -77,21 +78,22 @@ measure_here (const SmMeterQueue *self, Block *block, const float *centre)
   sm_cpu_restore_denormals (saved);
 }
 
-/* Blocks that share a meter take turns at each stage. The pool starts them in
- * order, so the one that is waited for already has a thread. */
+/* Blocks that share an estimator take turns at each stage. The pool starts them
+ * in order, so the one that is waited for already has a thread. */
 static void
 work (gpointer data, gpointer user_data)
 {
-  SmMeterQueue *self = user_data;
+  SmFrameScheduler *self = user_data;
   Block *block = data;
   guint saved = sm_cpu_ignore_denormals ();
 
   g_mutex_lock (&self->lock);
   for (int stage = 0; stage < self->n_stages; stage++) {
-    while (self->run == 0 && self->turns[stage] != block->first_frame)
+    while (self->reset_period == 0 && self->turns[stage] != block->first_frame)
       g_cond_wait (&self->turn_ended, &self->lock);
     g_mutex_unlock (&self->lock);
-    run_stage (self, stage, block, block->samples + block->meter->reach);
+    run_stage (
+        self, stage, block, block->samples + block->estimator->half_span);
     g_mutex_lock (&self->lock);
     self->turns[stage] = block->first_frame + block->n_frames;
     g_cond_broadcast (&self->turn_ended);
@@ -104,7 +106,7 @@ work (gpointer data, gpointer user_data)
 
 /* Returns false if the block is not done within LONGEST_WAIT. */
 static bool
-wait_for (SmMeterQueue *self, const Block *block)
+wait_for (SmFrameScheduler *self, const Block *block)
 {
   if (!self->pool)
     return true;
@@ -120,23 +122,23 @@ wait_for (SmMeterQueue *self, const Block *block)
 }
 
 static size_t
-count_samples (const SmMeterQueue *self, int n_frames)
+count_samples (const SmFrameScheduler *self, int n_frames)
 {
-  return (size_t) (n_frames - 1) * self->hop + 2 * (size_t) self->meter->reach +
-      1;
+  return (size_t) (n_frames - 1) * self->hop +
+      2 * (size_t) self->estimator->half_span + 1;
 }
 
 static int
-count_threads (const SmMeterQueue *self, const SmAnalysisConfig *config)
+count_threads (const SmFrameScheduler *self, const SmAnalysisConfig *config)
 {
   int wanted =
       config->n_threads ? config->n_threads : (int) g_get_num_processors ();
 
-  return MIN (wanted, self->run ? SM_MAX_THREADS : self->n_stages);
+  return MIN (wanted, self->reset_period ? SM_MAX_THREADS : self->n_stages);
 }
 
 static int
-count_frames (const SmMeterQueue *self, double ms, int rate)
+count_frames (const SmFrameScheduler *self, double ms, int rate)
 {
   return MAX (1, sm_ms_to_samples (ms, rate) / self->hop);
 }
@@ -148,42 +150,42 @@ round_up (size_t n, size_t step)
 }
 
 static int
-choose_block_frames (const SmMeterQueue *self, int rate)
+choose_block_frames (const SmFrameScheduler *self, int rate)
 {
   int frames = MIN (count_frames (self, LEAST_BLOCK_MS, rate), MOST_BLOCK);
 
-  if (self->run > 0)
-    return (int) round_up (frames, self->run);
+  if (self->reset_period > 0)
+    return (int) round_up (frames, self->reset_period);
   return CLAMP ((int) (MOST_STAGED_BYTES / self->stride), 1, frames);
 }
 
 static void
-list_stages (SmMeterQueue *self, const SmMeter *meter)
+list_stages (SmFrameScheduler *self, const SmFrameEstimator *estimator)
 {
-  for (int i = 0; i < SM_MAX_PREPARATIONS && meter->prepare[i]; i++)
-    self->stages[self->n_stages++] = meter->prepare[i];
-  self->stages[self->n_stages++] = meter->measure;
+  for (int i = 0; i < SM_MAX_PREPARATIONS && estimator->prepare[i]; i++)
+    self->stages[self->n_stages++] = estimator->prepare[i];
+  self->stages[self->n_stages++] = estimator->measure;
 }
 
-SmMeterQueue *
-sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
-    int channel, GError **error)
+SmFrameScheduler *
+sm_frame_scheduler_new (const SmAnalysis *analysis,
+    const SmAnalysisConfig *config, int channel, GError **error)
 {
-  SmMeter *meter = analysis->new_meter (config, error);
-  if (!meter)
+  SmFrameEstimator *estimator = analysis->new_estimator (config, error);
+  if (!estimator)
     return NULL;
 
-  SmMeterQueue *self = g_new0 (SmMeterQueue, 1);
+  SmFrameScheduler *self = g_new0 (SmFrameScheduler, 1);
 
-  list_stages (self, meter);
-  self->meter = meter;
+  list_stages (self, estimator);
+  self->estimator = estimator;
   self->channels = config->channels;
   self->channel = channel;
   self->hop = sm_ms_to_samples (config->hop_ms, config->rate);
-  self->run =
-      MIN (meter->run, count_frames (self, LONGEST_RUN_MS, config->rate));
-  self->framer = sm_framer_new (meter->reach, meter->reach);
-  self->stride = round_up (meter->measurement_size, SM_ALIGNMENT);
+  self->reset_period = MIN (estimator->reset_period,
+      count_frames (self, LONGEST_RESET_PERIOD_MS, config->rate));
+  self->framer = sm_framer_new (estimator->half_span, estimator->half_span);
+  self->stride = round_up (estimator->measurement_size, SM_ALIGNMENT);
   self->block_frames = 1;
   g_mutex_init (&self->lock);
   g_cond_init (&self->block_done);
@@ -199,8 +201,9 @@ sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
   sm_ring_init (&self->blocks, sizeof (Block), self->pool ? n_threads + 1 : 1);
   for (int i = 0; i < self->blocks.capacity; i++) {
     Block *block = sm_ring_at (&self->blocks, i);
-    block->meter =
-        i == 0 || self->run == 0 ? meter : analysis->new_meter (config, NULL);
+    block->estimator = i == 0 || self->reset_period == 0
+        ? estimator
+        : analysis->new_estimator (config, NULL);
     block->measurements =
         sm_aligned_new (guint8, self->block_frames * self->stride);
     if (self->pool)
@@ -210,18 +213,18 @@ sm_meter_queue_new (const SmAnalysis *analysis, const SmAnalysisConfig *config,
 }
 
 void
-sm_meter_queue_free (SmMeterQueue *self)
+sm_frame_scheduler_free (SmFrameScheduler *self)
 {
   if (!self)
     return;
-  sm_meter_queue_reset (self);
+  sm_frame_scheduler_reset (self);
   if (self->pool)
     g_thread_pool_free (self->pool, FALSE, TRUE);
   for (int i = 0; i < self->blocks.capacity; i++) {
     Block *block = sm_ring_at (&self->blocks, i);
 
-    if (i == 0 || self->run > 0)
-      block->meter->free (block->meter);
+    if (i == 0 || self->reset_period > 0)
+      block->estimator->free (block->estimator);
     g_aligned_free (block->measurements);
     g_free (block->samples);
   }
@@ -234,7 +237,7 @@ sm_meter_queue_free (SmMeterQueue *self)
 }
 
 void
-sm_meter_queue_reset (SmMeterQueue *self)
+sm_frame_scheduler_reset (SmFrameScheduler *self)
 {
   g_atomic_int_set (&self->abandoned, true);
   while (sm_ring_get_length (&self->blocks) > 0) {
@@ -252,21 +255,22 @@ sm_meter_queue_reset (SmMeterQueue *self)
 }
 
 void
-sm_meter_queue_push (SmMeterQueue *self, const float *samples, size_t n_samples)
+sm_frame_scheduler_push (
+    SmFrameScheduler *self, const float *samples, size_t n_samples)
 {
   sm_framer_push (
       self->framer, samples, n_samples, self->channels, self->channel);
 }
 
 void
-sm_meter_queue_drain (SmMeterQueue *self)
+sm_frame_scheduler_drain (SmFrameScheduler *self)
 {
   self->drained = true;
   sm_framer_drain (self->framer);
 }
 
 static bool
-start_block (SmMeterQueue *self)
+start_block (SmFrameScheduler *self)
 {
   gint64 first = self->next_frame * self->hop;
   gint64 left = sm_framer_get_length (self->framer) - first;
@@ -283,7 +287,7 @@ start_block (SmMeterQueue *self)
   block->first_frame = self->next_frame;
   block->n_frames = n_frames;
   if (self->pool) {
-    memcpy (block->samples, centre - block->meter->reach,
+    memcpy (block->samples, centre - block->estimator->half_span,
         count_samples (self, n_frames) * sizeof (float));
     block->done = false;
     g_thread_pool_push (self->pool, block, NULL);
@@ -296,7 +300,7 @@ start_block (SmMeterQueue *self)
 }
 
 const void *
-sm_meter_queue_pull (SmMeterQueue *self, bool *busy)
+sm_frame_scheduler_pull (SmFrameScheduler *self, bool *busy)
 {
   SmRing *blocks = &self->blocks;
   const Block *block = sm_ring_get (blocks, blocks->first);
@@ -317,15 +321,15 @@ sm_meter_queue_pull (SmMeterQueue *self, bool *busy)
   return *busy ? NULL : block->measurements + self->n_read++ * self->stride;
 }
 
-const SmMeter *
-sm_meter_queue_get_meter (const SmMeterQueue *self)
+const SmFrameEstimator *
+sm_frame_scheduler_get_estimator (const SmFrameScheduler *self)
 {
-  return self->meter;
+  return self->estimator;
 }
 
 gint64
-sm_meter_queue_get_latency (const SmMeterQueue *self)
+sm_frame_scheduler_get_latency (const SmFrameScheduler *self)
 {
-  return self->meter->reach +
+  return self->estimator->half_span +
       ((gint64) self->blocks.capacity * self->block_frames - 1) * self->hop;
 }

@@ -67,7 +67,7 @@ sm_assignment_offer (SmAssignment *self, int row, int column, double gain)
 }
 
 static void
-reach_from (SmAssignment *self, int row, double distance)
+relax_edges (SmAssignment *self, int row, double distance)
 {
   for (int l = self->first_link[row]; l < self->first_link[row + 1]; l++) {
     const Link *link = &self->links[l];
@@ -150,7 +150,7 @@ place_row (SmAssignment *self, int row)
   int end = -1;
 
   self->n_reached = 0;
-  reach_from (self, row, 0);
+  relax_edges (self, row, 0);
   for (int next; (next = find_nearest (self, best)) >= 0;) {
     Column *column = &self->columns[next];
 
@@ -158,7 +158,7 @@ place_row (SmAssignment *self, int row)
     double distance = column->distance;
     if (column->row >= 0) {
       distance -= self->links[column->link].cost + column->price;
-      reach_from (self, column->row, distance);
+      relax_edges (self, column->row, distance);
     }
     if (distance < best) {
       best = distance;

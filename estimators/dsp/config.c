@@ -3,8 +3,9 @@
 
 #include <math.h>
 
-/* Samples that frames may read for a second of audio, over all channels: those
- * of one channel with the longest window and a frame at every sample. */
+/* Derived: samples that frames may read for a second of audio, over all
+ * channels: those of one channel with the longest window and a frame at every
+ * sample. */
 #define MOST_SAMPLES_READ (SM_MAX_WINDOW_MS / 1000 * SM_MAX_RATE * SM_MAX_RATE)
 #define USUAL_WINDOW_MS 50.0 /* stands for a method's own */
 

@@ -4,7 +4,7 @@
 #include "dsp/fifo.h"
 #include "dsp/sample-kernels.h"
 
-/* Pushes up to this size never make the store grow. */
+/* Chosen. Pushes up to this size never make the store grow. */
 #define USUAL_PUSH 8192
 
 struct SmFramer {

@@ -5,8 +5,8 @@
 #include "dsp/sample-kernels.h"
 #include "dsp/window.h"
 
-/* In periods of the lower rate: the filter's span, its cut-off (cycles), and
- * the steps to which a sample's time is rounded. */
+/* Chosen. In periods of the lower rate: the filter's span, its cut-off
+ * (cycles), and the steps to which a sample's time is rounded. */
 #define SPAN 24
 #define CUT_OFF 0.47
 #define STEPS 256
@@ -75,7 +75,7 @@ sm_resampler_reset (SmResampler *self)
 }
 
 int
-sm_resampler_get_reach (const SmResampler *self)
+sm_resampler_get_half_span (const SmResampler *self)
 {
   return (int) ceil ((self->half + 0.5) * self->ratio) + self->n_taps / 2 + 1;
 }

@@ -3,7 +3,7 @@
  * overlap, so only the new part is computed. */
 #pragma once
 
-/* Zeros that can be read beyond each end of a frame. */
+/* Chosen. Zeros that can be read beyond each end of a frame. */
 #define SM_RESAMPLER_MARGIN 16
 
 typedef struct SmResampler SmResampler;
@@ -15,7 +15,7 @@ void sm_resampler_free (SmResampler *self);
 void sm_resampler_reset (SmResampler *self);
 
 /* How far from the centre the input is read. */
-int sm_resampler_get_reach (const SmResampler *self);
+int sm_resampler_get_half_span (const SmResampler *self);
 
 /* Takes the next frame's centre, and returns that of the output. */
 const float *sm_resampler_advance (SmResampler *self, const float *centre);

@@ -7,6 +7,7 @@
 #include "dsp/maths.h"
 #include "dsp/periodogram.h"
 
+/* Chosen, so that a peak between two bins is drawn at nearly its height. */
 #define PADDING 3
 #define FLOOR 1e-20f /* of the power */
 /* Frames to a window: enough to miss no click, and no more than can differ. */

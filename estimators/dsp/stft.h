@@ -14,6 +14,7 @@
 
 #include "dsp/window.h"
 
+/* Chosen: hops in a frame. */
 #define SM_STFT_OVERLAP 4
 
 typedef struct SmStft SmStft;

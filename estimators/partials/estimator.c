@@ -6,7 +6,8 @@
 #include "dsp/config.h"
 #include "dsp/fft.h"
 
-/* A glide spreads a peak, so it may stand this far under its amplitude. */
+/* Chosen. A glide spreads a peak, so it may stand this far under its amplitude.
+ */
 #define SPREAD_DB 9
 /* And its maximum may lie this far from its frequency. */
 #define SPREAD_BINS 3

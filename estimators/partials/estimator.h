@@ -10,9 +10,9 @@
 typedef struct {
   SmPartial partial; /* its track is left to the tracker */
   float resolution;  /* Hz: one bin of the window that measured it */
-  /* A method that follows a partial from frame to frame may say so by giving
-   * it the same number in each; otherwise 0. */
-  guint32 lineage;
+  /* A method that follows a partial from frame to frame may tell the tracker
+   * so, by giving it the same number in each; otherwise 0. */
+  guint32 track_hint;
 } SmPeak;
 
 typedef struct {
@@ -21,26 +21,29 @@ typedef struct {
   guint n_peaks, n_points;
 } SmPeakList;
 
-typedef struct SmEstimator SmEstimator;
-struct SmEstimator {
-  /* Reads centre[-reach...reach] and appends to the empty list. The caller
-   * drops what is out of range, too weak, too many or not finite. */
-  void (*estimate) (SmEstimator *self, const float *centre, SmPeakList *list);
-  void (*forget) (SmEstimator *self); /* these three are as in SmMeter */
-  int reach, run;
-  void (*free) (SmEstimator *self);
+typedef struct SmPeakEstimator SmPeakEstimator;
+struct SmPeakEstimator {
+  /* Reads centre[-half_span...half_span] and appends to the empty list. The
+   * caller drops what is out of range, too weak, too many or not finite. */
+  void (*estimate) (
+      SmPeakEstimator *self, const float *centre, SmPeakList *list);
+  /* These three are as in SmFrameEstimator. */
+  void (*reset) (SmPeakEstimator *self);
+  int half_span, reset_period;
+  void (*free) (SmPeakEstimator *self);
 
   guint max_peaks; /* the room that the list needs */
   guint max_path;  /* points a peak */
 };
 
 /* The common settings have been checked. */
-typedef SmEstimator *SmEstimatorNew (
+typedef SmPeakEstimator *SmPeakEstimatorNew (
     const SmPartialsConfig *config, GError **error);
 
-SmEstimatorNew sm_joint_new, sm_reassign_new, sm_peak_new, sm_stft_fit_new,
+SmPeakEstimatorNew sm_joint_new, sm_reassign_new, sm_peak_new, sm_stft_fit_new,
     sm_neural_new, sm_vocoder_new;
 
+/* Chosen, so that a window has a few bins between its two ends. */
 #define SM_LEAST_WINDOW 16 /* samples */
 
 /* The window's length in samples: the one set, or else a quick FFT size near

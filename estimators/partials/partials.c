@@ -1,4 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The analysis of partials: its settings, its table of methods, and its frame
+ * estimator. */
 #include "analyser/analysis.h"
 #include "dsp/config.h"
 #include "dsp/maths.h"
@@ -7,20 +9,20 @@
 #include "partials/estimator.h"
 #include "partials/tracker.h"
 
-/* The meter of the partial analysis: it runs a method and keeps the peaks that
- * the settings ask for. */
+/* The frame estimator. It calls a method, and keeps the peaks that the settings
+ * ask for. */
 
 typedef struct {
-  SmMeter meter;
-  SmEstimator *estimator;
+  SmFrameEstimator base;
+  SmPeakEstimator *method;
   double min_frequency, max_frequency, min_amplitude;
   int max_partials;
   SmPeakList list;
   float *strengths; /* of the list's peaks; 0 for those not wanted */
-} PeakMeter;
+} PeakSelector;
 
 static bool
-is_wanted (const PeakMeter *self, const SmPartial *p)
+is_wanted (const PeakSelector *self, const SmPartial *p)
 {
   return p->frequency >= self->min_frequency &&
       p->frequency <= self->max_frequency &&
@@ -63,10 +65,10 @@ copy_paths (const SmPeakList *list, SmPeaks *out)
 /* The loudest sinusoid that the frame can hold is the fundamental of a square
  * wave of its peak. */
 static void
-limit_amplitudes (SmPeakList *list, const float *centre, int reach)
+limit_amplitudes (SmPeakList *list, const float *centre, int half_span)
 {
   double ceiling = 4 / G_PI *
-      sm_sample_kernels ()->find_peak (centre - reach, 2 * reach + 1);
+      sm_sample_kernels ()->find_peak (centre - half_span, 2 * half_span + 1);
 
   for (guint i = 0; i < list->n_peaks; i++) {
     if (list->peaks[i].partial.amplitude > ceiling)
@@ -79,15 +81,15 @@ limit_amplitudes (SmPeakList *list, const float *centre, int reach)
 }
 
 static void
-measure (SmMeter *meter, const float *centre, void *measurement)
+measure (SmFrameEstimator *estimator, const float *centre, void *measurement)
 {
-  PeakMeter *self = (PeakMeter *) meter;
+  PeakSelector *self = (PeakSelector *) estimator;
   SmPeakList *list = &self->list;
   SmPeaks *out = measurement;
 
   list->n_peaks = list->n_points = out->n_peaks = out->n_points = 0;
-  self->estimator->estimate (self->estimator, centre, list);
-  limit_amplitudes (list, centre, meter->reach);
+  self->method->estimate (self->method, centre, list);
+  limit_amplitudes (list, centre, estimator->half_span);
 
   for (guint i = 0; i < list->n_peaks; i++) {
     const SmPartial *partial = &list->peaks[i].partial;
@@ -113,20 +115,20 @@ measure (SmMeter *meter, const float *centre, void *measurement)
 }
 
 static void
-forget (SmMeter *meter)
+reset (SmFrameEstimator *estimator)
 {
-  SmEstimator *estimator = ((PeakMeter *) meter)->estimator;
+  SmPeakEstimator *method = ((PeakSelector *) estimator)->method;
 
-  if (estimator->forget)
-    estimator->forget (estimator);
+  if (method->reset)
+    method->reset (method);
 }
 
 static void
-free_meter (SmMeter *meter)
+free_selector (SmFrameEstimator *estimator)
 {
-  PeakMeter *self = (PeakMeter *) meter;
+  PeakSelector *self = (PeakSelector *) estimator;
 
-  self->estimator->free (self->estimator);
+  self->method->free (self->method);
   g_free (self->list.peaks);
   g_free (self->list.points);
   g_free (self->strengths);
@@ -134,35 +136,35 @@ free_meter (SmMeter *meter)
 }
 
 /* Takes over the estimator. */
-static SmMeter *
-peak_selector_new (SmEstimator *estimator, const SmPartialsConfig *config)
+static SmFrameEstimator *
+peak_selector_new (SmPeakEstimator *method, const SmPartialsConfig *config)
 {
-  PeakMeter *self = g_new0 (PeakMeter, 1);
+  PeakSelector *self = g_new0 (PeakSelector, 1);
 
-  self->meter = (SmMeter){
+  self->base = (SmFrameEstimator){
     .measure = measure,
-    .forget = forget,
-    .free = free_meter,
-    .reach = estimator->reach,
-    .run = estimator->run,
+    .reset = reset,
+    .free = free_selector,
+    .half_span = method->half_span,
+    .reset_period = method->reset_period,
     .measurement_size = sizeof (SmPeaks) +
         config->max_partials *
-            (sizeof (SmPeak) + estimator->max_path * sizeof (SmPathPoint)),
+            (sizeof (SmPeak) + method->max_path * sizeof (SmPathPoint)),
   };
-  self->estimator = estimator;
+  self->method = method;
   self->min_frequency = config->analysis.min_frequency;
   self->max_frequency =
       MIN (config->analysis.max_frequency, config->analysis.rate / 2.0);
   self->min_amplitude = pow (10, config->threshold / 20);
   self->max_partials = config->max_partials;
-  self->list.peaks = g_new0 (SmPeak, estimator->max_peaks);
+  self->list.peaks = g_new0 (SmPeak, method->max_peaks);
   self->list.points =
-      g_new0 (SmPathPoint, (gsize) estimator->max_peaks * estimator->max_path);
-  self->strengths = g_new (float, estimator->max_peaks);
-  return &self->meter;
+      g_new0 (SmPathPoint, (gsize) method->max_peaks * method->max_path);
+  self->strengths = g_new (float, method->max_peaks);
+  return &self->base;
 }
 
-static SmEstimatorNew *const methods[] = {
+static SmPeakEstimatorNew *const methods[] = {
   [SM_PARTIALS_JOINT] = sm_joint_new,
   [SM_PARTIALS_REASSIGN] = sm_reassign_new,
   [SM_PARTIALS_PEAK] = sm_peak_new,
@@ -197,8 +199,8 @@ check_window_length (const SmAnalysisConfig *analysis, GError **error)
   return false;
 }
 
-static SmMeter *
-new_meter (const void *data, GError **error)
+static SmFrameEstimator *
+new_estimator (const void *data, GError **error)
 {
   const SmPartialsConfig *config = data;
   const int last_method = G_N_ELEMENTS (methods) - 1;
@@ -213,22 +215,23 @@ new_meter (const void *data, GError **error)
       !check_window_length (&config->analysis, error))
     return NULL;
 
-  SmEstimator *estimator = methods[config->method](config, error);
-  return estimator ? peak_selector_new (estimator, config) : NULL;
+  SmPeakEstimator *method = methods[config->method](config, error);
+  return method ? peak_selector_new (method, config) : NULL;
 }
 
-static SmFollower *
-new_follower (const void *config, const SmMeter *meter, guint64 *next_id)
+static SmTracker *
+new_tracker (
+    const void *config, const SmFrameEstimator *estimator, guint64 *next_id)
 {
-  return sm_tracker_new (
-      config, ((const PeakMeter *) meter)->estimator->max_path, next_id);
+  return sm_partial_tracker_new (
+      config, ((const PeakSelector *) estimator)->method->max_path, next_id);
 }
 
 SmAnalyser *
 sm_partials_analyser_new (const SmPartialsConfig *config, GError **error)
 {
-  static const SmAnalysis analysis = { SM_FRAME_PARTIALS, new_meter,
-    new_follower };
+  static const SmAnalysis analysis = { SM_FRAME_PARTIALS, new_estimator,
+    new_tracker };
 
   return sm_analyser_new (&analysis, &config->analysis, error);
 }

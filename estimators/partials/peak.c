@@ -7,11 +7,12 @@
 #include "dsp/spectrum-kernels.h"
 #include "partials/estimator.h"
 
+/* Chosen: 1024 samples at 44.1 kHz, padded so that a parabola fits a peak. */
 #define DEFAULT_WINDOW_MS 23.2
 #define PADDING 2
 
 typedef struct {
-  SmEstimator estimator;
+  SmPeakEstimator estimator;
   int rate;
   SmSearch search;
   SmPeriodogram *periodogram;
@@ -46,7 +47,7 @@ interpolate (const PeakPicker *self, int bin)
 }
 
 static void
-estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
+estimate (SmPeakEstimator *estimator, const float *centre, SmPeakList *list)
 {
   PeakPicker *self = (PeakPicker *) estimator;
   const SmSearch *search = &self->search;
@@ -59,7 +60,7 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
 }
 
 static void
-free_picker (SmEstimator *estimator)
+free_picker (SmPeakEstimator *estimator)
 {
   PeakPicker *self = (PeakPicker *) estimator;
 
@@ -69,7 +70,7 @@ free_picker (SmEstimator *estimator)
   g_free (self);
 }
 
-SmEstimator *
+SmPeakEstimator *
 sm_peak_new (const SmPartialsConfig *config, GError **error)
 {
   const SmCosineWindow *shape =
@@ -83,11 +84,11 @@ sm_peak_new (const SmPartialsConfig *config, GError **error)
   self->periodogram = sm_periodogram_new (shape, length, size);
   self->heights = g_new (float, size / 2);
   self->bins = g_new (int, size / 2);
-  self->estimator = (SmEstimator){
+  self->estimator = (SmPeakEstimator){
     .estimate = estimate,
     .free = free_picker,
-    .reach = length / 2,
-    .run = 1,
+    .half_span = length / 2,
+    .reset_period = 1,
     .max_peaks = self->search.count,
   };
   return &self->estimator;

@@ -4,10 +4,10 @@
 #include "partials/reassign-operators.h"
 
 #define BATCH SM_REASSIGN_BATCH
-#define MIDDLE SM_REASSIGN_REACH
+#define MIDDLE SM_REASSIGN_RADIUS
 #define TWO_PI ((float) SM_TWO_PI)
 
-/* Beyond these a peak is not one gliding partial, and correcting its
+/* Chosen. Beyond these a peak is not one gliding partial, and correcting its
  * amplitude as if it were would only magnify noise. */
 #define MAX_SLOPE 24.f
 #define MAX_GROWTH 8.f

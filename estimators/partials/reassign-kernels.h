@@ -6,9 +6,11 @@
 #include "dsp/cpu.h"
 #include "dsp/window.h"
 
+/* Chosen: the peaks that are worked on side by side. The taps are derived from
+ * the cosine terms of the window. */
 #define SM_REASSIGN_BATCH 32
-#define SM_REASSIGN_REACH (SM_WINDOW_TERMS - 1)
-#define SM_REASSIGN_TAPS (2 * SM_REASSIGN_REACH + 1)
+#define SM_REASSIGN_RADIUS (SM_WINDOW_TERMS - 1)
+#define SM_REASSIGN_TAPS (2 * SM_REASSIGN_RADIUS + 1)
 /* Points on which the transform of a gliding partial is summed. */
 #define SM_REASSIGN_POINTS 32
 

@@ -10,11 +10,12 @@
 #include "partials/estimator.h"
 #include "partials/reassign-kernels.h"
 
+/* Chosen: 1280 samples at 44.1 kHz. */
 #define DEFAULT_WINDOW_MS 29
-#define MARGIN SM_REASSIGN_REACH
+#define MARGIN SM_REASSIGN_RADIUS
 
 typedef struct {
-  SmEstimator estimator;
+  SmPeakEstimator estimator;
   int length, lobe;
   double bin_hz;
   SmSearch search;
@@ -81,7 +82,7 @@ list_batch (const Reassigner *self, const int *bins, int n, SmPeakList *list)
 }
 
 static void
-estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
+estimate (SmPeakEstimator *estimator, const float *centre, SmPeakList *list)
 {
   Reassigner *self = (Reassigner *) estimator;
   const SmReassignKernels *kernels = sm_reassign_kernels ();
@@ -106,7 +107,7 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
 }
 
 static void
-free_reassigner (SmEstimator *estimator)
+free_reassigner (SmPeakEstimator *estimator)
 {
   Reassigner *self = (Reassigner *) estimator;
 
@@ -143,7 +144,7 @@ set_window (Reassigner *self, const SmCosineWindow *shape)
   }
 }
 
-SmEstimator *
+SmPeakEstimator *
 sm_reassign_new (const SmPartialsConfig *config, GError **error)
 {
   if (config->window == SM_WINDOW_HAMMING) {
@@ -167,11 +168,11 @@ sm_reassign_new (const SmPartialsConfig *config, GError **error)
   self->power = g_new (float, n_bins);
   self->heights = g_new (float, n_bins);
   self->bins = g_new (int, n_bins);
-  self->estimator = (SmEstimator){
+  self->estimator = (SmPeakEstimator){
     .estimate = estimate,
     .free = free_reassigner,
-    .reach = length / 2,
-    .run = 1,
+    .half_span = length / 2,
+    .reset_period = 1,
     .max_peaks = self->search.count,
   };
   return &self->estimator;

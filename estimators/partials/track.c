@@ -3,10 +3,10 @@
 
 #include "dsp/maths.h"
 
-/* The gain of a perfect link. Each mismatch takes its square off it. */
+/* Chosen. The gain of a perfect link. Each mismatch takes its square off it. */
 #define FULL_GAIN 13.f
-#define LINEAGE_GAIN 3
-#define REACH_SIGMAS 3
+#define HINT_GAIN 3
+#define GATE_SIGMAS 3
 #define WANDER_BINS 1.0f
 
 void
@@ -28,7 +28,7 @@ sm_track_end_init (
     .level_slope = (float) p->amplitude_slope,
     .weight = sqrtf ((float) point.amplitude),
     .resolution = peak->resolution,
-    .lineage = peak->lineage,
+    .track_hint = peak->track_hint,
   };
 }
 
@@ -49,14 +49,14 @@ sm_track_get_range (const SmTrack *self, double span, double *low, double *high)
 {
   const SmTrackEnd *end = &self->end;
   double ahead = end->frequency + end->slope * (span - end->offset);
-  double reach =
-      REACH_SIGMAS * frequency_sigma (end, end->resolution, (float) span);
+  double radius =
+      GATE_SIGMAS * frequency_sigma (end, end->resolution, (float) span);
 
-  *low = MIN (end->frequency, ahead) - reach;
-  *high = MAX (end->frequency, ahead) + reach;
-  if (self->course.crossing) {
-    *low = self->course.frequency - REACH_SIGMAS * end->resolution;
-    *high = self->course.frequency + REACH_SIGMAS * end->resolution;
+  *low = MIN (end->frequency, ahead) - radius;
+  *high = MAX (end->frequency, ahead) + radius;
+  if (self->trajectory.crossing) {
+    *low = self->trajectory.frequency - GATE_SIGMAS * end->resolution;
+    *high = self->trajectory.frequency + GATE_SIGMAS * end->resolution;
   }
 }
 
@@ -95,8 +95,8 @@ cost_of_step (const SmTrack *self, const SmTrackEnd *to, double span)
   cost += soft_cost ((float) (slip - sm_round (slip)) * 10, 2.5f);
 
   cost += self->missed ? 2 : 0;
-  if (from->lineage && from->lineage == to->lineage)
-    cost -= LINEAGE_GAIN;
+  if (from->track_hint && from->track_hint == to->track_hint)
+    cost -= HINT_GAIN;
   return cost;
 }
 
@@ -105,11 +105,11 @@ sm_track_rate_link (const SmTrack *self, const SmTrackEnd *peak, double span)
 {
   float cost;
 
-  if (self->course.crossing &&
-      !(peak->lineage && peak->lineage == self->end.lineage)) {
-    float miss = ((float) peak->frequency - self->course.frequency) /
+  if (self->trajectory.crossing &&
+      !(peak->track_hint && peak->track_hint == self->end.track_hint)) {
+    float miss = ((float) peak->frequency - self->trajectory.frequency) /
         (0.25f * peak->resolution);
-    cost = miss * miss - LINEAGE_GAIN;
+    cost = miss * miss - HINT_GAIN;
   } else {
     cost = cost_of_step (self, peak, span);
   }

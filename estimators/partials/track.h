@@ -16,15 +16,16 @@ typedef struct {
   float level_slope;
   float weight; /* the square root of the amplitude */
   float resolution;
-  guint32 lineage;
+  guint32 track_hint;
 } SmTrackEnd;
 
+/* Chosen: frames after which a track gains no more weight. */
 #define SM_TRACK_MAX_AGE 32
 
 typedef struct {
   SmPartial last;
   SmTrackEnd end;
-  SmCourse course;
+  SmTrajectory trajectory;
   int age;    /* frames in which it was seen, up to a limit */
   int missed; /* frames since */
 } SmTrack;

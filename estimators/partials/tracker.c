@@ -1,4 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Partial tracking by global nearest neighbour. Tracks are born, continue and
+ * die as in McAulay and Quatieri (1986), but each frame's peaks are matched to
+ * the tracks by optimal linear assignment and not greedily, as Neri and Depalle
+ * (2018) also do. A gate in frequency limits the pairs, and track.c gives each
+ * pair's gain.
+ *
+ * A track without a peak coasts for a short time. If it resumes while its
+ * frames are still held back, the gap is filled by interpolation. */
 #include "partials/tracker.h"
 
 #include "dsp/assignment.h"
@@ -8,6 +16,7 @@
 #include "dsp/ring.h"
 #include "partials/track.h"
 
+/* Chosen: the frames that are held back, which gaps can be filled in. */
 #define DEFAULT_LOOKAHEAD_MS 20
 #define MAX_DELAY 64 /* frames */
 /* A track outlives a gap of this long, or of the look-ahead if longer, once
@@ -136,23 +145,23 @@ fill_gap (Delay *self, const SmPartial *from, const SmPartial *to, int missed,
 typedef struct {
   guint first;
   double highest; /* Hz */
-} Reach;
+} Gate;
 
 typedef struct {
-  SmFollower follower;
+  SmTracker tracker;
   double hop; /* seconds */
   int max_gap;
   guint64 *next_id;
 
   SmTrack *tracks, *next_tracks;
   int n_tracks, max_tracks;
-  Reach *reaches;   /* of the tracks */
+  Gate *gates;      /* of the tracks */
   SmTrackEnd *ends; /* the early ends of the new peaks */
   int *track_of;    /* each new peak */
-  SmCourse **firm_courses;
+  SmTrajectory **established;
   SmAssignment *assignment;
   Delay *frames;
-} Tracker;
+} PartialTracker;
 
 static guint
 find_first_above (const SmPeaks *peaks, double frequency)
@@ -168,35 +177,35 @@ find_first_above (const SmPeaks *peaks, double frequency)
 
 /* Seconds from a track's last peak to the new ones. */
 static double
-get_span (const Tracker *self, const SmTrack *track)
+get_span (const PartialTracker *self, const SmTrack *track)
 {
   return (track->missed + 1) * self->hop;
 }
 
 /* In a loop of their own the searches overlap in the processor. */
 static void
-find_reaches (Tracker *self, const SmPeaks *peaks)
+find_gates (PartialTracker *self, const SmPeaks *peaks)
 {
   for (int row = 0; row < self->n_tracks; row++) {
     const SmTrack *track = &self->tracks[row];
     double lowest;
 
     sm_track_get_range (
-        track, get_span (self, track), &lowest, &self->reaches[row].highest);
-    self->reaches[row].first = find_first_above (peaks, lowest);
+        track, get_span (self, track), &lowest, &self->gates[row].highest);
+    self->gates[row].first = find_first_above (peaks, lowest);
   }
 }
 
 static void
-offer_links (Tracker *self, int row, const SmPeaks *peaks)
+offer_links (PartialTracker *self, int row, const SmPeaks *peaks)
 {
   const SmTrack *track = &self->tracks[row];
-  const Reach reach = self->reaches[row];
+  const Gate gate = self->gates[row];
   const double span = get_span (self, track);
   int offered = 0;
 
-  for (guint i = reach.first;
-       i < peaks->n_peaks && peaks->peaks[i].partial.frequency <= reach.highest;
+  for (guint i = gate.first;
+       i < peaks->n_peaks && peaks->peaks[i].partial.frequency <= gate.highest;
        i++) {
     float gain = sm_track_rate_link (track, &self->ends[i], span);
     if (gain > 0 && offered++ < LINKS_PER_TRACK)
@@ -205,8 +214,8 @@ offer_links (Tracker *self, int row, const SmPeaks *peaks)
 }
 
 static void
-continue_track (
-    Tracker *self, SmTrack *track, const SmTrack *old, SmPartial *partial)
+continue_track (PartialTracker *self, SmTrack *track, const SmTrack *old,
+    SmPartial *partial)
 {
   static const SmTrack unborn;
 
@@ -216,39 +225,39 @@ continue_track (
   old = old ? old : &unborn;
   track->age = MIN (old->age + 1, SM_TRACK_MAX_AGE);
   track->missed = 0;
-  track->course = old->course;
+  track->trajectory = old->trajectory;
   if (old->missed > 0)
     fill_gap (self->frames, &old->last, partial, old->missed, self->hop,
         old->end.resolution);
 }
 
 static void
-advance_courses (Tracker *self)
+advance_trajectories (PartialTracker *self)
 {
-  int n_firm = 0;
+  int n_established = 0;
 
   for (int row = 0; row < self->n_tracks; row++) {
-    SmCourse *course = &self->tracks[row].course;
+    SmTrajectory *trajectory = &self->tracks[row].trajectory;
 
-    sm_course_advance (course, (float) self->hop);
-    self->firm_courses[n_firm] = course;
-    n_firm += sm_course_is_firm (course);
+    sm_trajectory_advance (trajectory, (float) self->hop);
+    self->established[n_established] = trajectory;
+    n_established += sm_trajectory_is_established (trajectory);
   }
-  sm_courses_find_crossings (self->firm_courses, n_firm);
+  sm_trajectories_find_crossings (self->established, n_established);
 }
 
 static bool
-survives_gap (const Tracker *self, const SmTrack *track)
+survives_gap (const PartialTracker *self, const SmTrack *track)
 {
-  if (track->course.crossing)
+  if (track->trajectory.crossing)
     return track->missed * self->hop < CROSSING_GAP_SECONDS;
   return track->age >= LEAST_AGE && track->missed < self->max_gap;
 }
 
 static void
-push (SmFollower *follower, const void *measurement)
+push (SmTracker *tracker, const void *measurement)
 {
-  Tracker *self = (Tracker *) follower;
+  PartialTracker *self = (PartialTracker *) tracker;
   const SmPeaks *peaks = measurement;
   const SmPathPoint *points = sm_peaks_get_points (peaks);
   SmPartial *partials = delay_push (self->frames, peaks);
@@ -259,8 +268,8 @@ push (SmFollower *follower, const void *measurement)
     sm_track_end_init (&self->ends[i], &peaks->peaks[i], points, false);
     self->track_of[i] = -1;
   }
-  advance_courses (self);
-  find_reaches (self, peaks);
+  advance_trajectories (self);
+  find_gates (self, peaks);
   for (int row = 0; row < self->n_tracks; row++)
     offer_links (self, row, peaks);
   const int *peak_of =
@@ -283,7 +292,7 @@ push (SmFollower *follower, const void *measurement)
     next[i].end = self->ends[i];
     if (partials[i].n_points > 0)
       sm_track_end_init (&next[i].end, &peaks->peaks[i], points, true);
-    sm_course_follow (&next[i].course, (float) partials[i].frequency,
+    sm_trajectory_update (&next[i].trajectory, (float) partials[i].frequency,
         self->ends[i].slope, self->ends[i].resolution, (float) self->hop);
   }
 
@@ -293,9 +302,9 @@ push (SmFollower *follower, const void *measurement)
 }
 
 static bool
-pull (SmFollower *follower, bool draining, SmFrame *frame)
+pull (SmTracker *tracker, bool draining, SmFrame *frame)
 {
-  SmRing *ring = &((Tracker *) follower)->frames->ring;
+  SmRing *ring = &((PartialTracker *) tracker)->frames->ring;
 
   if (sm_ring_get_length (ring) < (draining ? 1 : ring->capacity))
     return false;
@@ -304,55 +313,55 @@ pull (SmFollower *follower, bool draining, SmFrame *frame)
 }
 
 static void
-reset (SmFollower *follower)
+reset (SmTracker *tracker)
 {
-  Tracker *self = (Tracker *) follower;
+  PartialTracker *self = (PartialTracker *) tracker;
 
   self->n_tracks = 0;
   sm_ring_reset (&self->frames->ring);
 }
 
 static void
-free_tracker (SmFollower *follower)
+free_tracker (SmTracker *tracker)
 {
-  Tracker *self = (Tracker *) follower;
+  PartialTracker *self = (PartialTracker *) tracker;
 
   g_free (self->tracks);
   g_free (self->next_tracks);
-  g_free (self->reaches);
+  g_free (self->gates);
   g_free (self->ends);
   g_free (self->track_of);
-  g_free (self->firm_courses);
+  g_free (self->established);
   sm_assignment_free (self->assignment);
   delay_free (self->frames);
   g_free (self);
 }
 
-SmFollower *
-sm_tracker_new (
+SmTracker *
+sm_partial_tracker_new (
     const SmPartialsConfig *config, guint max_path, guint64 *next_id)
 {
   const SmAnalysisConfig *analysis = &config->analysis;
-  Tracker *self = g_new0 (Tracker, 1);
+  PartialTracker *self = g_new0 (PartialTracker, 1);
   int hop = sm_ms_to_samples (analysis->hop_ms, analysis->rate);
   double hop_ms = 1000.0 * hop / analysis->rate;
   double lookahead_ms = analysis->lookahead_ms < 0 ? DEFAULT_LOOKAHEAD_MS
                                                    : analysis->lookahead_ms;
   int delay = (int) MIN (lookahead_ms / hop_ms + 1e-9, MAX_DELAY);
 
-  self->follower = (SmFollower){ push, pull, reset, free_tracker, delay };
+  self->tracker = (SmTracker){ push, pull, reset, free_tracker, delay };
   self->hop = hop_ms / 1000;
   self->max_gap = MAX (delay, (int) (GAP_MS / hop_ms));
   self->next_id = next_id;
   self->max_tracks = 2 * config->max_partials;
   self->tracks = g_new (SmTrack, self->max_tracks);
   self->next_tracks = g_new (SmTrack, self->max_tracks);
-  self->reaches = g_new (Reach, self->max_tracks);
+  self->gates = g_new (Gate, self->max_tracks);
   self->ends = g_new (SmTrackEnd, config->max_partials);
   self->track_of = g_new (int, config->max_partials);
-  self->firm_courses = g_new (SmCourse *, self->max_tracks);
+  self->established = g_new (SmTrajectory *, self->max_tracks);
   self->assignment = sm_assignment_new (self->max_tracks, config->max_partials,
       LINKS_PER_TRACK * self->max_tracks);
   self->frames = delay_new (delay, config->max_partials, max_path);
-  return &self->follower;
+  return &self->tracker;
 }

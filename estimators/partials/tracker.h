@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The follower of the partial analysis: it links each frame's peaks to the
- * tracks so far, and fills the gaps that it can see across. */
+/* The tracker of the partial analysis: it links each frame's peaks to the
+ * tracks so far. */
 #pragma once
 
 #include "analyser/analysis.h"
@@ -18,5 +18,5 @@ sm_peaks_get_points (const SmPeaks *self)
   return (const SmPathPoint *) (self->peaks + self->n_peaks);
 }
 
-SmFollower *sm_tracker_new (
+SmTracker *sm_partial_tracker_new (
     const SmPartialsConfig *config, guint max_path, guint64 *next_id);

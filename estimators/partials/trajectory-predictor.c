@@ -3,6 +3,7 @@
 
 #include "dsp/maths.h"
 
+/* Chosen: how far a track may miss its line, and how long a line remembers. */
 #define TOLERANCE_BINS 0.2f
 #define MEMORY_WINDOWS 8
 /* Peaks disturb each other from this near. */
@@ -11,15 +12,15 @@
 #define CROSSING_SECONDS 1.f
 
 void
-sm_course_follow (
-    SmCourse *self, float frequency, float slope, float resolution, float hop)
+sm_trajectory_update (SmTrajectory *self, float frequency, float slope,
+    float resolution, float hop)
 {
   if (self->crossing)
     return;
 
   float miss = frequency - self->frequency;
   if (!(fabsf (miss) < TOLERANCE_BINS * resolution)) {
-    *self = (SmCourse){ frequency, slope, resolution };
+    *self = (SmTrajectory){ frequency, slope, resolution };
     return;
   }
 
@@ -32,26 +33,26 @@ sm_course_follow (
 }
 
 void
-sm_courses_find_crossings (SmCourse **courses, int n)
+sm_trajectories_find_crossings (SmTrajectory **trajectories, int n)
 {
   for (int i = 1; i < n; i++) {
-    SmCourse *course = courses[i];
+    SmTrajectory *trajectory = trajectories[i];
     int k = i;
-    for (; k > 0 && courses[k - 1]->frequency > course->frequency; k--)
-      courses[k] = courses[k - 1];
-    courses[k] = course;
+    for (; k > 0 && trajectories[k - 1]->frequency > trajectory->frequency; k--)
+      trajectories[k] = trajectories[k - 1];
+    trajectories[k] = trajectory;
   }
 
   for (int i = 0; i < n; i++) {
-    SmCourse *a = courses[i];
+    SmTrajectory *a = trajectories[i];
     float range = CROSSING_BINS * a->resolution;
 
     /* Neighbours in a dense tone have never been apart, and do not cross. */
     a->was_apart |=
-        (i == 0 || a->frequency - courses[i - 1]->frequency > range) &&
-        (i == n - 1 || courses[i + 1]->frequency - a->frequency > range);
+        (i == 0 || a->frequency - trajectories[i - 1]->frequency > range) &&
+        (i == n - 1 || trajectories[i + 1]->frequency - a->frequency > range);
     for (int k = i + 1; k < n; k++) {
-      SmCourse *b = courses[k];
+      SmTrajectory *b = trajectories[k];
       float apart = b->frequency - a->frequency;
 
       if (apart > range)

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The straight line that a track has lately kept to. Where two partials cross,
- * most methods see one bent peak for many frames, and only their courses tell
- * which comes out where. */
+/* Predicts a track's frequency from a recursive least-squares line through its
+ * recent past: an alpha-beta filter with a growing memory. Where two partials
+ * cross, most methods see one bent peak for many frames, and only these lines
+ * tell which track comes out where. */
 #pragma once
 
 #include <stdbool.h>
@@ -11,13 +12,13 @@ typedef struct {
   float slope;      /* Hz/s */
   float resolution; /* Hz */
   float kept;       /* seconds for which the track has kept to it */
-  bool was_apart;   /* firm, with no other near */
+  bool was_apart;   /* established, with no other near */
   bool crossing;
-} SmCourse;
+} SmTrajectory;
 
 /* Times are in seconds. */
 static inline void
-sm_course_advance (SmCourse *self, float hop)
+sm_trajectory_advance (SmTrajectory *self, float hop)
 {
   self->frequency += self->slope * hop;
   self->crossing = false;
@@ -25,14 +26,15 @@ sm_course_advance (SmCourse *self, float hop)
 
 /* Whether it has been kept for long enough to be trusted. */
 static inline bool
-sm_course_is_firm (const SmCourse *self)
+sm_trajectory_is_established (const SmTrajectory *self)
 {
   return self->kept * self->resolution > 5;
 }
 
 /* Takes in a measurement, unless it is crossing. */
-void sm_course_follow (
-    SmCourse *self, float frequency, float slope, float resolution, float hop);
+void sm_trajectory_update (SmTrajectory *self, float frequency, float slope,
+    float resolution, float hop);
 
-/* Sorts firm courses by frequency, and marks those that are crossing. */
-void sm_courses_find_crossings (SmCourse **courses, int n);
+/* Sorts established trajectories by frequency, and marks those that are
+ * crossing. */
+void sm_trajectories_find_crossings (SmTrajectory **trajectories, int n);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What a pitch meter makes of one frame: a few pitches that may be sounding. */
+/* What a pitch estimator makes of one frame: a few pitches that may be
+ * sounding. */
 #pragma once
 
 #include <sinemodel/pitch.h>
@@ -7,11 +8,12 @@
 #include "dsp/maths.h"
 #include "dsp/ring.h"
 
+/* Chosen: room for what either model needs, and the ends of the ranges. */
 #define SM_MAX_PROPOSALS 32
 #define SM_MAX_CANDIDATES 16
 #define SM_SUMMARY_SIZE 16
-#define SM_LEAST_ODDS (-8.0f)
-#define SM_HOPELESS_ODDS (-7.0f) /* no context is asked to save these */
+#define SM_LEAST_LOGIT (-8.0f)
+#define SM_NEGLIGIBLE_LOGIT (-7.0f) /* not worth the context network */
 #define SM_LEAST_HARMONICITY (-60.0f)
 #define SM_SILENT_DB (-400.0f)
 
@@ -21,7 +23,7 @@ typedef struct {
   float octave;                   /* log2 of the frequency */
   float harmonicity;              /* dB */
   float level;                    /* dB, of its strongest harmonic */
-  float odds;                     /* ln (p / (1 - p)) that it sounds */
+  float logit;                    /* ln (p / (1 - p)) that it sounds */
   bool certain;                   /* it sounds, whatever the context says */
   float summary[SM_SUMMARY_SIZE]; /* the frame network's last hidden layer */
 } SmCandidate;
@@ -60,16 +62,16 @@ sm_candidates_push (SmRing *history, const SmCandidates *frame)
 /* The candidate that best carries on a pitch from `steps` nominal steps away,
  * or NULL if none is near enough. */
 static inline const SmCandidate *
-sm_candidates_follow (const SmCandidates *frame, float octave, float steps)
+sm_candidates_match (const SmCandidates *frame, float octave, float steps)
 {
-  const float odds_at_limit = 6;
+  const float logit_at_limit = 6;
   float per_limit = 1 / (0.06f + 0.035f * sm_minf (steps, 4)),
         best = -G_MAXFLOAT;
   const SmCandidate *found = NULL;
 
   for (int i = 0; i < frame->count; i++) {
     float distance = fabsf (frame->all[i].octave - octave) * per_limit;
-    float merit = frame->all[i].odds - odds_at_limit * distance;
+    float merit = frame->all[i].logit - logit_at_limit * distance;
 
     if (distance < 1 && merit > best) {
       best = merit;

@@ -1,72 +1,79 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Turns candidates into pitches. The context network, if the method has one,
- * weighs each candidate again; then the odds are smoothed along each pitch's
- * path, and the best are given to the voices. */
+/* The tracker of the pitch analysis: fixed-lag decoding of the candidates.
+ *
+ * The context network, if the method has one, classifies each candidate again.
+ * Its logit (log-odds) is then smoothed along the pitch's path by forward and
+ * backward max-product messages, which is Viterbi decoding of a hidden Markov
+ * model with two states, voiced and unvoiced. RAPT (Talkin, 1995) and pYIN
+ * (Mauch and Dixon, 2014) also decode candidates over time, but as one path;
+ * here each candidate has its own, so that several voices can sound. The best
+ * are picked greedily, and voices.c numbers them. */
 #include "dsp/config.h"
 #include "pitch/harmonic/context-features.h"
 #include "pitch/methods.h"
 #include "pitch/voices.h"
 
-/* The most odds that a neighbouring frame can lend: the cost of a path turning
- * on or off, in a two-state Viterbi search. */
+/* Chosen. The cost of a path turning on or off, which is also the most that a
+ * neighbouring frame can add to a logit. */
 #define SWITCH_COST 1.5f
 #define SMOOTHING_STEPS 7
-#define CERTAIN_ODDS 4.0f
+#define CERTAIN_LOGIT 4.0f
 
+/* Chosen on the labelled recordings of docs/pitch.md: the penalties of a
+ * further voice. */
 #define UNISON 0.07f     /* octaves: nearer pitches are one */
 #define NEIGHBOUR 0.125f /* octaves */
-#define NEIGHBOUR_ODDS 5.0f
-#define OVERTONE_ODDS 1.5f
+#define NEIGHBOUR_LOGIT 5.0f
+#define OVERTONE_LOGIT 1.5f
 #define USUAL_IMBALANCE 3.0f /* dB between voices */
-#define ODDS_PER_DB 0.4f
+#define LOGIT_PER_DB 0.4f
 
 typedef struct {
-  SmFollower follower;
+  SmTracker tracker;
   SmPitchConfig config;
-  SmContext *context; /* may be NULL */
+  SmContextFeatures *context; /* may be NULL */
   SmVoices *voices;
   SmRing measured, weighed; /* of SmCandidates */
   int context_delay;        /* frames */
   int stride;               /* frames in a nominal step, at least one */
   float steps;              /* nominal steps in a frame */
-  float least_odds;
+  float least_logit;
 
   gint64 next;       /* the frame to give out */
-  SmCandidates last; /* the one before, with the odds of its past added */
+  SmCandidates last; /* the one before, with forward logits */
   SmPitch pitches[SM_MAX_VOICES];
-  float features[SM_MAX_CANDIDATES * SM_CONTEXT_SIZE];
-} Follower;
+  float features[SM_MAX_CANDIDATES * SM_CONTEXT_FEATURES_SIZE];
+} Decoder;
 
 static void
-weigh_next (Follower *self)
+weigh_next (Decoder *self)
 {
   gint64 number = self->weighed.end;
 
   SmCandidates *frame = sm_candidates_push (
       &self->weighed, sm_ring_get (&self->measured, number));
   if (self->context) {
-    int count = sm_context_describe (
+    int count = sm_context_features_compute (
         self->context, &self->measured, number, self->features);
-    const SmPitchProfile *profile = sm_pitch_profile_get (&self->config);
+    const SmPitchModel *model = sm_pitch_model_get (&self->config);
 
-    sm_network_run (
-        profile->context_network, self->features, frame->all, count);
+    sm_network_run (model->context_network, self->features, frame->all, count);
     for (int i = 0; i < count; i++)
-      frame->all[i].odds -= profile->caution;
+      frame->all[i].logit -= model->logit_bias;
   }
   for (int i = 0; i < frame->count; i++) {
     SmCandidate *candidate = &frame->all[i];
 
     if (candidate->certain)
-      candidate->odds = sm_maxf (candidate->odds, CERTAIN_ODDS);
-    candidate->odds -= self->least_odds;
+      candidate->logit = sm_maxf (candidate->logit, CERTAIN_LOGIT);
+    candidate->logit -= self->least_logit;
   }
 }
 
 static void
-push (SmFollower *follower, const void *measurement)
+push (SmTracker *tracker, const void *measurement)
 {
-  Follower *self = (Follower *) follower;
+  Decoder *self = (Decoder *) tracker;
 
   sm_candidates_push (&self->measured, measurement);
   if (self->measured.end - self->weighed.end > self->context_delay)
@@ -74,26 +81,26 @@ push (SmFollower *follower, const void *measurement)
 }
 
 static float
-lend (float odds)
+limit_support (float logit)
 {
-  return sm_clampf (odds, -SWITCH_COST, SWITCH_COST);
+  return sm_clampf (logit, -SWITCH_COST, SWITCH_COST);
 }
 
 static float
-get_past_support (const Follower *self, const SmCandidate *candidate)
+get_past_support (const Decoder *self, const SmCandidate *candidate)
 {
   const SmCandidate *before =
-      sm_candidates_follow (&self->last, candidate->octave, self->steps);
+      sm_candidates_match (&self->last, candidate->octave, self->steps);
 
   if (self->next == 0)
     return 0;
-  return before ? lend (before->odds) : -SWITCH_COST;
+  return before ? limit_support (before->logit) : -SWITCH_COST;
 }
 
 static float
-get_future_support (const Follower *self, const SmCandidate *candidate)
+get_future_support (const Decoder *self, const SmCandidate *candidate)
 {
-  float odds[SMOOTHING_STEPS], support = 0;
+  float logits[SMOOTHING_STEPS], support = 0;
   int n = 0;
 
   while (candidate && n < SMOOTHING_STEPS) {
@@ -101,17 +108,17 @@ get_future_support (const Follower *self, const SmCandidate *candidate)
         &self->weighed, self->next + (gint64) (n + 1) * self->stride);
     if (!frame)
       break;
-    candidate = sm_candidates_follow (
+    candidate = sm_candidates_match (
         frame, candidate->octave, self->steps * (float) self->stride);
-    odds[n++] = candidate ? candidate->odds : -G_MAXFLOAT;
+    logits[n++] = candidate ? candidate->logit : -G_MAXFLOAT;
   }
   while (n > 0)
-    support = lend (support + odds[--n]);
+    support = limit_support (support + logits[--n]);
   return support;
 }
 
 static void
-smooth (Follower *self, const SmCandidates *frame, float *smoothed)
+smooth (Decoder *self, const SmCandidates *frame, float *smoothed)
 {
   float share = sm_minf (self->steps, 1),
         trust = 1 / sm_maxf (self->steps / 2, 1);
@@ -121,25 +128,25 @@ smooth (Follower *self, const SmCandidates *frame, float *smoothed)
     const SmCandidate *candidate = &frame->all[i];
     float past = trust * get_past_support (self, candidate);
 
-    forward[i] = past + share * candidate->odds;
-    smoothed[i] = past + candidate->odds;
+    forward[i] = past + share * candidate->logit;
+    smoothed[i] = past + candidate->logit;
     if (smoothed[i] > -SWITCH_COST)
       smoothed[i] += trust * get_future_support (self, candidate);
   }
   self->last.count = frame->count;
   for (int i = 0; i < frame->count; i++) {
     self->last.all[i].octave = frame->all[i].octave;
-    self->last.all[i].odds = forward[i];
+    self->last.all[i].logit = forward[i];
   }
 }
 
-/* The odds that a candidate needs beside the likelier ones already chosen. One
+/* The logit that a candidate needs beside the likelier ones already chosen. One
  * voice often shows twice, a little apart, and its harmonics pass for voices.
  */
 static float
-get_handicap (const SmPitch *pitches, int count, const SmCandidate *candidate)
+get_penalty (const SmPitch *pitches, int count, const SmCandidate *candidate)
 {
-  float handicap = 0;
+  float penalty = 0;
 
   for (int i = 0; i < count; i++) {
     float ratio = candidate->frequency / (float) pitches[i].frequency;
@@ -149,23 +156,23 @@ get_handicap (const SmPitch *pitches, int count, const SmCandidate *candidate)
 
     if (interval < UNISON)
       return G_MAXFLOAT;
-    handicap = sm_maxf (handicap,
-        (interval < NEIGHBOUR ? NEIGHBOUR_ODDS : 0) +
-            (overtone ? OVERTONE_ODDS : 0) +
-            ODDS_PER_DB * sm_maxf (weakness - USUAL_IMBALANCE, 0));
+    penalty = sm_maxf (penalty,
+        (interval < NEIGHBOUR ? NEIGHBOUR_LOGIT : 0) +
+            (overtone ? OVERTONE_LOGIT : 0) +
+            LOGIT_PER_DB * sm_maxf (weakness - USUAL_IMBALANCE, 0));
   }
-  return handicap;
+  return penalty;
 }
 
 /* Smoothing counts much the same evidence up to three times. */
 static double
-get_confidence (const Follower *self, float smoothed)
+get_confidence (const Decoder *self, float smoothed)
 {
-  return sm_logistic (self->least_odds + smoothed / 2);
+  return sm_logistic (self->least_logit + smoothed / 2);
 }
 
 static int
-choose (Follower *self, const SmCandidates *frame)
+choose (Decoder *self, const SmCandidates *frame)
 {
   float smoothed[SM_MAX_CANDIDATES] = { 0 };
   int order[SM_MAX_CANDIDATES] = { 0 }, count = 0;
@@ -181,7 +188,7 @@ choose (Follower *self, const SmCandidates *frame)
   for (int i = 0; i < n_ranked && count < self->config.voices; i++) {
     const SmCandidate *candidate = &frame->all[order[i]];
 
-    if (smoothed[order[i]] > get_handicap (self->pitches, count, candidate))
+    if (smoothed[order[i]] > get_penalty (self->pitches, count, candidate))
       self->pitches[count++] = (SmPitch){
         .frequency = candidate->frequency,
         .slope = candidate->slope,
@@ -193,11 +200,11 @@ choose (Follower *self, const SmCandidates *frame)
 }
 
 static bool
-pull (SmFollower *follower, bool draining, SmFrame *frame)
+pull (SmTracker *tracker, bool draining, SmFrame *frame)
 {
-  Follower *self = (Follower *) follower;
+  Decoder *self = (Decoder *) tracker;
 
-  if (self->measured.end - self->next <= (draining ? 0 : follower->delay))
+  if (self->measured.end - self->next <= (draining ? 0 : tracker->delay))
     return false;
   while (draining && self->weighed.end < self->measured.end)
     weigh_next (self);
@@ -213,9 +220,9 @@ pull (SmFollower *follower, bool draining, SmFrame *frame)
 }
 
 static void
-reset (SmFollower *follower)
+reset (SmTracker *tracker)
 {
-  Follower *self = (Follower *) follower;
+  Decoder *self = (Decoder *) tracker;
 
   sm_ring_reset (&self->measured);
   sm_ring_reset (&self->weighed);
@@ -223,15 +230,15 @@ reset (SmFollower *follower)
   self->last.count = 0;
   sm_voices_reset (self->voices);
   if (self->context)
-    sm_context_reset (self->context);
+    sm_context_features_reset (self->context);
 }
 
 static void
-free_follower (SmFollower *follower)
+free_decoder (SmTracker *tracker)
 {
-  Follower *self = (Follower *) follower;
+  Decoder *self = (Decoder *) tracker;
 
-  sm_context_free (self->context);
+  sm_context_features_free (self->context);
   sm_voices_free (self->voices);
   sm_ring_clear (&self->measured);
   sm_ring_clear (&self->weighed);
@@ -240,21 +247,21 @@ free_follower (SmFollower *follower)
 
 /* Waits no longer than it can make use of. */
 static int
-choose_delay (const Follower *self, double frame_ms)
+choose_delay (const Decoder *self, double frame_ms)
 {
   double ms = self->config.analysis.lookahead_ms;
   int useful = SMOOTHING_STEPS * self->stride +
-      (self->context ? sm_context_get_future (self->context) : 0);
+      (self->context ? sm_context_features_get_future (self->context) : 0);
 
   if (ms < 0)
-    ms = sm_pitch_profile_get (&self->config)->lookahead_ms;
+    ms = sm_pitch_model_get (&self->config)->lookahead_ms;
   return MIN ((int) (ms / frame_ms + 1e-6), useful);
 }
 
-SmFollower *
-sm_pitch_follower_new (const SmPitchConfig *config)
+SmTracker *
+sm_pitch_decoder_new (const SmPitchConfig *config)
 {
-  Follower *self = g_new0 (Follower, 1);
+  Decoder *self = g_new0 (Decoder, 1);
   int rate = config->analysis.rate, past = 0;
   double seconds =
       (double) sm_ms_to_samples (config->analysis.hop_ms, rate) / rate;
@@ -263,19 +270,20 @@ sm_pitch_follower_new (const SmPitchConfig *config)
   self->config = *config;
   self->steps = (float) (seconds / SM_NOMINAL_STEP);
   self->stride = (int) MAX (lroundf (1 / self->steps), 1);
-  self->least_odds = (float) log (confidence / (1 - confidence));
+  self->least_logit = (float) log (confidence / (1 - confidence));
   self->voices = sm_voices_new (config->voices, seconds);
   if (config->method == SM_PITCH_HARMONIC)
-    self->context = sm_context_new (config);
+    self->context = sm_context_features_new (config);
 
   int delay = choose_delay (self, 1000 * seconds);
   if (self->context) {
-    past = sm_context_get_past (self->context);
-    self->context_delay = MIN (delay, sm_context_get_future (self->context));
+    past = sm_context_features_get_past (self->context);
+    self->context_delay =
+        MIN (delay, sm_context_features_get_future (self->context));
   }
   sm_ring_init (
       &self->measured, sizeof (SmCandidates), past + self->context_delay + 1);
   sm_ring_init (&self->weighed, sizeof (SmCandidates), delay + 1);
-  self->follower = (SmFollower){ push, pull, reset, free_follower, delay };
-  return &self->follower;
+  self->tracker = (SmTracker){ push, pull, reset, free_decoder, delay };
+  return &self->tracker;
 }

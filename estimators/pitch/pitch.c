@@ -3,11 +3,12 @@
 #include "pitch/methods.h"
 
 static const struct {
-  SmMeter *(*new_meter) (const SmPitchConfig *config, GError **error);
+  SmFrameEstimator *(*new_estimator) (
+      const SmPitchConfig *config, GError **error);
   int least_periods; /* of min-frequency, in a window */
 } methods[] = {
-  [SM_PITCH_HARMONIC] = { sm_harmonic_meter_new, 3 },
-  [SM_PITCH_SIEVE] = { sm_sieve_meter_new, 2 },
+  [SM_PITCH_HARMONIC] = { sm_harmonic_estimator_new, 3 },
+  [SM_PITCH_SIEVE] = { sm_sieve_estimator_new, 2 },
 };
 
 void
@@ -65,24 +66,25 @@ check_config (const SmPitchConfig *config, GError **error)
       check_window (config, error);
 }
 
-static SmMeter *
-new_meter (const void *config, GError **error)
+static SmFrameEstimator *
+new_estimator (const void *config, GError **error)
 {
-  return methods[((const SmPitchConfig *) config)->method].new_meter (
+  return methods[((const SmPitchConfig *) config)->method].new_estimator (
       config, error);
 }
 
-static SmFollower *
-new_follower (const void *config, const SmMeter *meter, guint64 *next_id)
+static SmTracker *
+new_tracker (
+    const void *config, const SmFrameEstimator *estimator, guint64 *next_id)
 {
-  return sm_pitch_follower_new (config);
+  return sm_pitch_decoder_new (config);
 }
 
 SmAnalyser *
 sm_pitch_analyser_new (const SmPitchConfig *config, GError **error)
 {
-  static const SmAnalysis analysis = { SM_FRAME_PITCH, new_meter,
-    new_follower };
+  static const SmAnalysis analysis = { SM_FRAME_PITCH, new_estimator,
+    new_tracker };
 
   if (!check_config (config, error))
     return NULL;

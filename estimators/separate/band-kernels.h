@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Loops over short runs of complex bins, and over the Hermitian band matrix
+/* Loops over short spans of complex bins, and over the Hermitian band matrix
  * that is their covariance. */
 #pragma once
 
@@ -7,6 +7,7 @@
 
 #include "dsp/cpu.h"
 
+/* Chosen, as whole vectors. */
 #define SM_LOBE_BINS 16   /* the bins over which a harmonic is coherent */
 #define SM_SKIRT_BINS 48  /* and those over which its power spreads */
 #define SM_NOTE_POINTS 32 /* the instants at which a frame's model is read */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What the listening half of the separator and its splitting half share. */
+/* What the separator's voice tracker and its splitters share. */
 #pragma once
 
 #include <sinemodel/separator.h>
@@ -18,6 +18,7 @@ sm_fall_off (float x)
   return 1 / (1 + x * x * x * x);
 }
 
+/* Derived: the 12 bands and 4 harmonics of timbre.c. */
 #define SM_TIMBRE_SIZE 16
 
 /* One pitch of one frame, with all that tells whose it is. */
@@ -26,11 +27,11 @@ typedef struct {
   float pitch;      /* semitones */
   float slope;      /* semitones a second */
   float confidence; /* 0 to 1 */
-  float freedom;    /* the ratio by which its stroke misses being a harmonic */
-  guint32 stroke;   /* shared by the pitches of an unbroken line; never 0 */
+  float mistuning; /* the ratio by which its tracklet misses being a harmonic */
+  guint32 tracklet; /* shared by the pitches of an unbroken line; never 0 */
 
   float level;                  /* dB */
   float timbre[SM_TIMBRE_SIZE]; /* dB */
   float clarity; /* the share of its power that other pitches do not hide */
   float weight;  /* 0 to 1: how surely it is a voice of its own */
-} SmSighting;
+} SmPitchObservation;

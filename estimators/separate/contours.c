@@ -4,15 +4,15 @@
 #include "dsp/maths.h"
 #include "dsp/ring.h"
 
-/* A larger ratio between neighbouring pitches starts a new note. */
+/* Chosen. A larger ratio between neighbouring pitches starts a new note. */
 #define LARGEST_GLIDE 1.12f
 
-/* A note fades to this gain, over this time, beyond its first and last pitch.
- * It does not vanish, since a note's edges are uncertain. */
+/* Chosen. A note fades to this gain, over this time, beyond its first and last
+ * pitch. It does not vanish, since a note's edges are uncertain. */
 #define OUTSIDE_GAIN 0.075f
 #define FADE_SECONDS 0.0025f
 
-/* How far back a voice's last note is looked for. */
+/* Chosen. How far back a voice's last note is looked for. */
 #define MEMORY_SECONDS 1.0
 
 struct SmContours {
@@ -104,11 +104,11 @@ add_note (SmContours *self, int voice, gint64 first, gint64 last, double centre)
 static void
 add_notes (SmContours *self, int voice, double centre, gint64 last)
 {
-  const double reach = 0.5 * self->size / self->step;
-  const gint64 end = MIN (last, (gint64) (centre + reach));
+  const double half_span = 0.5 * self->size / self->step;
+  const gint64 end = MIN (last, (gint64) (centre + half_span));
   int n_notes = 0;
 
-  for (gint64 i = MAX ((gint64) ceil (centre - reach), 0);
+  for (gint64 i = MAX ((gint64) ceil (centre - half_span), 0);
        i <= end && n_notes < SM_NOTES_PER_VOICE; i++) {
     gint64 first = i;
 

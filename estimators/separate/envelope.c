@@ -3,27 +3,31 @@
 
 #include "dsp/maths.h"
 
-/* Before anything is learnt: flat up to the knee, then 9 dB an octave down. */
+/* Chosen. Before anything is learnt: flat up to the knee, then 9 dB an octave
+ * down. */
 #define KNEE_HZ 500.0f
 #define TILT 1.5f
 
+/* Chosen: the envelope's bands, and how fast it learns. */
 #define BAND_KNEE_HZ 300.0f /* bands are even below, and logarithmic above */
 #define BANDS_PER_OCTAVE 5.0f
 #define MEMORY_SECONDS 2.0f
 #define PRIOR_SECONDS 0.3f
 #define BAND_RATE 0.5f /* orders learn at 1 */
 
-/* Only the envelope's shape is learnt, so nothing but this holds its level, in
- * log2 of power. A held note would drive the bands that it has away from the
- * others, by tens of decibels an hour. */
+/* Chosen. Only the envelope's shape is learnt, so nothing but this holds its
+ * level, in log2 of power. A held note would drive the bands that it has away
+ * from the others, by tens of decibels an hour. */
 #define MOST_DRIFT 3.0f
 
-/* Weights, where a harmonic that is wholly pure has 1 for its own power. */
+/* Chosen. Weights, where a harmonic that is wholly pure has 1 for its own
+ * power. */
 #define NEIGHBOUR_WEIGHT 0.4f
 #define PAST_WEIGHT 1.2f
 #define LEAST_PAST_TRUST 0.1f
 #define NEIGHBOURS 4 /* on each side */
 
+/* Chosen: when a note is taken to go on. */
 #define SAME_NOTE 0.08f /* the largest relative change of f0 in a frame */
 
 static int
@@ -106,16 +110,16 @@ sm_envelope_correct (const SmEnvelope *self, SmNote *note, double level)
   for (int h = 0; h < n; h++) {
     float support, mean = average_neighbours (excess, trusts, n, h, &support);
     float weight = NEIGHBOUR_WEIGHT * support / (support + 0.3f);
-    float pull = weight * (mean - excess[h]), total = trusts[h] + weight;
+    float correction = weight * (mean - excess[h]), total = trusts[h] + weight;
 
     /* A voice's harmonics swell and fade together. */
     if (h < n_past) {
       mean = average_neighbours (changes, change_trusts, n_past, h, &support);
       weight = PAST_WEIGHT * self->last_trust[h];
-      pull += weight * (mean * support / (support + 0.1f) - changes[h]);
+      correction += weight * (mean * support / (support + 0.1f) - changes[h]);
       total += weight;
     }
-    note->harmonics[h].power *= sm_exp2f (pull / total);
+    note->harmonics[h].power *= sm_exp2f (correction / total);
   }
 }
 

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What a voice's harmonics are expected to be where another voice hides them:
- * like their neighbours, like the last frame's, and like the voice's usual
- * spectral envelope. */
+/* Predicts the power of a harmonic that another voice overlaps. It uses
+ * spectral smoothness (Klapuri, 2003), the common amplitude modulation of a
+ * voice's harmonics (Li, Woodruff and Wang, 2009), and a running mean of the
+ * voice's spectral envelope. */
 #pragma once
 
 #include "separate/scene.h"
 
+/* Chosen: the values in each part of the usual envelope. */
 #define SM_ENVELOPE_BANDS 32
 #define SM_ENVELOPE_ORDERS 4
 

@@ -6,248 +6,253 @@
 #define VOICES SM_SEPARATOR_MAX_VOICES
 #define NONE (-1)
 
-/* Proof is so many seconds of sure company: the first figure where two voices
- * are allowed, rising to the second, since more roles have more chances of
- * false company. It leaks away, so that the brief overlaps of a melody's notes
- * never add up to it, and unless it was once firm it lapses at a share of
- * itself. */
-#define PROOF_SECONDS 0.003f
-#define FIRM_PROOF_SECONDS 0.05f
-#define LAPSE 0.3f
+/* Chosen. A second voice is confirmed by so many seconds of overlap: the first
+ * figure where two voices are allowed, rising to the second, since more tracks
+ * overlap more often by mistake. The sum leaks away, so that the brief overlaps
+ * of a melody's notes never add up to it. Unless it once reached the second
+ * figure, the confirmation lapses at HYSTERESIS times the threshold. */
+#define OVERLAP_SECONDS 0.003f
+#define SURE_OVERLAP_SECONDS 0.05f
+#define HYSTERESIS 0.3f
 #define LEAK_SECONDS 1.5f
-#define LESSER_PROOF 0.3f /* of that: for a third voice, and for each role */
+#define LESSER_SHARE 0.3f /* of that: for a third voice, and for each track */
 
-/* With less activity than this, pitches are the accidents of noise. */
+/* Chosen. With less activity than this, pitches are the accidents of noise. */
 #define LEAST_ACTIVITY_SECONDS 0.01f
 
-/* Company counts for less between roles of one register, which are often a note
- * and the echo of the last, and between a pitch and its harmonic. */
+/* Chosen. Overlap counts for less between tracks of one register, which are
+ * often a note and the echo of the last, and between a pitch and its harmonic.
+ */
 #define SAME_REGISTER 2.7f /* semitones */
-#define SAME_REGISTER_WORTH 0.3f
+#define SAME_REGISTER_WEIGHT 0.3f
 #define HARMONIC_TOLERANCE 0.02f
-#define HARMONIC_WORTH 0.1f
+#define HARMONIC_WEIGHT 0.1f
 
-/* Voices that start within this time of each other enter together. */
+/* Chosen. Voices that start within this time of each other enter together. */
 #define TOGETHER_SECONDS 0.15f
 
 void
-sm_roster_init (SmRoster *self, int n_voices, guint pinned, float step)
+sm_output_map_init (SmOutputMap *self, int n_voices, guint pinned, float step)
 {
-  *self = (SmRoster){
-    .n_voices = n_voices, .step = step, .pinned = pinned, .n_proven = 1
+  *self = (SmOutputMap){
+    .n_voices = n_voices, .step = step, .pinned = pinned, .n_confirmed = 1
   };
-  for (int role = 0; role < VOICES; role++)
-    self->voice_of_role[role] = pinned >> role & 1 ? role : NONE;
+  for (int track = 0; track < VOICES; track++)
+    self->voice_of_track[track] = pinned >> track & 1 ? track : NONE;
 }
 
 static float
-get_proof (const SmRoster *self, bool lesser)
+get_overlap_threshold (const SmOutputMap *self, bool lesser)
 {
-  const double seconds = PROOF_SECONDS * pow (self->n_voices - 1, 3);
+  const double seconds = OVERLAP_SECONDS * pow (self->n_voices - 1, 3);
 
-  return sm_minf ((float) seconds, FIRM_PROOF_SECONDS) *
-      (lesser ? LESSER_PROOF : 1);
+  return sm_minf ((float) seconds, SURE_OVERLAP_SECONDS) *
+      (lesser ? LESSER_SHARE : 1);
 }
 
 static float
-weigh_company (const SmLineup *lineup, const SmPortrait *roles, int a, int b)
+weigh_overlap (
+    const SmTrackPitches *pitches, const SmVoiceModel *tracks, int a, int b)
 {
-  const float weight = sm_minf (lineup->weights[a], lineup->weights[b]);
+  const float weight = sm_minf (pitches->weights[a], pitches->weights[b]);
 
   if (weight == 0)
     return 0;
 
-  const float apart = roles[a].mean_pitch - roles[b].mean_pitch;
-  const float interval = lineup->frequencies[a] / lineup->frequencies[b];
+  const float apart = tracks[a].mean_pitch - tracks[b].mean_pitch;
+  const float interval = pitches->frequencies[a] / pitches->frequencies[b];
   const float ratio = sm_maxf (interval, 1 / interval);
   const float harmonic =
       sm_fall_off ((ratio / sm_roundf (ratio) - 1) / HARMONIC_TOLERANCE);
   return weight *
-      (SAME_REGISTER_WORTH + 1 - sm_fall_off (apart / SAME_REGISTER)) *
-      (1 - (1 - HARMONIC_WORTH) * harmonic);
+      (SAME_REGISTER_WEIGHT + 1 - sm_fall_off (apart / SAME_REGISTER)) *
+      (1 - (1 - HARMONIC_WEIGHT) * harmonic);
 }
 
-/* Takes the soloist's voice from all but the first of the unpinned roles. */
+/* Takes the soloist's voice from all but the first of the unpinned tracks. */
 static void
-dismiss (SmRoster *self)
+merge_outputs (SmOutputMap *self)
 {
   const int first = g_bit_nth_lsf (~self->pinned, -1);
 
-  self->n_proven = 1;
-  for (int role = 0; role < self->n_voices; role++) {
-    if (!(self->pinned >> role & 1) && self->voice_of_role[role] != first)
-      self->voice_of_role[role] = NONE;
+  self->n_confirmed = 1;
+  for (int track = 0; track < self->n_voices; track++) {
+    if (!(self->pinned >> track & 1) && self->voice_of_track[track] != first)
+      self->voice_of_track[track] = NONE;
   }
 }
 
 void
-sm_roster_observe (
-    SmRoster *self, const SmLineup *lineup, const SmPortrait *roles)
+sm_output_map_observe (SmOutputMap *self, const SmTrackPitches *pitches,
+    const SmVoiceModel *tracks)
 {
-  const float *weights = lineup->weights, kept = 1 - self->step / LEAK_SECONDS;
+  const float *weights = pitches->weights, kept = 1 - self->step / LEAK_SECONDS;
 
   self->activity *= kept;
-  for (int role = 0; role < self->n_voices; role++)
-    self->activity += self->step * weights[role] * weights[role];
+  for (int track = 0; track < self->n_voices; track++)
+    self->activity += self->step * weights[track] * weights[track];
 
-  for (int role = 0; role < self->n_voices && self->n_voices > 1; role++) {
-    int companion = role == 0, rank = 0;
+  for (int track = 0; track < self->n_voices && self->n_voices > 1; track++) {
+    int strongest_other = track == 0, rank = 0;
 
     for (int other = 0; other < self->n_voices; other++) {
-      if (other != role && weights[other] > weights[companion])
-        companion = other;
-      rank += weights[other] > weights[role] ||
-          (weights[other] == weights[role] && other < role);
+      if (other != track && weights[other] > weights[strongest_other])
+        strongest_other = other;
+      rank += weights[other] > weights[track] ||
+          (weights[other] == weights[track] && other < track);
     }
 
     const float gained =
-        self->step * weigh_company (lineup, roles, role, companion);
-    self->company[role] = kept * self->company[role] + gained;
-    self->crowds[rank] = kept * self->crowds[rank] + gained;
-    if (self->crowds[rank] > get_proof (self, rank > 1))
-      self->n_proven = MAX (self->n_proven, rank + 1);
+        self->step * weigh_overlap (pitches, tracks, track, strongest_other);
+    self->overlap[track] = kept * self->overlap[track] + gained;
+    self->polyphony[rank] = kept * self->polyphony[rank] + gained;
+    if (self->polyphony[rank] > get_overlap_threshold (self, rank > 1))
+      self->n_confirmed = MAX (self->n_confirmed, rank + 1);
   }
-  self->is_ensemble |= self->crowds[1] > FIRM_PROOF_SECONDS;
-  if (!self->is_ensemble && self->n_proven > 1 &&
-      self->crowds[1] < get_proof (self, false) * LAPSE)
-    dismiss (self);
+  self->is_ensemble |= self->polyphony[1] > SURE_OVERLAP_SECONDS;
+  if (!self->is_ensemble && self->n_confirmed > 1 &&
+      self->polyphony[1] < get_overlap_threshold (self, false) * HYSTERESIS)
+    merge_outputs (self);
 }
 
 static bool
-lacks_a_voice (const SmRoster *self, const SmLineup *lineup)
+lacks_a_voice (const SmOutputMap *self, const SmTrackPitches *pitches)
 {
-  for (int role = 0; role < self->n_voices; role++) {
-    if (lineup->frequencies[role] > 0 && self->voice_of_role[role] == NONE)
+  for (int track = 0; track < self->n_voices; track++) {
+    if (pitches->frequencies[track] > 0 && self->voice_of_track[track] == NONE)
       return true;
   }
   return false;
 }
 
 static guint
-get_taken_voices (const SmRoster *self)
+get_taken_voices (const SmOutputMap *self)
 {
   guint taken = 0;
 
-  for (int role = 0; role < self->n_voices; role++) {
-    if (self->voice_of_role[role] != NONE)
-      taken |= 1u << self->voice_of_role[role];
+  for (int track = 0; track < self->n_voices; track++) {
+    if (self->voice_of_track[track] != NONE)
+      taken |= 1u << self->voice_of_track[track];
   }
   return taken;
 }
 
-/* The highest of the roles that sound, have no voice, and have had that much
- * company. */
+/* The highest of the tracks that sound, have no voice, and have had that much
+ * overlap. */
 static int
-find_highest (const SmRoster *self, const float *frequencies, float company)
+find_highest (const SmOutputMap *self, const float *frequencies, float overlap)
 {
   int highest = NONE;
 
-  for (int role = 0; role < self->n_voices; role++) {
-    if (self->voice_of_role[role] == NONE && self->company[role] >= company &&
-        frequencies[role] > (highest == NONE ? 0 : frequencies[highest]))
-      highest = role;
+  for (int track = 0; track < self->n_voices; track++) {
+    if (self->voice_of_track[track] == NONE &&
+        self->overlap[track] >= overlap &&
+        frequencies[track] > (highest == NONE ? 0 : frequencies[highest]))
+      highest = track;
   }
   return highest;
 }
 
-/* Gives voices, from high to low, to the entering roles that have earned one.
+/* Gives voices, from high to low, to the entering tracks that have earned one.
  */
 static void
-admit (SmRoster *self, const SmLineup *lineups, int n_lineups)
+admit (SmOutputMap *self, const SmTrackPitches *frames, int n_frames)
 {
-  const int n = MIN (n_lineups, 1 + (int) (TOGETHER_SECONDS / self->step));
+  const int n = MIN (n_frames, 1 + (int) (TOGETHER_SECONDS / self->step));
   float entries[VOICES] = { 0 };
 
   for (int i = 0; i < n; i++) {
-    for (int role = 0; role < self->n_voices; role++) {
-      if (lineups[i].frequencies[role] > 0)
-        entries[role] = lineups[i].frequencies[role];
+    for (int track = 0; track < self->n_voices; track++) {
+      if (frames[i].frequencies[track] > 0)
+        entries[track] = frames[i].frequencies[track];
     }
   }
   for (;;) {
     const guint taken = get_taken_voices (self);
     const int n_unpinned = __builtin_popcount (taken & ~self->pinned);
-    int role = NONE;
+    int track = NONE;
 
-    if (self->n_proven > 1 && n_unpinned < self->n_proven)
-      role = find_highest (self, entries, get_proof (self, true));
-    if (role == NONE && n_unpinned == 0)
-      role = find_highest (self, entries, 0);
-    if (role == NONE)
+    if (self->n_confirmed > 1 && n_unpinned < self->n_confirmed)
+      track = find_highest (self, entries, get_overlap_threshold (self, true));
+    if (track == NONE && n_unpinned == 0)
+      track = find_highest (self, entries, 0);
+    if (track == NONE)
       return;
-    self->voice_of_role[role] = g_bit_nth_lsf (~taken, -1);
+    self->voice_of_track[track] = g_bit_nth_lsf (~taken, -1);
   }
 }
 
 static int
-find_nearest_voice (const SmRoster *self, const SmPortrait *roles, int role)
+find_nearest_voice (
+    const SmOutputMap *self, const SmVoiceModel *tracks, int track)
 {
   float least = INFINITY;
   int nearest = NONE;
 
   for (int other = 0; other < self->n_voices; other++) {
-    float distance = fabsf (roles[other].mean_pitch - roles[role].mean_pitch);
+    float distance =
+        fabsf (tracks[other].mean_pitch - tracks[track].mean_pitch);
 
-    if (self->voice_of_role[other] != NONE && !(self->pinned >> other & 1) &&
+    if (self->voice_of_track[other] != NONE && !(self->pinned >> other & 1) &&
         distance < least) {
       least = distance;
-      nearest = self->voice_of_role[other];
+      nearest = self->voice_of_track[other];
     }
   }
   return nearest;
 }
 
 static void
-get_frequencies (const SmRoster *self, const SmLineup *lineup,
-    const SmPortrait *roles, float *frequencies)
+get_frequencies (const SmOutputMap *self, const SmTrackPitches *pitches,
+    const SmVoiceModel *tracks, float *frequencies)
 {
   float weights[VOICES] = { 0 };
 
   memset (frequencies, 0, self->n_voices * sizeof *frequencies);
-  for (int role = 0; role < self->n_voices; role++) {
-    if (lineup->frequencies[role] == 0)
+  for (int track = 0; track < self->n_voices; track++) {
+    if (pitches->frequencies[track] == 0)
       continue;
 
-    int voice = self->voice_of_role[role];
+    int voice = self->voice_of_track[track];
     if (voice == NONE)
-      voice = find_nearest_voice (self, roles, role);
-    if (voice != NONE && lineup->weights[role] >= weights[voice]) {
-      weights[voice] = lineup->weights[role];
-      frequencies[voice] = lineup->frequencies[role];
+      voice = find_nearest_voice (self, tracks, track);
+    if (voice != NONE && pitches->weights[track] >= weights[voice]) {
+      weights[voice] = pitches->weights[track];
+      frequencies[voice] = pitches->frequencies[track];
     }
   }
 }
 
-/* While roles share the soloist's voice, it belongs to the one that has been
+/* While tracks share the soloist's voice, it belongs to the one that has been
  * heard most, which then keeps it when the others get their own. */
 static void
-follow_soloist (SmRoster *self, const SmLineup *lineup)
+update_shared_output (SmOutputMap *self, const SmTrackPitches *pitches)
 {
   const guint unpinned = get_taken_voices (self) & ~self->pinned;
   int holder = NONE, loudest = NONE;
 
   if (__builtin_popcount (unpinned) != 1)
     return;
-  for (int role = 0; role < self->n_voices; role++) {
-    if (self->pinned >> role & 1)
+  for (int track = 0; track < self->n_voices; track++) {
+    if (self->pinned >> track & 1)
       continue;
-    self->heard[role] +=
-        self->step * (lineup->weights[role] - self->heard[role] / LEAK_SECONDS);
-    if (self->voice_of_role[role] != NONE)
-      holder = role;
-    if (loudest == NONE || self->heard[role] > self->heard[loudest])
-      loudest = role;
+    self->sounded[track] += self->step *
+        (pitches->weights[track] - self->sounded[track] / LEAK_SECONDS);
+    if (self->voice_of_track[track] != NONE)
+      holder = track;
+    if (loudest == NONE || self->sounded[track] > self->sounded[loudest])
+      loudest = track;
   }
   if (holder != NONE &&
-      self->heard[loudest] > self->heard[holder] + TOGETHER_SECONDS) {
-    self->voice_of_role[loudest] = self->voice_of_role[holder];
-    self->voice_of_role[holder] = NONE;
+      self->sounded[loudest] > self->sounded[holder] + TOGETHER_SECONDS) {
+    self->voice_of_track[loudest] = self->voice_of_track[holder];
+    self->voice_of_track[holder] = NONE;
   }
 }
 
 void
-sm_roster_assign (SmRoster *self, const SmLineup *lineups, int n_lineups,
-    const SmPortrait *roles, SmVoicing *voicing)
+sm_output_map_assign (SmOutputMap *self, const SmTrackPitches *frames,
+    int n_frames, const SmVoiceModel *tracks, SmVoicing *voicing)
 {
   for (int voice = 0; voice < self->n_voices; voice++) {
     voicing->frequencies[voice] = 0;
@@ -255,20 +260,20 @@ sm_roster_assign (SmRoster *self, const SmLineup *lineups, int n_lineups,
   }
   if (self->activity < LEAST_ACTIVITY_SECONDS)
     return;
-  follow_soloist (self, &lineups[0]);
+  update_shared_output (self, &frames[0]);
 
   /* Early, so that a voice has its first consonant. */
-  for (int i = 0; i < n_lineups; i++) {
-    if (lacks_a_voice (self, &lineups[i])) {
-      if (i == 0 || i + (int) (TOGETHER_SECONDS / self->step) < n_lineups)
-        admit (self, lineups + i, n_lineups - i);
+  for (int i = 0; i < n_frames; i++) {
+    if (lacks_a_voice (self, &frames[i])) {
+      if (i == 0 || i + (int) (TOGETHER_SECONDS / self->step) < n_frames)
+        admit (self, frames + i, n_frames - i);
       break;
     }
   }
 
-  /* Backwards, so that the frequencies end as those of the first lineup. */
-  for (int i = n_lineups - 1; i >= 0; i--) {
-    get_frequencies (self, &lineups[i], roles, voicing->frequencies);
+  /* Backwards, so that the frequencies end as those of the first frame. */
+  for (int i = n_frames - 1; i >= 0; i--) {
+    get_frequencies (self, &frames[i], tracks, voicing->frequencies);
     for (int voice = 0; voice < self->n_voices; voice++) {
       if (voicing->frequencies[voice] > 0)
         voicing->waits[voice] = (float) i * self->step;

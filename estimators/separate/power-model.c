@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The power spectrum is modelled as the harmonics' profiles on a smooth floor,
- * and fitted by expectation maximisation. That keeps the ratio of harmonics
- * that coincide as it finds it, so the envelopes set that ratio. */
+/* The power spectrum is modelled as the harmonics' line profiles on a smooth
+ * floor. It is fitted by expectation maximisation, with the multiplicative
+ * updates of non-negative matrix factorisation under the Kullback-Leibler
+ * divergence (Lee and Seung, 2001). Those leave the ratio of harmonics that
+ * coincide as they find it, so the envelopes set that ratio. */
 #include "separate/power-model.h"
 
 #include "dsp/maths.h"
@@ -11,13 +13,14 @@
 #define VOICES SM_SEPARATOR_MAX_VOICES
 #define LEAST_POWER 1e-20f
 
-/* The fit stops early on purpose: run to its end, the floor would take over
- * whatever the profiles do not match exactly. */
+/* Chosen. The fit stops early on purpose: run to its end, the floor would take
+ * over whatever the profiles do not match exactly. */
 #define FIRST_FLOOR 0.12f /* of the smoothed spectrum */
 #define STEPS_BEFORE_CORRECTION 2
 #define STEPS_AFTER_CORRECTION 1
 
-/* Smoothing reaches this far to each side, plus this share of the frequency. */
+/* Chosen. Smoothing reaches this far to each side, plus this share of the
+ * frequency. */
 #define FLOOR_HZ 240.0f
 #define FLOOR_SHARE 0.1f
 #define HARMONICS_HZ 40.0f
@@ -34,7 +37,7 @@ struct SmPowerModel {
   float bin_hz, hop_seconds;
   const SmBandKernels *kernels;
   SmEnvelope envelopes[VOICES];
-  SmBreath *breath;
+  SmNoiseAllocation *noise_allocation;
 
   /* Over the bins, with margins. */
   float *floor, *model;
@@ -50,8 +53,8 @@ new_spans (const SmPowerModel *self, float hz, float share)
   Span *spans = g_new (Span, self->n_bins);
 
   for (int k = 0; k < self->n_bins; k++) {
-    int reach = (int) (hz / self->bin_hz + 0.5f + share * (float) k);
-    int first = MAX (k - reach, 0), end = MIN (k + reach + 1, self->n_bins);
+    int radius = (int) (hz / self->bin_hz + 0.5f + share * (float) k);
+    int first = MAX (k - radius, 0), end = MIN (k + radius + 1, self->n_bins);
 
     spans[k] = (Span){ first, end, 1 / (float) (end - first) };
   }
@@ -68,7 +71,8 @@ sm_power_model_new (int voices, int n_bins, float bin_hz, float hop_seconds)
   self->bin_hz = bin_hz;
   self->hop_seconds = hop_seconds;
   self->kernels = sm_band_kernels ();
-  self->breath = sm_breath_new (voices, n_bins, bin_hz, hop_seconds);
+  self->noise_allocation =
+      sm_noise_allocation_new (voices, n_bins, bin_hz, hop_seconds);
   self->floor = SM_BINS_NEW (float, n_bins);
   self->model = SM_BINS_NEW (float, n_bins);
   self->inverse = SM_BINS_NEW (float, n_bins);
@@ -88,7 +92,7 @@ sm_power_model_new (int voices, int n_bins, float bin_hz, float hop_seconds)
 void
 sm_power_model_free (SmPowerModel *self)
 {
-  sm_breath_free (self->breath);
+  sm_noise_allocation_free (self->noise_allocation);
   SM_BINS_FREE (self->floor);
   SM_BINS_FREE (self->model);
   SM_BINS_FREE (self->inverse);
@@ -241,6 +245,6 @@ sm_power_model_fit (
     sm_envelope_learn (&self->envelopes[v], gather_voice (self, scene, v),
         level, self->hop_seconds);
   clear (self, self->noises[self->voices]);
-  sm_breath_share (
-      self->breath, scene, level, self->harmonics, self->floor, self->noises);
+  sm_noise_allocation_share (self->noise_allocation, scene, level,
+      self->harmonics, self->floor, self->noises);
 }

@@ -5,10 +5,11 @@
 #include "separate/band-kernels.h"
 #include "separate/common.h"
 
+/* Chosen, to bound the cost of a frame. */
 #define SM_MAX_HARMONICS 64
 #define SM_NOTES_PER_VOICE 3
 
-/* Arrays over bins can be indexed this far past both ends. */
+/* Derived: arrays over bins can be indexed this far past both ends. */
 #define SM_BIN_MARGIN SM_SKIRT_BINS
 #define SM_BINS_NEW(type, n) \
   (g_new0 (type, (n) + 2 * SM_BIN_MARGIN) + SM_BIN_MARGIN)
@@ -66,5 +67,5 @@ struct SmSplitter {
 };
 
 /* For frames of `size` samples. */
-SmSplitter *sm_joint_splitter_new (const SmSeparatorConfig *config, int size);
+SmSplitter *sm_wiener_filter_new (const SmSeparatorConfig *config, int size);
 SmSplitter *sm_sieve_splitter_new (const SmSeparatorConfig *config, int size);

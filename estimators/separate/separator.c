@@ -1,6 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The listener gives each voice's pitch, the contours cut that into the notes
- * of a frame, and the method's splitter shares the frame's spectrum out. */
+/* Pitch-informed source separation in the short-time Fourier domain.
+ *
+ * The voice tracker gives each voice's pitch, contours.c cuts that into the
+ * notes of a frame, and the method's splitter divides the frame's spectrum
+ * among the voices: wiener-filter.c for method=harmonic, and sieve-splitter.c
+ * for method=sieve. Overlap-add then makes each voice's audio. */
 #include <sinemodel/separator.h>
 
 #include <math.h>
@@ -19,13 +23,13 @@ static const struct {
   SmSplitter *(*new_splitter) (const SmSeparatorConfig *config, int size);
   double frame_ms;
 } methods[] = {
-  [SM_SEPARATOR_HARMONIC] = { SM_PITCH_HARMONIC, sm_joint_splitter_new, 96 },
+  [SM_SEPARATOR_HARMONIC] = { SM_PITCH_HARMONIC, sm_wiener_filter_new, 96 },
   [SM_SEPARATOR_SIEVE] = { SM_PITCH_SIEVE, sm_sieve_splitter_new, 40 },
 };
 
 struct SmSeparator {
   int voices, channels, size;
-  SmListener *listener;
+  SmVoiceTracker *tracker;
   SmContours *contours;
   SmSplitter *splitter;
   SmStft *stft;
@@ -104,19 +108,19 @@ sm_separator_new (const SmSeparatorConfig *config, GError **error)
   if (!check_config (config, error) || !sm_solver_load (error))
     return NULL;
 
-  SmListener *listener =
-      sm_listener_new (config, methods[config->method].pitch_method, error);
-  if (!listener)
+  SmVoiceTracker *tracker = sm_voice_tracker_new (
+      config, methods[config->method].pitch_method, error);
+  if (!tracker)
     return NULL;
 
   SmSeparator *self = g_new0 (SmSeparator, 1);
   const int hop = choose_hop (methods[config->method].frame_ms, config->rate);
-  const int step = sm_listener_get_step (listener);
+  const int step = sm_voice_tracker_get_step (tracker);
 
   self->voices = config->voices;
   self->channels = config->channels;
   self->size = SM_STFT_OVERLAP * hop;
-  self->listener = listener;
+  self->tracker = tracker;
   self->contours =
       sm_contours_new (config->voices, config->rate, step, self->size);
   self->splitter = methods[config->method].new_splitter (config, self->size);
@@ -135,7 +139,7 @@ sm_separator_free (SmSeparator *self)
 {
   if (!self)
     return;
-  sm_listener_free (self->listener);
+  sm_voice_tracker_free (self->tracker);
   sm_contours_free (self->contours);
   self->splitter->free (self->splitter);
   sm_stft_free (self->stft);
@@ -149,7 +153,7 @@ sm_separator_free (SmSeparator *self)
 void
 sm_separator_reset (SmSeparator *self)
 {
-  sm_listener_reset (self->listener);
+  sm_voice_tracker_reset (self->tracker);
   sm_contours_reset (self->contours);
   sm_stft_reset (self->stft);
   for (int v = 0; v < self->voices; v++)
@@ -163,14 +167,14 @@ sm_separator_push (SmSeparator *self, const float *samples, size_t n_samples)
 {
   g_return_if_fail (!self->drained);
 
-  sm_listener_push (self->listener, samples, n_samples);
+  sm_voice_tracker_push (self->tracker, samples, n_samples);
   sm_stft_push (self->stft, samples, n_samples);
 }
 
 void
 sm_separator_drain (SmSeparator *self)
 {
-  sm_listener_drain (self->listener);
+  sm_voice_tracker_drain (self->tracker);
   sm_stft_drain (self->stft);
   self->drained = true;
 }
@@ -178,18 +182,18 @@ sm_separator_drain (SmSeparator *self)
 gint64
 sm_separator_get_latency (const SmSeparator *self)
 {
-  return self->size + sm_listener_get_latency (self->listener);
+  return self->size + sm_voice_tracker_get_latency (self->tracker);
 }
 
 /* Whether the contours reach that sample, or as far as they ever will. */
 static bool
-listen_until (SmSeparator *self, gint64 position)
+track_until (SmSeparator *self, gint64 position)
 {
-  const int step = sm_listener_get_step (self->listener);
+  const int step = sm_voice_tracker_get_step (self->tracker);
   SmVoicing voicing;
 
   while (sm_contours_get_length (self->contours) * step <= position) {
-    if (!sm_listener_pull (self->listener, &voicing))
+    if (!sm_voice_tracker_pull (self->tracker, &voicing))
       return self->drained;
     sm_contours_push (self->contours, &voicing);
   }
@@ -212,7 +216,7 @@ split_next (SmSeparator *self)
   const size_t n_bins = self->size / 2 + 1, channels = self->channels;
   const gint64 centre = sm_stft_get_centre (self->stft);
 
-  if (!listen_until (self, centre + self->size / 2) ||
+  if (!track_until (self, centre + self->size / 2) ||
       !sm_stft_next (self->stft, self->spectra))
     return false;
 

@@ -8,6 +8,7 @@
 #include "dsp/window.h"
 #include "separate/scene.h"
 
+/* Chosen: the harmonics of a voice, and the ridge of their fit. */
 #define HARMONICS 10
 #define MAX_LINES (SM_SEPARATOR_MAX_VOICES * HARMONICS)
 #define RIDGE 0.01 /* keeps harmonics that coincide from cancelling */

@@ -4,6 +4,7 @@
 #include "dsp/maths.h"
 #include "dsp/periodogram.h"
 
+/* Chosen: long enough to resolve the harmonics of most voices. */
 #define WINDOW_SECONDS 0.038
 #define SIZE SM_TIMBRE_SIZE
 
@@ -15,25 +16,25 @@ static const float band_tops[] = { 300, 500, 750, 1050, 1400, 1800, 2300, 2900,
 #define LEVEL_SHARE 0.7f
 #define DEEPEST 1e-6f /* power, relative to the whole */
 
-/* Another pitch's harmonic hides one that lies this many bins from it, unless
- * its number is this many times higher, and so likely to be weaker. A hidden
- * harmonic keeps a share of its power. */
+/* Chosen. Another pitch's harmonic hides one that lies this many bins from it,
+ * unless its number is this many times higher, and so likely to be weaker. A
+ * hidden harmonic keeps a share of its power. */
 #define HIDING_BINS 1.5f
 #define HIDING_ORDER 2.0f
 #define HIDDEN_SHARE 0.3f
 
-/* This far under the loudest pitch, a weight is halved. */
+/* Chosen. This far under the loudest pitch, a weight is halved. */
 #define FAINT_DB 15.0f
 
-struct SmTimbreMeter {
+struct SmTimbreAnalyser {
   float bin_hz;
   SmPeriodogram *periodogram;
 };
 
-SmTimbreMeter *
-sm_timbre_meter_new (int rate)
+SmTimbreAnalyser *
+sm_timbre_analyser_new (int rate)
 {
-  SmTimbreMeter *self = g_new0 (SmTimbreMeter, 1);
+  SmTimbreAnalyser *self = g_new0 (SmTimbreAnalyser, 1);
   const int size = sm_fft_good_size ((int) (rate * WINDOW_SECONDS));
 
   self->bin_hz = (float) rate / (float) size;
@@ -43,20 +44,20 @@ sm_timbre_meter_new (int rate)
 }
 
 void
-sm_timbre_meter_free (SmTimbreMeter *self)
+sm_timbre_analyser_free (SmTimbreAnalyser *self)
 {
   sm_periodogram_free (self->periodogram);
   g_free (self);
 }
 
 int
-sm_timbre_meter_get_reach (const SmTimbreMeter *self)
+sm_timbre_analyser_get_half_span (const SmTimbreAnalyser *self)
 {
   return self->periodogram->size / 2;
 }
 
 static float
-read_power (const SmTimbreMeter *self, float frequency)
+read_power (const SmTimbreAnalyser *self, float frequency)
 {
   const int bin = (int) (frequency / self->bin_hz);
   float power = 0;
@@ -70,14 +71,15 @@ read_power (const SmTimbreMeter *self, float frequency)
 }
 
 static float
-get_clarity (const SmTimbreMeter *self, const SmSighting *sighting, float order,
-    const SmSighting *all, int n)
+get_clarity (const SmTimbreAnalyser *self,
+    const SmPitchObservation *observation, float order,
+    const SmPitchObservation *all, int n)
 {
-  const float frequency = order * sighting->frequency;
+  const float frequency = order * observation->frequency;
   float clarity = 1;
 
-  for (const SmSighting *other = all; other < all + n; other++) {
-    if (other == sighting)
+  for (const SmPitchObservation *other = all; other < all + n; other++) {
+    if (other == observation)
       continue;
 
     float nearest = sm_maxf (sm_roundf (frequency / other->frequency), 1);
@@ -109,15 +111,15 @@ add_to_bands (float *bands, float from, float to, float power)
 }
 
 static void
-measure (const SmTimbreMeter *self, SmSighting *sighting, const SmSighting *all,
-    int n)
+measure (const SmTimbreAnalyser *self, SmPitchObservation *observation,
+    const SmPitchObservation *all, int n)
 {
-  const float f0 = sighting->frequency;
+  const float f0 = observation->frequency;
   float powers[SIZE] = { 0 }, total = 1e-24f, clear = 0;
 
   for (int h = 1; h == 1 || (float) h * f0 < band_tops[N_BANDS - 1]; h++) {
     float order = (float) h;
-    float clarity = get_clarity (self, sighting, order, all, n);
+    float clarity = get_clarity (self, observation, order, all, n);
     float power = read_power (self, order * f0) * get_kept_share (clarity);
 
     add_to_bands (
@@ -127,39 +129,39 @@ measure (const SmTimbreMeter *self, SmSighting *sighting, const SmSighting *all,
     total += power;
     clear += power * clarity;
   }
-  sighting->level = sm_power_to_db (total);
-  sighting->clarity = clear / total;
+  observation->level = sm_power_to_db (total);
+  observation->clarity = clear / total;
   for (int i = 0; i < SIZE; i++)
-    sighting->timbre[i] = sm_power_to_db (powers[i] + DEEPEST * total) -
-        LEVEL_SHARE * sighting->level;
+    observation->timbre[i] = sm_power_to_db (powers[i] + DEEPEST * total) -
+        LEVEL_SHARE * observation->level;
 }
 
 /* An echo of the last note is faint, and a false octave has no harmonics of its
  * own. */
 static void
-weigh (SmSighting *sightings, int n)
+weigh (SmPitchObservation *observations, int n)
 {
   float loudest = -INFINITY;
 
   for (int i = 0; i < n; i++)
-    loudest = sm_maxf (loudest, sightings[i].level);
+    loudest = sm_maxf (loudest, observations[i].level);
   for (int i = 0; i < n; i++) {
-    SmSighting *sighting = &sightings[i];
+    SmPitchObservation *observation = &observations[i];
 
-    sighting->weight = sighting->confidence * sighting->confidence *
-        sm_fall_off ((loudest - sighting->level) / FAINT_DB) *
-        get_kept_share (sighting->clarity);
+    observation->weight = observation->confidence * observation->confidence *
+        sm_fall_off ((loudest - observation->level) / FAINT_DB) *
+        get_kept_share (observation->clarity);
   }
 }
 
 void
-sm_timbre_meter_run (
-    SmTimbreMeter *self, const float *centre, SmSighting *sightings, int n)
+sm_timbre_analyser_measure (SmTimbreAnalyser *self, const float *centre,
+    SmPitchObservation *observations, int n)
 {
   if (n == 0)
     return;
   sm_periodogram_transform (self->periodogram, centre);
   for (int i = 0; i < n; i++)
-    measure (self, &sightings[i], sightings, n);
-  weigh (sightings, n);
+    measure (self, &observations[i], observations, n);
+  weigh (observations, n);
 }

@@ -1,5 +1,4 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The search deals in roles. The roster says which voice each one is. */
 #include "separate/voice-assignment.h"
 
 #include "dsp/maths.h"
@@ -7,27 +6,28 @@
 #include "separate/output-map.h"
 
 #define VOICES SM_SEPARATOR_MAX_VOICES
-#define NOBODY (-1)
+#define UNASSIGNED (-1)
 
+/* Chosen: the size of the search, and the costs of single events. */
 #define BEAM 32
-#define BEAM_WIDTH 25.0f /* the most cost above the best that is kept */
-#define MAX_ALIKE 4      /* hypotheses that differ only in their past */
-#define DISSENT 1.0f     /* for each frame that was decided otherwise */
-#define HANDOVER 6.0f    /* for a stroke that changes its voice */
+#define BEAM_WIDTH 25.0f       /* the most cost above the best that is kept */
+#define MAX_ALIKE 4            /* hypotheses that differ only in their past */
+#define DISAGREEMENT_COST 1.0f /* for each frame that was decided otherwise */
+#define SWITCH_COST 6.0f       /* for a tracklet that changes its voice */
 
-/* Costs a second. */
-#define CROSSING 80.0f          /* two voices out of their usual order */
-#define IGNORING 15.0f          /* a pitch that nobody gets */
-#define IGNORING_CERTAIN 300.0f /* more, at full confidence */
-#define PIN_REWARD 300.0f       /* a pitch that goes where it is pinned */
+/* Chosen. Costs a second. */
+#define CROSSING_COST 80.0f         /* two voices out of their usual order */
+#define CLUTTER_COST 15.0f          /* a pitch that no track gets */
+#define CERTAIN_CLUTTER_COST 300.0f /* more, at full confidence */
+#define PIN_REWARD 300.0f           /* a pitch that goes where it is pinned */
 
-/* How far ahead the roster is told what is likely to come. */
+/* Chosen. How far ahead the output map is told what is likely to come. */
 #define PREVIEW_SECONDS 0.35
 
 typedef struct {
   float cost;
   guint8 parent;       /* among the choices of the frame before */
-  gint8 takes[VOICES]; /* each role's sighting, or NOBODY */
+  gint8 taken[VOICES]; /* each track's observation, or UNASSIGNED */
 } Choice;
 
 /* The cheapest first. */
@@ -37,52 +37,53 @@ typedef struct {
 } Choices;
 
 typedef struct {
-  float frequencies[VOICES], weights[VOICES]; /* of the sightings */
+  float frequencies[VOICES], weights[VOICES]; /* of the observations */
   Choice choices[BEAM];
 } Frame;
 
 typedef struct {
   float cost;
-  SmPortrait roles[VOICES];
+  SmVoiceModel tracks[VOICES];
 } Hypothesis;
 
-struct SmCasting {
+struct SmVoiceAssignment {
   int n_voices, delay;
   float step;
   SmPitchRange pins[VOICES];
-  SmRoster roster;
-  SmMetric metric;
+  SmOutputMap outputs;
+  SmTimbreDistance timbre_distance;
 
   SmRing frames; /* those not yet decided */
-  SmLineup *preview;
+  SmTrackPitches *preview;
   int n_preview, n_alive;
   Hypothesis *alive, *spare; /* BEAM each; `alive` matches the last choices */
 };
 
 static bool
-is_pinned (const SmCasting *self, int role)
+is_pinned (const SmVoiceAssignment *self, int track)
 {
-  return self->pins[role].min_frequency > 0 ||
-      self->pins[role].max_frequency > 0;
+  return self->pins[track].min_frequency > 0 ||
+      self->pins[track].max_frequency > 0;
 }
 
-SmCasting *
-sm_casting_new (const SmSeparatorConfig *config, double step, int delay)
+SmVoiceAssignment *
+sm_voice_assignment_new (
+    const SmSeparatorConfig *config, double step, int delay)
 {
-  SmCasting *self = g_new0 (SmCasting, 1);
+  SmVoiceAssignment *self = g_new0 (SmVoiceAssignment, 1);
   guint pinned = 0;
 
   self->n_voices = config->voices;
   self->delay = delay;
   self->step = (float) step;
   memcpy (self->pins, config->pins, sizeof self->pins);
-  for (int role = 0; role < self->n_voices; role++)
-    pinned |= (guint) is_pinned (self, role) << role;
-  sm_roster_init (&self->roster, self->n_voices, pinned, self->step);
-  sm_metric_init (&self->metric);
+  for (int track = 0; track < self->n_voices; track++)
+    pinned |= (guint) is_pinned (self, track) << track;
+  sm_output_map_init (&self->outputs, self->n_voices, pinned, self->step);
+  sm_timbre_distance_init (&self->timbre_distance);
   sm_ring_init (&self->frames, sizeof (Frame), delay + 1);
   self->n_preview = MIN ((int) (PREVIEW_SECONDS / step), delay) + 1;
-  self->preview = g_new0 (SmLineup, self->n_preview);
+  self->preview = g_new0 (SmTrackPitches, self->n_preview);
   self->n_alive = 1;
   self->alive = g_new0 (Hypothesis, BEAM);
   self->spare = g_new0 (Hypothesis, BEAM);
@@ -90,7 +91,7 @@ sm_casting_new (const SmSeparatorConfig *config, double step, int delay)
 }
 
 void
-sm_casting_free (SmCasting *self)
+sm_voice_assignment_free (SmVoiceAssignment *self)
 {
   sm_ring_clear (&self->frames);
   g_free (self->preview);
@@ -100,13 +101,13 @@ sm_casting_free (SmCasting *self)
 }
 
 void
-sm_casting_reset (SmCasting *self)
+sm_voice_assignment_reset (SmVoiceAssignment *self)
 {
   sm_ring_reset (&self->frames);
   self->n_alive = 1;
   self->alive[0].cost = 0;
-  for (int role = 0; role < self->n_voices; role++)
-    sm_portrait_update (&self->alive[0].roles[role], NULL, 1);
+  for (int track = 0; track < self->n_voices; track++)
+    sm_voice_model_update (&self->alive[0].tracks[track], NULL, 1);
 }
 
 static void
@@ -121,81 +122,83 @@ offer (Choices *choices, const Choice *choice)
   choices->all[place] = *choice;
 }
 
-/* The cost of a role for a sighting, whatever the other roles take. */
+/* The cost of a track for an observation, whatever the other tracks take. */
 static float
-judge (const SmCasting *self, const SmPortrait *roles, int role,
-    const SmSighting *sighting)
+get_track_cost (const SmVoiceAssignment *self, const SmVoiceModel *tracks,
+    int track, const SmPitchObservation *observation)
 {
-  const SmPitchRange *pin = &self->pins[role];
+  const SmPitchRange *pin = &self->pins[track];
 
-  if (sighting->frequency < pin->min_frequency ||
-      (pin->max_frequency > 0 && sighting->frequency > pin->max_frequency))
+  if (observation->frequency < pin->min_frequency ||
+      (pin->max_frequency > 0 && observation->frequency > pin->max_frequency))
     return INFINITY;
 
-  float cost =
-      sm_portrait_judge (&roles[role], &self->metric, sighting, self->step);
-  if (is_pinned (self, role))
+  float cost = sm_voice_model_get_cost (
+      &tracks[track], &self->timbre_distance, observation, self->step);
+  if (is_pinned (self, track))
     cost -= PIN_REWARD * self->step;
   for (int other = 0; other < self->n_voices; other++) {
-    if (roles[other].stroke == sighting->stroke &&
-        roles[role].stroke != sighting->stroke)
-      return cost + HANDOVER;
+    if (tracks[other].tracklet == observation->tracklet &&
+        tracks[track].tracklet != observation->tracklet)
+      return cost + SWITCH_COST;
   }
   return cost;
 }
 
-/* The sightings that are taken already are the higher ones. */
+/* The observations that are taken already are the higher ones. */
 static float
-judge_order (const SmCasting *self, const Choice *choice, int role)
+get_order_cost (const SmVoiceAssignment *self, const Choice *choice, int track)
 {
-  const SmPortrait *roles = self->alive[choice->parent].roles;
+  const SmVoiceModel *tracks = self->alive[choice->parent].tracks;
   float cost = 0;
 
   for (int other = 0; other < self->n_voices; other++) {
-    if (choice->takes[other] != NOBODY)
-      cost += CROSSING * self->step *
-          sm_portrait_lies_above (&roles[role], &roles[other]);
+    if (choice->taken[other] != UNASSIGNED)
+      cost += CROSSING_COST * self->step *
+          sm_voice_model_lies_above (&tracks[track], &tracks[other]);
   }
   return cost;
 }
 
-/* Offers every way to go on from one choice with sighting `index`. */
+/* Offers every way to go on from one choice with observation `index`. */
 static void
-branch (const SmCasting *self, const Choice *from, const float *costs,
-    const SmSighting *sighting, int index, Choices *out)
+branch (const SmVoiceAssignment *self, const Choice *from, const float *costs,
+    const SmPitchObservation *observation, int index, Choices *out)
 {
-  const SmPortrait *roles = self->alive[from->parent].roles;
-  bool offered_newcomer = false;
+  const SmVoiceModel *tracks = self->alive[from->parent].tracks;
+  bool offered_birth = false;
   Choice choice = *from;
 
   choice.cost += self->step *
-      (IGNORING +
-          IGNORING_CERTAIN *
-              (sighting->weight + sighting->confidence * sighting->confidence) /
+      (CLUTTER_COST +
+          CERTAIN_CLUTTER_COST *
+              (observation->weight +
+                  observation->confidence * observation->confidence) /
               2);
   offer (out, &choice);
-  for (int role = 0; role < self->n_voices; role++) {
-    bool is_newcomer = !roles[role].stroke && !is_pinned (self, role);
+  for (int track = 0; track < self->n_voices; track++) {
+    bool is_birth = !tracks[track].tracklet && !is_pinned (self, track);
 
-    if (from->takes[role] != NOBODY || (is_newcomer && offered_newcomer))
+    if (from->taken[track] != UNASSIGNED || (is_birth && offered_birth))
       continue;
-    offered_newcomer |= is_newcomer;
+    offered_birth |= is_birth;
     choice = *from;
-    choice.takes[role] = (gint8) index;
-    choice.cost += costs[role] + judge_order (self, from, role);
+    choice.taken[track] = (gint8) index;
+    choice.cost += costs[track] + get_order_cost (self, from, track);
     offer (out, &choice);
   }
 }
 
 static Choices
-search (const SmCasting *self, const SmSighting *sightings, int n)
+search (const SmVoiceAssignment *self, const SmPitchObservation *observations,
+    int n)
 {
   Choices choices = { 0 };
 
   for (int i = 0; i < self->n_alive; i++) {
     Choice choice = { .cost = self->alive[i].cost, .parent = (guint8) i };
 
-    memset (choice.takes, NOBODY, sizeof choice.takes);
+    memset (choice.taken, UNASSIGNED, sizeof choice.taken);
     offer (&choices, &choice);
   }
   for (int index = 0; index < n; index++) {
@@ -203,83 +206,87 @@ search (const SmCasting *self, const SmSighting *sightings, int n)
     Choices next = { 0 };
 
     for (int i = 0; i < self->n_alive; i++) {
-      for (int role = 0; role < self->n_voices; role++)
-        costs[i][role] =
-            judge (self, self->alive[i].roles, role, &sightings[index]);
+      for (int track = 0; track < self->n_voices; track++)
+        costs[i][track] = get_track_cost (
+            self, self->alive[i].tracks, track, &observations[index]);
     }
     for (int i = 0; i < choices.count; i++)
       branch (self, &choices.all[i], costs[choices.all[i].parent],
-          &sightings[index], index, &next);
+          &observations[index], index, &next);
     choices = next;
   }
   return choices;
 }
 
 static int
-count_alike (const SmCasting *self, const Hypothesis *all, int newest)
+count_alike (const SmVoiceAssignment *self, const Hypothesis *all, int newest)
 {
   int count = 0;
 
   for (int i = 0; i < newest; i++) {
-    int role = 0;
+    int track = 0;
 
-    while (role < self->n_voices &&
-        all[i].roles[role].stroke == all[newest].roles[role].stroke)
-      role++;
-    count += role == self->n_voices;
+    while (track < self->n_voices &&
+        all[i].tracks[track].tracklet == all[newest].tracks[track].tracklet)
+      track++;
+    count += track == self->n_voices;
   }
   return count;
 }
 
-static SmLineup
-get_lineup (const SmCasting *self, const Frame *frame, const Choice *choice)
+static SmTrackPitches
+get_track_pitches (
+    const SmVoiceAssignment *self, const Frame *frame, const Choice *choice)
 {
-  SmLineup lineup = { 0 };
+  SmTrackPitches pitches = { 0 };
 
-  for (int role = 0; role < self->n_voices; role++) {
-    if (choice->takes[role] != NOBODY) {
-      lineup.frequencies[role] = frame->frequencies[choice->takes[role]];
-      lineup.weights[role] = frame->weights[choice->takes[role]];
+  for (int track = 0; track < self->n_voices; track++) {
+    if (choice->taken[track] != UNASSIGNED) {
+      pitches.frequencies[track] = frame->frequencies[choice->taken[track]];
+      pitches.weights[track] = frame->weights[choice->taken[track]];
     }
   }
-  return lineup;
+  return pitches;
 }
 
 static void
-learn_metric (SmCasting *self, const Choice *best, const SmSighting *sightings)
+learn_timbre_distance (SmVoiceAssignment *self, const Choice *best,
+    const SmPitchObservation *observations)
 {
-  for (int role = 0; role < self->n_voices; role++) {
-    if (best->takes[role] == NOBODY)
+  for (int track = 0; track < self->n_voices; track++) {
+    if (best->taken[track] == UNASSIGNED)
       continue;
 
-    const SmSighting *sighting = &sightings[best->takes[role]];
-    sm_metric_learn (&self->metric, sighting->timbre,
-        self->alive[0].roles[role].timbre, self->step * sighting->confidence);
+    const SmPitchObservation *observation = &observations[best->taken[track]];
+    sm_timbre_distance_learn (&self->timbre_distance, observation->timbre,
+        self->alive[0].tracks[track].timbre,
+        self->step * observation->confidence);
   }
 }
 
 void
-sm_casting_push (SmCasting *self, const SmSighting *sightings, int n)
+sm_voice_assignment_push (
+    SmVoiceAssignment *self, const SmPitchObservation *observations, int n)
 {
-  const Choices found = search (self, sightings, n);
+  const Choices found = search (self, observations, n);
   Frame *frame = sm_ring_push (&self->frames);
   Hypothesis *next = self->spare;
   int kept = 0;
 
   for (int i = 0; i < n; i++) {
-    frame->frequencies[i] = sightings[i].frequency;
-    frame->weights[i] = sightings[i].weight;
+    frame->frequencies[i] = observations[i].frequency;
+    frame->weights[i] = observations[i].weight;
   }
   for (const Choice *choice = found.all; choice < found.all + found.count &&
        choice->cost <= found.all[0].cost + BEAM_WIDTH;
        choice++) {
     next[kept].cost = choice->cost - found.all[0].cost;
-    for (int role = 0; role < self->n_voices; role++) {
-      const int index = (int) choice->takes[role];
+    for (int track = 0; track < self->n_voices; track++) {
+      const int index = (int) choice->taken[track];
 
-      next[kept].roles[role] = self->alive[choice->parent].roles[role];
-      sm_portrait_update (&next[kept].roles[role],
-          index == NOBODY ? NULL : &sightings[index], self->step);
+      next[kept].tracks[track] = self->alive[choice->parent].tracks[track];
+      sm_voice_model_update (&next[kept].tracks[track],
+          index == UNASSIGNED ? NULL : &observations[index], self->step);
     }
     if (count_alike (self, next, kept) < MAX_ALIKE)
       frame->choices[kept++] = *choice;
@@ -287,16 +294,16 @@ sm_casting_push (SmCasting *self, const SmSighting *sightings, int n)
   self->spare = self->alive;
   self->alive = next;
   self->n_alive = kept;
-  learn_metric (self, &found.all[0], sightings);
+  learn_timbre_distance (self, &found.all[0], observations);
 
-  const SmLineup newest = get_lineup (self, frame, &found.all[0]);
-  sm_roster_observe (&self->roster, &newest, self->alive[0].roles);
+  const SmTrackPitches newest = get_track_pitches (self, frame, &found.all[0]);
+  sm_output_map_observe (&self->outputs, &newest, self->alive[0].tracks);
 }
 
 /* Follows every hypothesis back to the frame that is due, where `choices` gets
  * the index of its choice, and sets the preview from the best. */
 static void
-trace_back (SmCasting *self, guint8 *choices)
+trace_back (SmVoiceAssignment *self, guint8 *choices)
 {
   for (int i = 0; i < self->n_alive; i++)
     choices[i] = (guint8) i;
@@ -306,14 +313,15 @@ trace_back (SmCasting *self, guint8 *choices)
 
     if (ahead < self->n_preview)
       self->preview[ahead] =
-          get_lineup (self, frame, &frame->choices[choices[0]]);
+          get_track_pitches (self, frame, &frame->choices[choices[0]]);
     for (int i = 0; ahead > 0 && i < self->n_alive; i++)
       choices[i] = frame->choices[choices[i]].parent;
   }
 }
 
 bool
-sm_casting_pull (SmCasting *self, bool ended, SmVoicing *voicing)
+sm_voice_assignment_pull (
+    SmVoiceAssignment *self, bool ended, SmVoicing *voicing)
 {
   const int n_waiting = sm_ring_get_length (&self->frames);
   guint8 choices[BEAM] = { 0 };
@@ -324,10 +332,10 @@ sm_casting_pull (SmCasting *self, bool ended, SmVoicing *voicing)
 
   const Choice *due = ((const Frame *) sm_ring_pop (&self->frames))->choices;
   for (int i = 1; i < self->n_alive; i++) {
-    if (memcmp (due[choices[i]].takes, due[choices[0]].takes, VOICES) != 0)
-      self->alive[i].cost += DISSENT;
+    if (memcmp (due[choices[i]].taken, due[choices[0]].taken, VOICES) != 0)
+      self->alive[i].cost += DISAGREEMENT_COST;
   }
-  sm_roster_assign (&self->roster, self->preview,
-      MIN (n_waiting, self->n_preview), self->alive[0].roles, voicing);
+  sm_output_map_assign (&self->outputs, self->preview,
+      MIN (n_waiting, self->n_preview), self->alive[0].tracks, voicing);
   return true;
 }

@@ -1,23 +1,27 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Decides which voice has each pitch, by a beam search in which every
- * hypothesis keeps its own portraits of the voices. */
+/* Assigns pitches to tracks by beam search. It is multiple hypothesis tracking
+ * (Reid, 1979) with a fixed decision delay, in which each hypothesis keeps its
+ * own model of each track's voice. output-map.c then maps the tracks to the
+ * outputs. */
 #pragma once
 
 #include "separate/voice-model.h"
 
-typedef struct SmCasting SmCasting;
+typedef struct SmVoiceAssignment SmVoiceAssignment;
 
 /* Frames are `step` seconds apart, and each is decided `delay` frames later. */
-SmCasting *sm_casting_new (
+SmVoiceAssignment *sm_voice_assignment_new (
     const SmSeparatorConfig *config, double step, int delay);
-void sm_casting_free (SmCasting *self);
+void sm_voice_assignment_free (SmVoiceAssignment *self);
 
-/* Forgets the frames, and keeps the best portraits. */
-void sm_casting_reset (SmCasting *self);
+/* Drops the frames, and keeps the best hypothesis's voice models. */
+void sm_voice_assignment_reset (SmVoiceAssignment *self);
 
 /* One frame's pitches, highest first. Pull after each. */
-void sm_casting_push (SmCasting *self, const SmSighting *sightings, int n);
+void sm_voice_assignment_push (
+    SmVoiceAssignment *self, const SmPitchObservation *observations, int n);
 
 /* If a frame is due, or any is left of a stream that has ended, writes what the
  * voices do in it. */
-bool sm_casting_pull (SmCasting *self, bool ended, SmVoicing *voicing);
+bool sm_voice_assignment_pull (
+    SmVoiceAssignment *self, bool ended, SmVoicing *voicing);

@@ -5,17 +5,19 @@
 #include "dsp/solver.h"
 
 #define SIZE SM_TIMBRE_SIZE
-#define MEMORY_SECONDS 20.0
-#define LESSONS_PER_INVERSE 8
 
-/* Variance that is added, in dB^2: always, and at first. The second fades once
- * the evidence passes PRIOR_SECONDS. */
+/* Chosen: how fast the covariance of timbres is learnt. */
+#define MEMORY_SECONDS 20.0
+#define UPDATES_PER_INVERSE 8
+
+/* Chosen. Variance that is added, in dB^2: always, and at first. The second
+ * fades once the evidence passes PRIOR_SECONDS. */
 #define LEAST_VARIANCE 1.0
 #define PRIOR_VARIANCE 70.0
 #define PRIOR_SECONDS 0.3
 
 static void
-invert (SmMetric *self)
+invert (SmTimbreDistance *self)
 {
   const double added = LEAST_VARIANCE +
       PRIOR_VARIANCE * PRIOR_SECONDS / (self->seconds + PRIOR_SECONDS);
@@ -34,15 +36,15 @@ invert (SmMetric *self)
 }
 
 void
-sm_metric_init (SmMetric *self)
+sm_timbre_distance_init (SmTimbreDistance *self)
 {
-  *self = (SmMetric){ 0 };
+  *self = (SmTimbreDistance){ 0 };
   invert (self);
 }
 
 void
-sm_metric_learn (
-    SmMetric *self, const float *timbre, const float *mean, double seconds)
+sm_timbre_distance_learn (SmTimbreDistance *self, const float *timbre,
+    const float *mean, double seconds)
 {
   self->seconds = MIN (self->seconds + seconds, MEMORY_SECONDS);
 
@@ -55,12 +57,13 @@ sm_metric_learn (
           share * ((timbre[i] - mean[i]) * (timbre[j] - mean[j]) - *entry);
     }
   }
-  if (++self->stale == LESSONS_PER_INVERSE)
+  if (++self->stale == UPDATES_PER_INVERSE)
     invert (self);
 }
 
 float
-sm_metric_measure (const SmMetric *self, const float *a, const float *b)
+sm_timbre_distance_measure (
+    const SmTimbreDistance *self, const float *a, const float *b)
 {
   float error[SIZE], distance = 0;
 
@@ -78,37 +81,39 @@ sm_metric_measure (const SmMetric *self, const float *a, const float *b)
   return sm_maxf (distance, 0);
 }
 
-/* Costs a second, for each unit of surprise. Frames that follow each other say
- * much the same, so these are far below the frame rate. */
+/* Chosen. Costs a second, for each unit of surprisal. Frames that follow each
+ * other say much the same, so these are far below the frame rate. */
 #define REGISTER_WEIGHT 9.0f
 #define RECENT_WEIGHT 1.0f
 #define TIMBRE_WEIGHT 13.0f
-#define NEWCOMER_SURPRISE 2.5f
+#define BIRTH_SURPRISAL 2.5f
 
-/* Costs for starting a stroke. */
+/* Chosen. Costs for starting a tracklet. */
 #define START 0.25f
 #define FIRST_START 1.5f
 #define LEAP_WEIGHT 0.25f
 
-/* Deviations, in semitones. */
+/* Chosen. Deviations, in semitones. */
 #define PRIOR_REGISTER 2.0f
 #define UNKNOWN_REGISTER 12.0f
 #define RECENT_REGISTER 3.0f
 #define LEGATO_LEAP 2.0f
 #define RESTED_LEAP 5.0f /* after a second or more */
 
-/* Talkers and singers go higher as they get louder. So a loud note between two
- * registers is the lower voice's. Effort is the level over the voice's mean, in
- * dB; a low level is mostly a consonant, and says nothing of the pitch. */
+/* Chosen. Talkers and singers go higher as they get louder. So a loud note
+ * between two registers is the lower voice's. Effort is the level over the
+ * voice's mean, in dB; a low level is mostly a consonant, and says nothing of
+ * the pitch. */
 #define LEAST_EFFORT (-2.0f)
 #define MOST_EFFORT 15.0f
-#define PRIOR_LIFT 0.5f         /* semitones a dB */
-#define PRIOR_LIFT_TRUST 150.0f /* dB^2 s */
+#define PRIOR_LIFT 0.5f          /* semitones a dB */
+#define PRIOR_LIFT_WEIGHT 150.0f /* dB^2 s */
 
-#define TYPICAL_TIMBRE_DISTANCE 20.0f /* squared, under the metric */
+/* Chosen: the shape of the cost of a timbre. */
+#define TYPICAL_TIMBRE_DISTANCE 20.0f /* squared, by SmTimbreDistance */
 #define TIMBRE_TAIL 8.0f
 
-/* The evidence that a prior is worth, and how much is remembered. */
+/* Chosen. The evidence that a prior is worth, and how much is remembered. */
 #define PRIOR_REGISTER_SECONDS 1.0f
 #define UNKNOWN_REGISTER_SECONDS 0.04f
 #define UNKNOWN_TIMBRE_SECONDS 0.1f
@@ -117,12 +122,13 @@ sm_metric_measure (const SmMetric *self, const float *a, const float *b)
 #define RECENT_SECONDS 1.0f
 #define TIMBRE_SECONDS 5.0f
 
-#define LEAST_EVIDENCE 0.02f /* of a sighting that is wholly doubtful */
+/* Chosen, so that every observation counts a little. */
+#define LEAST_EVIDENCE 0.02f /* of an observation that has no confidence */
 
 /* Student's t with four degrees of freedom, so that one wild value is not
  * decisive. */
 static float
-surprise (float error, float variance)
+surprisal (float error, float variance)
 {
   return 0.5f * sm_logf (variance) +
       2.5f * sm_logf (1 + error * error / (4 * variance));
@@ -136,32 +142,33 @@ remainder_of (float prior_seconds, float seconds)
 }
 
 static float
-get_effort (const SmPortrait *self, const SmSighting *sighting)
+get_effort (const SmVoiceModel *self, const SmPitchObservation *observation)
 {
   return sm_clampf (
-             sighting->level - self->mean_level, LEAST_EFFORT, MOST_EFFORT) -
+             observation->level - self->mean_level, LEAST_EFFORT, MOST_EFFORT) -
       self->mean_effort;
 }
 
 static float
-judge_start (const SmPortrait *self, const SmSighting *sighting)
+cost_of_start (const SmVoiceModel *self, const SmPitchObservation *observation)
 {
   const float variance = LEGATO_LEAP * LEGATO_LEAP +
       RESTED_LEAP * RESTED_LEAP * sm_minf (self->rested, 1);
 
   return START +
-      LEAP_WEIGHT * surprise (sighting->pitch - self->pitch, variance);
+      LEAP_WEIGHT * surprisal (observation->pitch - self->pitch, variance);
 }
 
 static float
-judge_register (const SmPortrait *self, const SmSighting *sighting)
+cost_of_register (
+    const SmVoiceModel *self, const SmPitchObservation *observation)
 {
   const float seconds = self->seconds;
   const float slope =
-      (self->covariance * seconds + PRIOR_LIFT * PRIOR_LIFT_TRUST) /
-      (self->effort_variance * seconds + PRIOR_LIFT_TRUST);
-  const float pitch = sighting->pitch,
-              lift = slope * get_effort (self, sighting);
+      (self->covariance * seconds + PRIOR_LIFT * PRIOR_LIFT_WEIGHT) /
+      (self->effort_variance * seconds + PRIOR_LIFT_WEIGHT);
+  const float pitch = observation->pitch,
+              lift = slope * get_effort (self, observation);
   const float unknown = UNKNOWN_REGISTER * UNKNOWN_REGISTER *
       remainder_of (UNKNOWN_REGISTER_SECONDS, seconds);
   float variance = sm_maxf (self->pitch_variance -
@@ -171,41 +178,46 @@ judge_register (const SmPortrait *self, const SmSighting *sighting)
   variance += (PRIOR_REGISTER * PRIOR_REGISTER - variance) *
       remainder_of (PRIOR_REGISTER_SECONDS, seconds);
   return REGISTER_WEIGHT *
-      surprise (pitch - self->mean_pitch - lift, variance + unknown) +
+      surprisal (pitch - self->mean_pitch - lift, variance + unknown) +
       RECENT_WEIGHT *
-      surprise (pitch - self->recent_pitch - lift / 2,
+      surprisal (pitch - self->recent_pitch - lift / 2,
           RECENT_REGISTER * RECENT_REGISTER + unknown);
 }
 
 static float
-judge_timbre (
-    const SmPortrait *self, const SmMetric *metric, const SmSighting *sighting)
+cost_of_timbre (const SmVoiceModel *self,
+    const SmTimbreDistance *timbre_distance,
+    const SmPitchObservation *observation)
 {
   const float known =
       1 - remainder_of (UNKNOWN_TIMBRE_SECONDS, self->timbre_seconds);
-  const float distance =
-      sm_metric_measure (metric, sighting->timbre, self->timbre);
+  const float distance = sm_timbre_distance_measure (
+      timbre_distance, observation->timbre, self->timbre);
 
-  return TIMBRE_WEIGHT * known * sighting->clarity * TIMBRE_TAIL *
+  return TIMBRE_WEIGHT * known * observation->clarity * TIMBRE_TAIL *
       sm_logf (
           (TIMBRE_TAIL + distance) / (TIMBRE_TAIL + TYPICAL_TIMBRE_DISTANCE));
 }
 
 float
-sm_portrait_judge (const SmPortrait *self, const SmMetric *metric,
-    const SmSighting *sighting, float seconds)
+sm_voice_model_get_cost (const SmVoiceModel *self,
+    const SmTimbreDistance *timbre_distance,
+    const SmPitchObservation *observation, float seconds)
 {
-  seconds *= (1 + sighting->confidence) / 2;
-  if (!self->stroke)
+  seconds *= (1 + observation->confidence) / 2;
+  if (!self->tracklet)
     return START + FIRST_START +
-        seconds * (REGISTER_WEIGHT + RECENT_WEIGHT) * NEWCOMER_SURPRISE;
-  return (self->stroke == sighting->stroke ? 0 : judge_start (self, sighting)) +
+        seconds * (REGISTER_WEIGHT + RECENT_WEIGHT) * BIRTH_SURPRISAL;
+  return (self->tracklet == observation->tracklet
+                 ? 0
+                 : cost_of_start (self, observation)) +
       seconds *
-      (judge_register (self, sighting) + judge_timbre (self, metric, sighting));
+      (cost_of_register (self, observation) +
+          cost_of_timbre (self, timbre_distance, observation));
 }
 
 float
-sm_portrait_lies_above (const SmPortrait *self, const SmPortrait *other)
+sm_voice_model_lies_above (const SmVoiceModel *self, const SmVoiceModel *other)
 {
   const float seconds = sm_minf (self->seconds, other->seconds);
 
@@ -214,27 +226,29 @@ sm_portrait_lies_above (const SmPortrait *self, const SmPortrait *other)
 }
 
 static void
-learn_register (SmPortrait *self, const SmSighting *sighting, float seconds)
+learn_register (
+    SmVoiceModel *self, const SmPitchObservation *observation, float seconds)
 {
   self->seconds = sm_minf (self->seconds + seconds, REGISTER_SECONDS);
 
   const float share = seconds / self->seconds, kept = 1 - share;
-  self->mean_level += share * (sighting->level - self->mean_level);
+  self->mean_level += share * (observation->level - self->mean_level);
 
-  const float pitch = sighting->pitch - self->mean_pitch;
-  const float effort = get_effort (self, sighting);
+  const float pitch = observation->pitch - self->mean_pitch;
+  const float effort = get_effort (self, observation);
   self->mean_pitch += share * pitch;
   self->mean_effort += share * effort;
   self->pitch_variance = kept * (self->pitch_variance + share * pitch * pitch);
   self->effort_variance =
       kept * (self->effort_variance + share * effort * effort);
   self->covariance = kept * (self->covariance + share * pitch * effort);
-  self->recent_pitch += (sighting->pitch - self->recent_pitch) *
+  self->recent_pitch += (observation->pitch - self->recent_pitch) *
       sm_maxf (share, seconds / RECENT_SECONDS);
 }
 
 static void
-learn_timbre (SmPortrait *self, const SmSighting *sighting, float seconds)
+learn_timbre (
+    SmVoiceModel *self, const SmPitchObservation *observation, float seconds)
 {
   self->timbre_seconds =
       sm_minf (self->timbre_seconds + seconds, TIMBRE_SECONDS);
@@ -242,20 +256,22 @@ learn_timbre (SmPortrait *self, const SmSighting *sighting, float seconds)
   const float share = seconds / self->timbre_seconds;
 #pragma omp simd
   for (int i = 0; i < SM_TIMBRE_SIZE; i++)
-    self->timbre[i] += share * (sighting->timbre[i] - self->timbre[i]);
+    self->timbre[i] += share * (observation->timbre[i] - self->timbre[i]);
 }
 
 void
-sm_portrait_update (SmPortrait *self, const SmSighting *sighting, float seconds)
+sm_voice_model_update (
+    SmVoiceModel *self, const SmPitchObservation *observation, float seconds)
 {
-  if (!sighting) {
+  if (!observation) {
     self->rested += seconds;
     return;
   }
-  self->stroke = sighting->stroke;
-  self->pitch = sighting->pitch;
+  self->tracklet = observation->tracklet;
+  self->pitch = observation->pitch;
   self->rested = 0;
-  seconds *= LEAST_EVIDENCE + sighting->confidence * sighting->confidence;
-  learn_register (self, sighting, seconds);
-  learn_timbre (self, sighting, seconds * (LEAST_EVIDENCE + sighting->clarity));
+  seconds *= LEAST_EVIDENCE + observation->confidence * observation->confidence;
+  learn_register (self, observation, seconds);
+  learn_timbre (
+      self, observation, seconds * (LEAST_EVIDENCE + observation->clarity));
 }

@@ -6,28 +6,29 @@
 #include "separate/tracklets.h"
 #include "separate/voice-assignment.h"
 
+/* Chosen, so that the whole latency is under a second. */
 #define USUAL_LOOKAHEAD_MS 800.0
 
-/* The pitch analyser gets this share of the look-ahead, up to what it can use;
- * identity gets the rest. */
+/* Chosen. The pitch analyser gets this share of the look-ahead, up to what it
+ * can use; identity gets the rest. */
 #define PITCH_SHARE 0.5
 #define PITCH_LOOKAHEAD_MS 150.0
 
-/* Lower than sinepitch's: a false pitch takes little power, and a missed one
- * loses a voice. */
+/* Chosen. Lower than sinepitch's: a false pitch takes little power, and a
+ * missed one loses a voice. */
 #define MIN_CONFIDENCE 0.2
 
-/* The paper's frames, unless the lowest pitch needs more for two periods. The
+/* From the paper, unless the lowest pitch needs more for two periods. The
  * sieve's work grows with the square of this. */
 #define SIEVE_WINDOW_MS 32.0
 
-struct SmListener {
+struct SmVoiceTracker {
   int channels, step, delay;
   SmAnalyser *analyser;
   SmFramer *downmix;
-  SmStrokes *strokes;
-  SmTimbreMeter *timbre;
-  SmCasting *casting;
+  SmTracklets *tracklets;
+  SmTimbreAnalyser *timbre;
+  SmVoiceAssignment *assignment;
   gint64 position; /* of the analyser's next frame */
   bool drained;
 };
@@ -55,8 +56,8 @@ new_analyser (const SmSeparatorConfig *config, SmPitchMethod method,
   return sm_pitch_analyser_new (&pitch, error);
 }
 
-SmListener *
-sm_listener_new (
+SmVoiceTracker *
+sm_voice_tracker_new (
     const SmSeparatorConfig *config, SmPitchMethod method, GError **error)
 {
   const double lookahead_ms =
@@ -67,46 +68,47 @@ sm_listener_new (
   if (!analyser)
     return NULL;
 
-  SmListener *self = g_new0 (SmListener, 1);
+  SmVoiceTracker *self = g_new0 (SmVoiceTracker, 1);
   self->analyser = analyser;
   self->channels = config->channels;
   self->step = sm_analyser_get_hop (analyser);
 
   const double seconds = (double) self->step / config->rate;
   self->delay = (int) ((lookahead_ms - pitch_ms) / 1000 / seconds);
-  self->strokes = sm_strokes_new (seconds);
-  self->timbre = sm_timbre_meter_new (config->rate);
-  self->casting = sm_casting_new (config, seconds, self->delay);
+  self->tracklets = sm_tracklets_new (seconds);
+  self->timbre = sm_timbre_analyser_new (config->rate);
+  self->assignment = sm_voice_assignment_new (config, seconds, self->delay);
 
-  const int reach = sm_timbre_meter_get_reach (self->timbre);
-  self->downmix = sm_framer_new (reach, reach);
+  const int half_span = sm_timbre_analyser_get_half_span (self->timbre);
+  self->downmix = sm_framer_new (half_span, half_span);
   return self;
 }
 
 void
-sm_listener_free (SmListener *self)
+sm_voice_tracker_free (SmVoiceTracker *self)
 {
   sm_analyser_free (self->analyser);
   sm_framer_free (self->downmix);
-  sm_strokes_free (self->strokes);
-  sm_timbre_meter_free (self->timbre);
-  sm_casting_free (self->casting);
+  sm_tracklets_free (self->tracklets);
+  sm_timbre_analyser_free (self->timbre);
+  sm_voice_assignment_free (self->assignment);
   g_free (self);
 }
 
 void
-sm_listener_reset (SmListener *self)
+sm_voice_tracker_reset (SmVoiceTracker *self)
 {
   sm_analyser_reset (self->analyser);
   sm_framer_reset (self->downmix);
-  sm_strokes_reset (self->strokes);
-  sm_casting_reset (self->casting);
+  sm_tracklets_reset (self->tracklets);
+  sm_voice_assignment_reset (self->assignment);
   self->position = 0;
   self->drained = false;
 }
 
 void
-sm_listener_push (SmListener *self, const float *samples, size_t n_samples)
+sm_voice_tracker_push (
+    SmVoiceTracker *self, const float *samples, size_t n_samples)
 {
   sm_analyser_push (self->analyser, samples, n_samples);
   sm_framer_push (
@@ -114,7 +116,7 @@ sm_listener_push (SmListener *self, const float *samples, size_t n_samples)
 }
 
 void
-sm_listener_drain (SmListener *self)
+sm_voice_tracker_drain (SmVoiceTracker *self)
 {
   sm_analyser_drain (self->analyser);
   sm_framer_drain (self->downmix);
@@ -122,43 +124,44 @@ sm_listener_drain (SmListener *self)
 }
 
 static bool
-hear_next (SmListener *self)
+observe_next (SmVoiceTracker *self)
 {
   const float *centre = sm_framer_peek (self->downmix, self->position);
   const SmFrame *frame = centre ? sm_analyser_pull (self->analyser) : NULL;
-  SmSighting sightings[SM_SEPARATOR_MAX_VOICES];
+  SmPitchObservation observations[SM_SEPARATOR_MAX_VOICES];
 
   if (!frame)
     return false;
 
-  const int n = sm_strokes_run (self->strokes, frame, sightings);
-  sm_timbre_meter_run (self->timbre, centre, sightings, n);
-  sm_casting_push (self->casting, sightings, n);
+  const int n = sm_tracklets_update (self->tracklets, frame, observations);
+  sm_timbre_analyser_measure (self->timbre, centre, observations, n);
+  sm_voice_assignment_push (self->assignment, observations, n);
   self->position += self->step;
   sm_framer_release (self->downmix, self->position);
   return true;
 }
 
 bool
-sm_listener_pull (SmListener *self, SmVoicing *voicing)
+sm_voice_tracker_pull (SmVoiceTracker *self, SmVoicing *voicing)
 {
-  while (!sm_casting_pull (self->casting, false, voicing)) {
-    if (!hear_next (self))
-      return self->drained && sm_casting_pull (self->casting, true, voicing);
+  while (!sm_voice_assignment_pull (self->assignment, false, voicing)) {
+    if (!observe_next (self))
+      return self->drained &&
+          sm_voice_assignment_pull (self->assignment, true, voicing);
   }
   return true;
 }
 
 int
-sm_listener_get_step (const SmListener *self)
+sm_voice_tracker_get_step (const SmVoiceTracker *self)
 {
   return self->step;
 }
 
 gint64
-sm_listener_get_latency (const SmListener *self)
+sm_voice_tracker_get_latency (const SmVoiceTracker *self)
 {
   return (gint64) self->delay * self->step +
       MAX (sm_analyser_get_latency (self->analyser),
-          sm_timbre_meter_get_reach (self->timbre));
+          sm_timbre_analyser_get_half_span (self->timbre));
 }

@@ -1,20 +1,23 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Every harmonic and every voice's noise is taken as a Gaussian process. With
- * C[v] the covariance of voice v's bins and C their sum, the voice's expected
- * spectrum is C[v] C^-1 X. That fits all harmonics together, tells close ones
- * apart by their glides and phases, and shares those that coincide by their
- * expected power. C is banded, and all channels share it. */
+/* method=harmonic: a Wiener filter with the full covariance between bins, which
+ * is the minimum mean square error estimate when every harmonic and every
+ * voice's noise is a Gaussian process.
+ *
+ * With C[v] the covariance of voice v's bins and C their sum, the voice's
+ * expected spectrum is C[v] C^-1 X. That fits all harmonics together, tells
+ * close ones apart by their glides and phases, and shares those that coincide
+ * by their expected power. C is banded, and all channels share it. */
 #include "dsp/maths.h"
 #include "dsp/spectrum-kernels.h"
 #include "dsp/stft.h"
 #include "separate/power-model.h"
 #include "separate/scene.h"
 
-/* The spectrum that each harmonic of a note would have, given its glide. */
-/* A harmonic is e^(j h phase (t)) times a complex amplitude that varies slowly:
- * a polynomial, whose higher terms matter more the higher the harmonic, since
- * an error in f0 is multiplied by h. What a fast glide or jitter smears beyond
- * a lobe is described by its power alone, as a skirt. */
+/* The spectrum that each harmonic of a note would have, given its glide. A
+ * harmonic is e^(j h phase (t)) times a complex amplitude that varies slowly: a
+ * polynomial, whose higher terms matter more the higher the harmonic, since an
+ * error in f0 is multiplied by h. What a fast glide or jitter smears beyond a
+ * lobe is described by its power alone, as a skirt. */
 typedef struct {
   const SmBandKernels *kernels;
   float bin_hz;
@@ -25,15 +28,17 @@ typedef struct {
   SmLobe transform[SM_NOTE_POINTS];
 } NoteModel;
 
+/* Chosen: where the harmonics end, and where their lobes do. */
 #define HIGHEST_HARMONIC_HZ 10000.0f
 #define HIGHEST_COHERENT_HZ 5000.0f
 
-/* The slope term's deviation, relative to the constant's: for any harmonic,
- * and for each bin of its frequency. */
+/* Chosen. The slope term's deviation, relative to the constant's: for any
+ * harmonic, and for each bin of its frequency. */
 #define WANDER 0.15f
 #define JITTER 0.005f
 #define CURVATURE 0.5f /* the next term's, relative to that */
 
+/* Chosen: how much of a harmonic goes to its skirt, and how wide that is. */
 #define SKIRT_SHARE 0.12f
 #define SKIRT_WIDTH 2.0f     /* bins */
 #define SKIRT_JITTER 0.01f   /* more, for each bin of frequency */
@@ -179,7 +184,8 @@ note_model_build (const NoteModel *self, SmNote *note)
   }
 }
 
-/* Powers are taken relative to the frame's mean, and kept above this. */
+/* Chosen. Powers are taken relative to the frame's mean, and kept above this.
+ */
 #define LEAST_POWER 1e-9f
 #define SILENT_POWER 1e-30
 
@@ -195,7 +201,7 @@ typedef struct {
   SmLobe *band;   /* C up to the last coherent bin, factored */
   float *re, *im; /* C^-1 X */
   float complex *part;
-} JointSplitter;
+} WienerFilter;
 
 static void
 add (float *sums, const float *terms, int n)
@@ -207,7 +213,7 @@ add (float *sums, const float *terms, int n)
 
 /* Returns the mean power of a bin, by which it divides them. */
 static double
-measure_power (JointSplitter *self, const float complex *spectra)
+measure_power (WienerFilter *self, const float complex *spectra)
 {
   const int n = self->n_bins;
   float *power = self->power, *own = self->noise; /* free until the fit */
@@ -231,7 +237,7 @@ measure_power (JointSplitter *self, const float complex *spectra)
 }
 
 static void
-factor_covariance (JointSplitter *self, const SmScene *scene)
+factor_covariance (WienerFilter *self, const SmScene *scene)
 {
   const int n = self->notes.coherent_bins;
 
@@ -258,7 +264,7 @@ factor_covariance (JointSplitter *self, const SmScene *scene)
 }
 
 static void
-solve (JointSplitter *self, const float complex *spectrum)
+solve (WienerFilter *self, const float complex *spectrum)
 {
   const int n = self->notes.coherent_bins, n_bins = self->n_bins;
   const float *noise = self->noise;
@@ -278,7 +284,7 @@ solve (JointSplitter *self, const float complex *spectrum)
 
 static void
 take_voice (
-    JointSplitter *self, const SmScene *scene, int voice, float complex *out)
+    WienerFilter *self, const SmScene *scene, int voice, float complex *out)
 {
   const float *noise = sm_power_model_get_noise (self->powers, voice);
   const float *re = self->re, *im = self->im;
@@ -310,7 +316,7 @@ static void
 split (SmSplitter *splitter, SmScene *scene, const float complex *spectra,
     float complex *voices)
 {
-  JointSplitter *self = (JointSplitter *) splitter;
+  WienerFilter *self = (WienerFilter *) splitter;
   const size_t n_bins = self->n_bins;
   const double level = measure_power (self, spectra);
 
@@ -327,9 +333,9 @@ split (SmSplitter *splitter, SmScene *scene, const float complex *spectra,
 }
 
 static void
-free_joint_splitter (SmSplitter *splitter)
+free_wiener_filter (SmSplitter *splitter)
 {
-  JointSplitter *self = (JointSplitter *) splitter;
+  WienerFilter *self = (WienerFilter *) splitter;
 
   sm_power_model_free (self->powers);
   SM_BINS_FREE (self->power);
@@ -342,11 +348,11 @@ free_joint_splitter (SmSplitter *splitter)
 }
 
 SmSplitter *
-sm_joint_splitter_new (const SmSeparatorConfig *config, int size)
+sm_wiener_filter_new (const SmSeparatorConfig *config, int size)
 {
-  JointSplitter *self = g_new0 (JointSplitter, 1);
+  WienerFilter *self = g_new0 (WienerFilter, 1);
 
-  self->splitter = (SmSplitter){ split, free_joint_splitter };
+  self->splitter = (SmSplitter){ split, free_wiener_filter };
   self->voices = config->voices;
   self->channels = config->channels;
   self->n_bins = size / 2 + 1;

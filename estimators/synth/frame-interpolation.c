@@ -5,16 +5,16 @@
 
 #include "dsp/maths.h"
 
-/* Knots nearer than this, in samples, count as one. */
+/* Chosen. Knots nearer than this, in samples, count as one. */
 #define LEAST_SPAN 1e-3
-#define MAX_SWERVE_HZ 20
+#define MAX_DEVIATION_HZ 20
 
-/* Draws one track's oscillators, knot by knot. */
+/* Builds one track's oscillators, knot by knot. */
 typedef struct {
   GArray *oscillators;
   int rate;
   SmKnot knot;
-} Pen;
+} Builder;
 
 static bool
 is_playable (double frequency, double amplitude, double phase, int rate)
@@ -61,12 +61,12 @@ centre_knot (const SmFrameBuffer *frame, const SmPartial *partial, int rate)
 }
 
 static void
-draw_to (Pen *pen, const SmKnot *knot)
+add_to (Builder *builder, const SmKnot *knot)
 {
-  SmOscillator oscillator = sm_oscillator_join (&pen->knot, knot);
+  SmOscillator oscillator = sm_oscillator_join (&builder->knot, knot);
 
-  g_array_append_val (pen->oscillators, oscillator);
-  pen->knot = *knot;
+  g_array_append_val (builder->oscillators, oscillator);
+  builder->knot = *knot;
 }
 
 static SmKnot
@@ -91,94 +91,95 @@ path_knot (
   };
 }
 
-/* Draws through the points of the path that lie before `until`. */
+/* Adds oscillators through the points of the path that lie before `until`. */
 static void
-draw_path (Pen *pen, const SmFrameBuffer *frame, const SmPartial *partial,
-    double until)
+add_path (Builder *builder, const SmFrameBuffer *frame,
+    const SmPartial *partial, double until)
 {
   for (guint i = 0; i < partial->n_points; i++) {
-    SmKnot knot = path_knot (frame, partial, i, pen->rate);
-    if (knot.time > pen->knot.time + LEAST_SPAN &&
+    SmKnot knot = path_knot (frame, partial, i, builder->rate);
+    if (knot.time > builder->knot.time + LEAST_SPAN &&
         knot.time < until - LEAST_SPAN)
-      draw_to (pen, &knot);
+      add_to (builder, &knot);
   }
 }
 
 static void
-draw_death (Pen *pen, const SmFrameBuffer *frame, const SmPartial *partial,
-    double time, double final_gain)
+add_death (Builder *builder, const SmFrameBuffer *frame,
+    const SmPartial *partial, double time, double final_gain)
 {
-  pen->knot = centre_knot (frame, partial, pen->rate);
-  draw_path (pen, frame, partial, time);
+  builder->knot = centre_knot (frame, partial, builder->rate);
+  add_path (builder, frame, partial, time);
 
-  SmKnot last = sm_knot_extend (&pen->knot, time);
+  SmKnot last = sm_knot_extend (&builder->knot, time);
   last.amplitude *= final_gain;
-  draw_to (pen, &last);
+  add_to (builder, &last);
 }
 
 static void
-draw_birth (
-    Pen *pen, const SmFrameBuffer *frame, const SmPartial *partial, double time)
+add_birth (Builder *builder, const SmFrameBuffer *frame,
+    const SmPartial *partial, double time)
 {
-  SmKnot centre = centre_knot (frame, partial, pen->rate), first = centre;
+  SmKnot centre = centre_knot (frame, partial, builder->rate), first = centre;
 
   if (partial->n_points > 0) {
-    SmKnot knot = path_knot (frame, partial, 0, pen->rate);
+    SmKnot knot = path_knot (frame, partial, 0, builder->rate);
     if (knot.time > time && knot.time < centre.time)
       first = knot;
   }
-  pen->knot = sm_knot_extend (&first, time);
-  pen->knot.amplitude = 0;
-  draw_path (pen, frame, partial, centre.time);
-  draw_to (pen, &centre);
+  builder->knot = sm_knot_extend (&first, time);
+  builder->knot.amplitude = 0;
+  add_path (builder, frame, partial, centre.time);
+  add_to (builder, &centre);
 }
 
-/* To meet a phase that its frequencies do not lead to, a cubic has to swerve in
- * frequency. Past an audible swerve a crossfade is truer to the audio. */
+/* To meet a phase that its frequencies do not lead to, a cubic has to deviate
+ * in frequency. Past an audible deviation a crossfade is truer to the audio. */
 static bool
-swerves (const SmPartial *from, const SmPartial *to, double seconds)
+needs_crossfade (const SmPartial *from, const SmPartial *to, double seconds)
 {
   double slip = (to->phase - from->phase) * (1 / SM_TWO_PI) -
       seconds * (from->frequency + to->frequency) / 2;
 
   return from->n_points == 0 &&
-      1.5 * fabs (slip - sm_round (slip)) > MAX_SWERVE_HZ * seconds;
+      1.5 * fabs (slip - sm_round (slip)) > MAX_DEVIATION_HZ * seconds;
 }
 
 void
-sm_passage_join (const SmFrameBuffer *from, const SmFrameBuffer *to, int rate,
-    GArray *oscillators)
+sm_frames_interpolate (const SmFrameBuffer *from, const SmFrameBuffer *to,
+    int rate, GArray *oscillators)
 {
-  Pen pen = { .oscillators = oscillators, .rate = rate };
+  Builder builder = { .oscillators = oscillators, .rate = rate };
   const SmPartial *olds = sm_frame_buffer_get_partials (from);
   const SmPartial *news = sm_frame_buffer_get_partials (to);
   guint n_olds = from->records->len, n_news = to->records->len;
 
   for (guint i = 0, k = 0; i < n_olds || k < n_news;) {
     if (k == n_news || (i < n_olds && olds[i].track < news[k].track)) {
-      draw_death (&pen, from, &olds[i++], to->time, 0);
+      add_death (&builder, from, &olds[i++], to->time, 0);
     } else if (i == n_olds || news[k].track < olds[i].track) {
-      draw_birth (&pen, to, &news[k++], from->time);
-    } else if (swerves (&olds[i], &news[k], (to->time - from->time) / rate)) {
-      draw_death (&pen, from, &olds[i++], to->time, 0);
-      draw_birth (&pen, to, &news[k++], from->time);
+      add_birth (&builder, to, &news[k++], from->time);
+    } else if (needs_crossfade (
+                   &olds[i], &news[k], (to->time - from->time) / rate)) {
+      add_death (&builder, from, &olds[i++], to->time, 0);
+      add_birth (&builder, to, &news[k++], from->time);
     } else {
       SmKnot last = centre_knot (to, &news[k], rate);
-      pen.knot = centre_knot (from, &olds[i], rate);
-      draw_path (&pen, from, &olds[i++], to->time);
-      draw_path (&pen, to, &news[k++], to->time);
-      draw_to (&pen, &last);
+      builder.knot = centre_knot (from, &olds[i], rate);
+      add_path (&builder, from, &olds[i++], to->time);
+      add_path (&builder, to, &news[k++], to->time);
+      add_to (&builder, &last);
     }
   }
 }
 
 void
-sm_passage_carry_on (
+sm_frame_extrapolate (
     const SmFrameBuffer *from, double until, int rate, GArray *oscillators)
 {
-  Pen pen = { .oscillators = oscillators, .rate = rate };
+  Builder builder = { .oscillators = oscillators, .rate = rate };
 
   for (guint i = 0; i < from->records->len; i++)
-    draw_death (
-        &pen, from, &g_array_index (from->records, SmPartial, i), until, 1);
+    add_death (
+        &builder, from, &g_array_index (from->records, SmPartial, i), until, 1);
 }

@@ -5,7 +5,7 @@
 #include "dsp/cpu.h"
 #include "dsp/vector.h"
 
-/* Running sums keep the phase to 90 dB over this many samples. */
+/* Chosen. Running sums keep the phase to 90 dB over this many samples. */
 #define SM_OSCILLATOR_BLOCK 512
 
 /* Cubics in the sample index, constant term first. */

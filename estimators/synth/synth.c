@@ -1,4 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Additive synthesis by a bank of oscillators, with McAulay and Quatieri's
+ * (1986) cubic interpolation of phase. A segment is the time from one frame to
+ * the next. */
 #include <sinemodel/synth.h>
 
 #include "dsp/config.h"
@@ -6,7 +9,8 @@
 #include "dsp/maths.h"
 #include "synth/frame-interpolation.h"
 
-/* Timestamps are whole nanoseconds, so a time this near a sample means it. */
+/* Chosen. Timestamps are whole nanoseconds, so a time this near a sample means
+ * it. */
 #define SNAP_SECONDS 2e-9
 #define LONGEST_HOP_SECONDS 3600
 
@@ -17,21 +21,21 @@ typedef struct {
   SmFrameQueue frames;
   double last_time; /* samples */
 
-  /* The passage that the oscillators play ends before this sample. It is open
+  /* The segment that the oscillators play ends before this sample. It is open
    * while the frame at its end is unknown. */
   GArray *oscillators;
-  gint64 passage_end;
+  gint64 segment_end;
   bool open;
 
-  /* Blocks are laid from the passage's start, never from a pull's, so that
+  /* Blocks are laid from the segment's start, never from a pull's, so that
    * the bits do not depend on the sizes of the pulls. */
   float block[SM_OSCILLATOR_BLOCK + SM_LANES];
   gint64 block_start, block_end;
-} Lane;
+} Channel;
 
 struct SmSynth {
   SmSynthConfig config;
-  Lane **lanes; /* by channel + 1; made on first use */
+  Channel **by_channel; /* by channel + 1; made on first use */
   gint64 position;
 };
 
@@ -45,23 +49,23 @@ sm_synth_new (const SmSynthConfig *config, GError **error)
 
   SmSynth *self = g_new0 (SmSynth, 1);
   self->config = *config;
-  self->lanes = g_new0 (Lane *, config->channels + 1);
+  self->by_channel = g_new0 (Channel *, config->channels + 1);
   return self;
 }
 
 static void
-free_lane (Lane *lane)
+free_channel (Channel *state)
 {
-  sm_frame_queue_clear (&lane->frames);
-  g_array_unref (lane->oscillators);
-  g_free (lane);
+  sm_frame_queue_clear (&state->frames);
+  g_array_unref (state->oscillators);
+  g_free (state);
 }
 
 void
 sm_synth_reset (SmSynth *self)
 {
   for (int i = 0; i <= self->config.channels; i++)
-    g_clear_pointer (&self->lanes[i], free_lane);
+    g_clear_pointer (&self->by_channel[i], free_channel);
   self->position = 0;
 }
 
@@ -71,7 +75,7 @@ sm_synth_free (SmSynth *self)
   if (!self)
     return;
   sm_synth_reset (self);
-  g_free (self->lanes);
+  g_free (self->by_channel);
   g_free (self);
 }
 
@@ -96,20 +100,20 @@ sm_synth_set_hop (SmSynth *self, double hop)
   self->config.hop = hop > 0 ? MIN (hop, LONGEST_HOP_SECONDS) : 0;
 }
 
-static Lane *
-get_lane (SmSynth *self, int channel)
+static Channel *
+get_channel (SmSynth *self, int channel)
 {
   /* After a downmix further down the stream, its channel may be gone. */
   if (channel < 0 || channel >= self->config.channels)
     channel = SM_DOWNMIX;
 
-  Lane **lane = &self->lanes[channel + 1];
-  if (!*lane) {
-    *lane = g_new0 (Lane, 1);
-    (*lane)->oscillators = g_array_new (FALSE, FALSE, sizeof (SmOscillator));
-    (*lane)->last_time = -INFINITY;
+  Channel **state = &self->by_channel[channel + 1];
+  if (!*state) {
+    *state = g_new0 (Channel, 1);
+    (*state)->oscillators = g_array_new (FALSE, FALSE, sizeof (SmOscillator));
+    (*state)->last_time = -INFINITY;
   }
-  return *lane;
+  return *state;
 }
 
 static int
@@ -124,77 +128,77 @@ void
 sm_synth_push (SmSynth *self, const SmFrame *frame)
 {
   double time = to_samples (self, frame->time);
-  Lane *lane = get_lane (self, frame->channel);
+  Channel *state = get_channel (self, frame->channel);
 
-  if (frame->kind != SM_FRAME_PARTIALS || !(time > lane->last_time + 1e-3) ||
+  if (frame->kind != SM_FRAME_PARTIALS || !(time > state->last_time + 1e-3) ||
       fabs (time) > 0x1p53)
     return;
 
-  SmFrameBuffer *copy = sm_frame_queue_push (&lane->frames, frame);
+  SmFrameBuffer *copy = sm_frame_queue_push (&state->frames, frame);
   copy->time = time;
   sm_keep_playable (copy, self->config.rate);
   g_array_sort (copy->records, compare_tracks);
-  lane->last_time = time;
-  if (lane->open)
-    lane->passage_end = lane->block_end = G_MININT64;
+  state->last_time = time;
+  if (state->open)
+    state->segment_end = state->block_end = G_MININT64;
 }
 
 static void
-start_passage (SmSynth *self, Lane *lane, gint64 position)
+start_segment (SmSynth *self, Channel *state, gint64 position)
 {
   const SmFrameBuffer *to;
 
-  while ((to = sm_frame_queue_peek (&lane->frames, 1)) &&
+  while ((to = sm_frame_queue_peek (&state->frames, 1)) &&
       to->time <= (double) position)
-    sm_frame_queue_pop (&lane->frames);
+    sm_frame_queue_pop (&state->frames);
 
-  const SmFrameBuffer *from = sm_frame_queue_peek (&lane->frames, 0);
-  g_array_set_size (lane->oscillators, 0);
-  lane->open = false;
+  const SmFrameBuffer *from = sm_frame_queue_peek (&state->frames, 0);
+  g_array_set_size (state->oscillators, 0);
+  state->open = false;
   if (from && from->time > (double) position) {
-    lane->passage_end = (gint64) ceil (from->time);
+    state->segment_end = (gint64) ceil (from->time);
   } else if (to) {
-    sm_passage_join (from, to, self->config.rate, lane->oscillators);
-    lane->passage_end = (gint64) ceil (to->time);
+    sm_frames_interpolate (from, to, self->config.rate, state->oscillators);
+    state->segment_end = (gint64) ceil (to->time);
   } else {
     if (from)
-      sm_passage_carry_on (from,
+      sm_frame_extrapolate (from,
           from->time + (double) sm_synth_get_latency (self), self->config.rate,
-          lane->oscillators);
-    lane->passage_end = G_MAXINT64;
-    lane->open = true;
+          state->oscillators);
+    state->segment_end = G_MAXINT64;
+    state->open = true;
   }
 }
 
 static void
-render_block (SmSynth *self, Lane *lane, gint64 position)
+render_block (SmSynth *self, Channel *state, gint64 position)
 {
-  if (position >= lane->passage_end)
-    start_passage (self, lane, position);
+  if (position >= state->segment_end)
+    start_segment (self, state, position);
 
-  int n = (int) MIN (lane->passage_end - position, SM_OSCILLATOR_BLOCK);
-  memset (lane->block, 0, sizeof lane->block);
-  sm_oscillators_add ((const SmOscillator *) lane->oscillators->data,
-      lane->oscillators->len, position, n, lane->block);
-  lane->block_start = position;
-  lane->block_end = position + n;
+  int n = (int) MIN (state->segment_end - position, SM_OSCILLATOR_BLOCK);
+  memset (state->block, 0, sizeof state->block);
+  sm_oscillators_add ((const SmOscillator *) state->oscillators->data,
+      state->oscillators->len, position, n, state->block);
+  state->block_start = position;
+  state->block_end = position + n;
 }
 
 static void
-play_lane (SmSynth *self, int channel, float *samples, size_t n_samples)
+play_channel (SmSynth *self, int channel, float *samples, size_t n_samples)
 {
-  Lane *lane = self->lanes[channel + 1];
+  Channel *state = self->by_channel[channel + 1];
   const int channels = self->config.channels;
   const int first = MAX (channel, 0);
   const int last = channel == SM_DOWNMIX ? channels - 1 : channel;
   const gint64 end = self->position + (gint64) n_samples;
 
   for (gint64 position = self->position; position < end;) {
-    if (position >= lane->block_end)
-      render_block (self, lane, position);
+    if (position >= state->block_end)
+      render_block (self, state, position);
 
-    const float *block = lane->block + (position - lane->block_start);
-    gint64 n = MIN (end, lane->block_end) - position;
+    const float *block = state->block + (position - state->block_start);
+    gint64 n = MIN (end, state->block_end) - position;
     for (int c = first; c <= last; c++) {
       for (gint64 i = 0; i < n; i++)
         samples[i * channels + c] += block[i];
@@ -213,8 +217,8 @@ sm_synth_pull (SmSynth *self, float *samples, size_t n_samples)
   guint saved = sm_cpu_ignore_denormals ();
   memset (samples, 0, n_samples * self->config.channels * sizeof (float));
   for (int channel = SM_DOWNMIX; channel < self->config.channels; channel++) {
-    if (self->lanes[channel + 1])
-      play_lane (self, channel, samples, n_samples);
+    if (self->by_channel[channel + 1])
+      play_channel (self, channel, samples, n_samples);
   }
   self->position += (gint64) n_samples;
   sm_cpu_restore_denormals (saved);

@@ -21,7 +21,7 @@ make_system (SmBlockRow *rows, int size, int held, GRand *random)
     last = CLAMP (reach, last, ROWS - 1);
     rows[k].n_neighbours = last - k;
     for (int i = k * size; i < (k + 1) * size; i++) {
-      rows[k].stiffness[i % size] = i == held ? INFINITY : 30;
+      rows[k].loading[i % size] = i == held ? INFINITY : 30;
       rows[k].side[i % size] += 30.f * (float) (i + 1);
       for (int j = i; j < (last + 1) * size; j++) {
         const float value = (float) g_rand_double_range (random, -1, 1);
@@ -53,7 +53,7 @@ check_solver (SmBlockSolve *solve, int size)
       assert_near (rows[i / size].side[i % size], i == held ? 0 : i + 1, 1e-3);
 
     make_system (rows, size, -1, random);
-    rows[held / size].stiffness[held % size] = held % 2 ? NAN : -30;
+    rows[held / size].loading[held % size] = held % 2 ? NAN : -30;
     g_assert_false (solve (rows, ROWS));
   }
 }

@@ -66,9 +66,9 @@ exercise_reassign (SmCpuLevel level, const float *in, float *out)
     ((float *) batch->ramped)[i] = in[i + 500] / 100;
   }
   for (int i = 0; i < SM_REASSIGN_BATCH; i++) {
-    batch->plain[SM_REASSIGN_REACH][0][i] += 3;
-    batch->ramped[SM_REASSIGN_REACH - 1][1][i] += 0.5f;
-    batch->ramped[SM_REASSIGN_REACH + 1][1][i] -= 0.5f;
+    batch->plain[SM_REASSIGN_RADIUS][0][i] += 3;
+    batch->ramped[SM_REASSIGN_RADIUS - 1][1][i] += 0.5f;
+    batch->ramped[SM_REASSIGN_RADIUS + 1][1][i] -= 0.5f;
   }
   kernels->reassign (batch, &window);
   memcpy (out, batch->reassigned,
@@ -86,9 +86,9 @@ raised_cosine (double t)
 static void
 exercise_channel (SmCpuLevel level, const float *in, float *out)
 {
-  const SmChannelKernels *gliding = sm_channel_kernels_at (level);
+  const SmBasebandKernels *gliding = sm_baseband_kernels_at (level);
   const SmSteadyKernels *steady = sm_steady_kernels_at (level);
-  const SmChannelTables *tables = sm_channel_tables ();
+  const SmBasebandTables *tables = sm_baseband_tables ();
   const SmMirrors mirrors = { 16, 12 };
   float complex *bins = (float complex *) out;
   SmWeighting weighting;
@@ -202,7 +202,7 @@ main (int argc, char **argv)
     { "/kernels/samples", exercise_samples },
     { "/kernels/spectrum", exercise_spectrum },
     { "/kernels/reassign", exercise_reassign },
-    { "/kernels/channel", exercise_channel },
+    { "/kernels/baseband", exercise_channel },
     { "/kernels/oscillator", exercise_oscillator },
   };
 

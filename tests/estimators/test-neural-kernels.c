@@ -4,7 +4,7 @@
 
 #define BLOCKS 2
 #define UNITS (BLOCKS * SM_LANES)
-#define SLOTS (2 * (UNITS + SM_NEURAL_REACH))
+#define SLOTS (2 * (UNITS + SM_NEURAL_RADIUS))
 
 /* Nothing but floats. */
 typedef struct {
@@ -47,7 +47,7 @@ iterate (SmCpuLevel level)
   kernels->present (s->networks, s->units, UNITS, &target, &s->seed);
   kernels->synthesise (s->units, UNITS, &s->lobe, &error);
   kernels->weight (s->error[0], s->error[1], s->target[0], s->target[1], SLOTS);
-  kernels->blame (s->units, UNITS, &error, 0.5f);
+  kernels->back_propagate (s->units, UNITS, &error, 0.5f);
   kernels->learn (s->networks, s->units, UNITS);
   return floats;
 }

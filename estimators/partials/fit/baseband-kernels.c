@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/fit/baseband-kernels.h"
 
-#define HALF (SM_CHANNEL / 2)
+#define HALF (SM_BASEBAND / 2)
 
 /* The Fourier transform of four points, lane by lane. */
 SM_INLINE void
@@ -17,10 +17,10 @@ butterfly (SmLanes *re, SmLanes *im, const SmLanes *x, const SmLanes *y)
   im[3] = (y[0] - y[2]) + (x[1] - x[3]);
 }
 
-/* The Fourier transform of a channel, in place, as 4 by 2 by 4. At this size a
+/* The Fourier transform of a baseband, in place, as 4 by 2 by 4. At this size a
  * call to FFTW costs more than the transform. */
 SM_INLINE void
-transform (float *re, float *im, const SmChannelTables *tables)
+transform (float *re, float *im, const SmBasebandTables *tables)
 {
   SmLanes x[4], y[4], sum_re[4] = { 0 }, sum_im[4] = { 0 };
   SmFour across_re[SM_LANES], across_im[SM_LANES];
@@ -70,18 +70,18 @@ draw_carrier (SmTerm *restrict term, const float *restrict time)
   const float glide = s->slope / 2, bend = s->curvature * (1.f / 6);
   const float growth = s->growth;
   const SmPair phase = term->phase;
-  float gains[SM_CHANNEL];
-  SmChannel folded;
+  float gains[SM_BASEBAND];
+  SmBaseband folded;
 
   /* Short loops overlap in the processor far better than one long chain. */
-  for (size_t n = 0; n < SM_CHANNEL; n++) {
+  for (size_t n = 0; n < SM_BASEBAND; n++) {
     float t = time[n], turns = t * (offset + t * (glide + t * bend));
     folded.re[n] = sm_fold_turns (turns);
     folded.im[n] = sm_fold_turns (turns - 0.25f);
   }
-  for (size_t n = 0; n < SM_CHANNEL; n++)
+  for (size_t n = 0; n < SM_BASEBAND; n++)
     gains[n] = swell (time[n] * growth);
-  for (size_t n = 0; n < SM_CHANNEL; n++) {
+  for (size_t n = 0; n < SM_BASEBAND; n++) {
     SmPair value = sm_mul (sm_scale (phase, gains[n]),
         (SmPair){
             sm_sin_quarter (folded.re[n]), sm_sin_quarter (folded.im[n]) });
@@ -92,11 +92,11 @@ draw_carrier (SmTerm *restrict term, const float *restrict time)
 
 static void
 draw (SmTerm *restrict term, float complex *restrict bins,
-    const SmChannelTables *restrict tables)
+    const SmBasebandTables *restrict tables)
 {
   const float *re = term->carrier.re + HALF, *im = term->carrier.im + HALF;
-  float fresh[2 * SM_CHANNEL];
-  SmChannel drawn;
+  float fresh[2 * SM_BASEBAND];
+  SmBaseband drawn;
 
   draw_carrier (term, tables->time);
 
@@ -108,12 +108,12 @@ draw (SmTerm *restrict term, float complex *restrict bins,
   const SmPair bend = sm_sub (sm_sub (end, last), sm_sub (second, start));
   const float magnitude = term->magnitude;
 
-  for (size_t n = 0; n < SM_CHANNEL; n++) {
+  for (size_t n = 0; n < SM_BASEBAND; n++) {
     drawn.re[n] = tables->hann[n] * term->carrier.re[n];
     drawn.im[n] = tables->hann[n] * term->carrier.im[n];
   }
   transform (drawn.re, drawn.im, tables);
-  for (size_t i = 0; i < SM_CHANNEL; i++) {
+  for (size_t i = 0; i < SM_BASEBAND; i++) {
     const float a = tables->aliases[0][i], b = tables->aliases[1][i];
 
     fresh[2 * i] = magnitude * (drawn.re[i] + a * step.re + b * bend.re);
@@ -124,12 +124,12 @@ draw (SmTerm *restrict term, float complex *restrict bins,
 
 SM_INLINE void
 sum_moments (
-    SmMoments *moments, const SmChannel *values, const SmLanes *weights)
+    SmMoments *moments, const SmBaseband *values, const SmLanes *weights)
 {
   SmLanes re[SM_CHAINS] = { 0 }, im[SM_CHAINS] = { 0 };
 
 #pragma GCC unroll 1
-  for (int n = 0; n < SM_CHANNEL; n += SM_CHAINS) {
+  for (int n = 0; n < SM_BASEBAND; n += SM_CHAINS) {
 #pragma GCC unroll 4
     for (int k = 0; k < SM_CHAINS; k++) {
       re[k] += values->re[n + k] * weights[n + k];
@@ -141,20 +141,20 @@ sum_moments (
 }
 
 static void
-project (SmMoments *restrict moments, const SmChannel *restrict carrier,
+project (SmMoments *restrict moments, const SmBaseband *restrict carrier,
     const float complex *restrict bins, const SmProjection *restrict projection,
-    const SmChannelTables *restrict tables)
+    const SmBasebandTables *restrict tables)
 {
   const float *parts = (const float *) bins;
-  SmChannel points, values;
+  SmBaseband points, values;
 
-  for (size_t i = 0; i < SM_CHANNEL; i++) {
+  for (size_t i = 0; i < SM_BASEBAND; i++) {
     points.re[i] = projection->of_bins[i] * parts[2 * i];
     points.im[i] = projection->of_bins[i] * parts[2 * i + 1];
   }
   /* With the parts swapped on both sides, a transform is its inverse. */
   transform (points.im, points.re, tables);
-  for (size_t n = 0; n < SM_CHANNEL; n++) {
+  for (size_t n = 0; n < SM_BASEBAND; n++) {
     SmPair value = sm_mul ((SmPair){ carrier->re[n], -carrier->im[n] },
         (SmPair){ points.re[n], points.im[n] });
     values.re[n] = value.re;
@@ -166,13 +166,13 @@ project (SmMoments *restrict moments, const SmChannel *restrict carrier,
 /* The moments of a b, or of conj (a) b, shifted up by so many bins. */
 SM_INLINE void
 overlap (SmMoments *moments, const SmTerm *a, bool conjugate, const SmTerm *b,
-    int bins, const SmChannelTables *tables)
+    int bins, const SmBasebandTables *tables)
 {
-  const SmChannel *shift = &tables->shifts[bins & (SM_CHANNEL - 1)];
+  const SmBaseband *shift = &tables->shifts[bins & (SM_BASEBAND - 1)];
   const float sign = conjugate ? -1 : 1;
-  SmChannel values;
+  SmBaseband values;
 
-  for (int n = 0; n < SM_CHANNEL; n++) {
+  for (int n = 0; n < SM_BASEBAND; n++) {
     SmPair value =
         sm_mul (sm_mul ((SmPair){ a->carrier.re[n], sign * a->carrier.im[n] },
                     (SmPair){ b->carrier.re[n], b->carrier.im[n] }),
@@ -187,9 +187,9 @@ overlap (SmMoments *moments, const SmTerm *a, bool conjugate, const SmTerm *b,
 SM_INLINE void
 overlap_self (SmMoments *moments, const SmTerm *a)
 {
-  SmChannel values;
+  SmBaseband values;
 
-  for (int n = 0; n < SM_CHANNEL; n++) {
+  for (int n = 0; n < SM_BASEBAND; n++) {
     values.re[n] = sm_norm ((SmPair){ a->carrier.re[n], a->carrier.im[n] });
     values.im[n] = 0;
   }
@@ -199,7 +199,7 @@ overlap_self (SmMoments *moments, const SmTerm *a)
 
 static void
 add_image (SmBlock *block, const SmTerm *a, const SmTerm *b, int mirror,
-    const SmChannelTables *tables)
+    const SmBasebandTables *tables)
 {
   SmMoments moments;
 
@@ -209,7 +209,7 @@ add_image (SmBlock *block, const SmTerm *a, const SmTerm *b, int mirror,
 
 static void
 couple (SmBlockRow *row, SmTerm *const *terms, SmMirrors mirrors,
-    const SmChannelTables *tables)
+    const SmBasebandTables *tables)
 {
   const SmTerm *a = terms[0];
 
@@ -230,7 +230,7 @@ couple (SmBlockRow *row, SmTerm *const *terms, SmMirrors mirrors,
   }
 }
 
-SM_KERNELS_DEFINE (SmChannelKernels, sm_channel_kernels) = {
+SM_KERNELS_DEFINE (SmBasebandKernels, sm_baseband_kernels) = {
   draw,
   project,
   couple,

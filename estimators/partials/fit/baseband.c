@@ -9,41 +9,41 @@
  *   -(-1)^bins (j step / (4 pi bins^3) + 3 step' / (8 pi^2 bins^4))
  *
  * where step is between its values at the frame's two ends, and step' between
- * its derivatives. Drawing it on 32 points folds these tails into the channel:
+ * its derivatives. Drawing it on 32 points folds these tails into the baseband:
  * too little to hear, but enough to bias a frequency at 60 dB of SNR. */
 static double
 sum_aliases (int bins, int power)
 {
   double sum = 0;
 
-  for (int fold = SM_CHANNEL; fold <= 8 * SM_CHANNEL; fold += SM_CHANNEL)
+  for (int fold = SM_BASEBAND; fold <= 8 * SM_BASEBAND; fold += SM_BASEBAND)
     sum += pow (bins + fold, -power) + pow (bins - fold, -power);
-  return sm_channel_sign (bins) * sum;
+  return sm_baseband_sign (bins) * sum;
 }
 
 static void
-fill (SmChannelTables *self)
+fill (SmBasebandTables *self)
 {
-  for (int n = 0; n < SM_CHANNEL; n++) {
-    const int bin = n - SM_CHANNEL / 2;
+  for (int n = 0; n < SM_BASEBAND; n++) {
+    const int bin = n - SM_BASEBAND / 2;
 
-    self->time[n] = sm_channel_time (n);
+    self->time[n] = sm_baseband_time (n);
     self->hann[n] = (float) sm_window_at (&sm_window_hann, self->time[n], 0) *
-        sm_channel_sign (n) / SM_CHANNEL;
+        sm_baseband_sign (n) / SM_BASEBAND;
     self->aliases[0][n] = (float) (sum_aliases (bin, 3) / (4 * G_PI));
     self->aliases[1][n] =
-        (float) (SM_CHANNEL * sum_aliases (bin, 4) * 3 / (8 * G_PI * G_PI));
-    for (int k = 0; k < SM_CHANNEL; k++) {
-      self->shifts[k].re[n] = (float) cos (SM_TWO_PI * k * n / SM_CHANNEL);
-      self->shifts[k].im[n] = (float) sin (SM_TWO_PI * k * n / SM_CHANNEL);
+        (float) (SM_BASEBAND * sum_aliases (bin, 4) * 3 / (8 * G_PI * G_PI));
+    for (int k = 0; k < SM_BASEBAND; k++) {
+      self->shifts[k].re[n] = (float) cos (SM_TWO_PI * k * n / SM_BASEBAND);
+      self->shifts[k].im[n] = (float) sin (SM_TWO_PI * k * n / SM_BASEBAND);
     }
   }
 }
 
-const SmChannelTables *
-sm_channel_tables (void)
+const SmBasebandTables *
+sm_baseband_tables (void)
 {
-  static SmChannelTables tables;
+  static SmBasebandTables tables;
   static gsize filled;
 
   if (g_once_init_enter (&filled)) {

@@ -21,7 +21,7 @@ reduce_diagonal (SmBlockRow *row, int size, float *inverses, float *side)
     UNROLL
     for (int q = p; q < size; q++)
       a[p][q] = out[p][q];
-    a[p][p] += row->stiffness[p];
+    a[p][p] += row->loading[p];
     side[p] = row->side[p];
   }
   UNROLL

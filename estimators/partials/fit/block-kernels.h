@@ -9,6 +9,8 @@
 #include "dsp/cpu.h"
 #include "dsp/vector.h"
 
+/* Derived: the parameters of a moving sinusoid and of a steady one, and the
+ * other partials in a band of stft-fit. */
 #define SM_BLOCK_SIZE 6
 #define SM_SMALL_BLOCK_SIZE 3
 #define SM_MAX_NEIGHBOURS 11
@@ -22,8 +24,8 @@ typedef struct {
 typedef struct {
   SmBlock *blocks;
   int n_neighbours; /* blocks after the first; the band's edge never recedes */
-  /* Is added to the diagonal. An infinite one holds its unknown at 0. */
-  float stiffness[SM_BLOCK_SIZE];
+  /* Diagonal loading. An infinite value holds its unknown at 0. */
+  float loading[SM_BLOCK_SIZE];
   SmLanes side; /* becomes the solution */
 } SmBlockRow;
 

@@ -5,6 +5,8 @@
 #include "partials/fit/steady-kernels.h"
 
 #define PI ((float) G_PI)
+
+/* Chosen: the most times that a step is tried, each with more damping. */
 #define DAMPING_TRIES 3
 
 /* The unknowns are the multiples of coupling.h: a parameter's change times
@@ -20,7 +22,8 @@ static const struct {
   [SM_CURVATURE] = { PI / 3, 20, SM_MAX_CURVATURE },
 };
 
-/* The moments of the Hann window, times the squared scales. */
+/* Derived: the moments of t^0 to t^6 under the Hann window. The costs are these
+ * times the squared scales. */
 #define HANN_0 0.5f
 #define HANN_2 0.016336f
 #define HANN_4 0.0012842f
@@ -33,10 +36,10 @@ static const float hann_moments[] = { HANN_0, HANN_2, HANN_4, HANN_6 };
 
 struct SmGaussNewton {
   SmGaussNewtonConfig config;
-  const SmChannelKernels *kernels;
+  const SmBasebandKernels *kernels;
   const SmSteadyKernels *steady_kernels;
   const SmBlockKernels *block_kernels;
-  const SmChannelTables *tables;
+  const SmBasebandTables *tables;
 
   int *n_neighbours; /* above each term */
   float *damping;    /* of each term */
@@ -47,17 +50,17 @@ struct SmGaussNewton {
 SmGaussNewton *
 sm_gauss_newton_new (const SmGaussNewtonConfig *config, int max_terms)
 {
-  g_return_val_if_fail (config->range < SM_CHANNEL / 2, NULL);
+  g_return_val_if_fail (config->range < SM_BASEBAND / 2, NULL);
   g_return_val_if_fail (config->max_neighbours <= SM_MAX_NEIGHBOURS, NULL);
 
   SmGaussNewton *self = g_new0 (SmGaussNewton, 1);
   const size_t width = config->max_neighbours + 1;
 
   self->config = *config;
-  self->kernels = sm_channel_kernels ();
+  self->kernels = sm_baseband_kernels ();
   self->steady_kernels = sm_steady_kernels ();
   self->block_kernels = sm_block_kernels ();
-  self->tables = sm_channel_tables ();
+  self->tables = sm_baseband_tables ();
   self->n_neighbours = g_new (int, max_terms);
   self->damping = g_new (float, max_terms);
   self->rows = sm_aligned_new (SmBlockRow, max_terms);
@@ -79,7 +82,8 @@ sm_gauss_newton_free (SmGaussNewton *self)
   g_free (self);
 }
 
-/* Sets the right-hand side, and the stiffness with the damping. */
+/* Sets the right-hand side, and the diagonal loading from priors and damping.
+ */
 SM_INLINE void
 fill_diagonal (SmBlockRow *row, const SmTerm *term, int size, float damping)
 {
@@ -95,12 +99,13 @@ fill_diagonal (SmBlockRow *row, const SmTerm *term, int size, float damping)
     const float moment = sm_changes[p].imaginary ? term->moments.im[power]
                                                  : term->moments.re[power];
 
-    row->stiffness[p] = term->free & SM_FREE (p)
-        ? term->stiffness[p] * (cost / (scale * scale)) +
+    row->loading[p] = term->free & SM_FREE (p)
+        ? term->prior_precision[p] * (cost / (scale * scale)) +
             row->blocks[0].rows[p][p] * (1e-6f + damping * exposure[power])
         : INFINITY;
     side[p] = moment +
-        term->stiffness[p] * (cost / scale) * term->pull[p] * term->magnitude;
+        term->prior_precision[p] * (cost / scale) * term->prior_offset[p] *
+            term->magnitude;
   }
   row->side = side;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* One least-squares step on neighbouring sinusoids together. With only
+/* One damped Gauss-Newton step on neighbouring sinusoids together. With only
  * amplitudes or only frequencies free it is Depalle and Hélie's eq. 11 or 15.
  */
 #pragma once
@@ -29,5 +29,5 @@ void sm_gauss_newton_free (SmGaussNewton *self);
 void sm_gauss_newton_step (SmGaussNewton *self, SmTerm *const *terms, int n);
 
 /* What a change of 1 in a parameter costs in error, at a magnitude of 1, under
- * the Hann weighting: the measure of SmTerm's stiffness. */
+ * the Hann weighting: the unit of SmTerm's prior_precision. */
 extern const float sm_parameter_cost[SM_N_PARAMETERS];

@@ -7,10 +7,10 @@
 #include "partials/fit/steady-kernels.h"
 #include "partials/reassign-operators.h"
 
-#define HALF (SM_CHANNEL / 2)
+#define HALF (SM_BASEBAND / 2)
 #define MARGIN (HALF + 1)
 
-/* A fit can take larger values than these from here. */
+/* Chosen. A fit can take larger values than these from here. */
 #define MAX_SLOPE 20.f
 #define MAX_OFFSET 2.f
 #define SIDELOBE_BINS 1.5f
@@ -26,22 +26,22 @@ enum {
 
 struct SmFitResidual {
   int length, n_bins;
-  const SmChannelKernels *kernels;
+  const SmBasebandKernels *kernels;
   const SmSteadyKernels *steady_kernels;
-  const SmChannelTables *tables;
+  const SmBasebandTables *tables;
   SmPeriodogram *frame;
   float complex *signal, *spectrum; /* these start MARGIN bins below 0 */
   float *power;
 
   SmProjection operators;
-  SmChannel one;
+  SmBaseband one;
 };
 
 static void
 init_operators (SmFitResidual *self)
 {
-  for (int n = 0; n < SM_CHANNEL; n++) {
-    double t = sm_channel_time (n), scale = sm_channel_sign (n) / SM_CHANNEL;
+  for (int n = 0; n < SM_BASEBAND; n++) {
+    double t = sm_baseband_time (n), scale = sm_baseband_sign (n) / SM_BASEBAND;
     double h = sm_window_at (&sm_window_hann, t, 0);
     double d = sm_window_at (&sm_window_hann, t, 1);
     double dd = sm_window_at (&sm_window_hann, t, 2);
@@ -64,9 +64,9 @@ sm_fit_residual_new (int length)
 
   self->length = length;
   self->n_bins = length / 2 + 1;
-  self->kernels = sm_channel_kernels ();
+  self->kernels = sm_baseband_kernels ();
   self->steady_kernels = sm_steady_kernels ();
-  self->tables = sm_channel_tables ();
+  self->tables = sm_baseband_tables ();
   self->frame = sm_periodogram_new_with_gain (
       &sm_window_hann, length, length, 2 / (float) length);
   self->signal = g_new0 (float complex, self->n_bins + 2 * MARGIN);
@@ -133,7 +133,7 @@ add_image (
 {
   const int first = MARGIN + twice_mirror - (term->base - HALF);
   const int size = self->n_bins + 2 * MARGIN;
-  const int end = MIN (SM_CHANNEL, first + 1);
+  const int end = MIN (SM_BASEBAND, first + 1);
 
   for (int i = MAX (0, first - size + 1); i < end; i++)
     self->spectrum[first - i] += sign * conjf (term->taken[i]);
@@ -149,7 +149,7 @@ add_images (SmFitResidual *self, const SmTerm *term, float sign)
 }
 
 static float complex *
-get_channel (const SmFitResidual *self, int base)
+get_baseband (const SmFitResidual *self, int base)
 {
   return self->spectrum + MARGIN + base - HALF;
 }
@@ -171,9 +171,9 @@ draw (SmFitResidual *self, SmTerm *term)
   term->phase = power >= FLT_MIN ? sm_scale (amplitude, 1 / term->magnitude)
                                  : (SmPair){ 1, 0 };
   if (term->steady)
-    self->steady_kernels->draw (term, get_channel (self, term->base));
+    self->steady_kernels->draw (term, get_baseband (self, term->base));
   else
-    self->kernels->draw (term, get_channel (self, term->base), self->tables);
+    self->kernels->draw (term, get_baseband (self, term->base), self->tables);
   add_images (self, term, -1);
 }
 
@@ -187,10 +187,10 @@ sm_fit_residual_take (SmFitResidual *self, SmTerm *term)
 void
 sm_fit_residual_return (SmFitResidual *self, SmTerm *term)
 {
-  static const float nothing[2 * SM_CHANNEL];
+  static const float nothing[2 * SM_BASEBAND];
 
   add_images (self, term, 1);
-  sm_term_exchange (term, get_channel (self, term->base), nothing);
+  sm_term_exchange (term, get_baseband (self, term->base), nothing);
 }
 
 void
@@ -206,7 +206,7 @@ sm_fit_residual_retake (SmFitResidual *self, SmTerm *term)
 void
 sm_fit_residual_project (SmFitResidual *self, SmTerm *term)
 {
-  const float complex *bins = get_channel (self, term->base);
+  const float complex *bins = get_baseband (self, term->base);
 
   if (term->steady)
     self->steady_kernels->project (&term->moments, term, bins);
@@ -221,7 +221,7 @@ sm_fit_residual_reassign (SmFitResidual *self, int bin, SmSinusoid *sinusoid)
   SmMoments x;
 
   self->kernels->project (
-      &x, &self->one, get_channel (self, bin), &self->operators, self->tables);
+      &x, &self->one, get_baseband (self, bin), &self->operators, self->tables);
 
   SmPair h = { x.re[H], x.im[H] };
   SmReassigned found = sm_reassign_peak (h, (SmPair){ x.re[TH], x.im[TH] },

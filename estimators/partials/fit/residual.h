@@ -40,7 +40,7 @@ bool sm_fit_residual_reassign (
 /* A rougher estimate, as a steady sinusoid, from the power last measured. */
 SmSinusoid sm_fit_residual_read_peak (const SmFitResidual *self, int bin);
 
-/* Bins 0 to length / 2, and half a channel beyond both ends. */
+/* Bins 0 to length / 2, and half a baseband beyond both ends. */
 const float complex *sm_fit_residual_get_spectrum (const SmFitResidual *self);
 
 /* The mean power in the bins that a sinusoid at this one covers. */

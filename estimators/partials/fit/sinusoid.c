@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/fit/sinusoid.h"
 
-/* A partial that is still swelling is seldom as loud as its slope says. */
+/* Chosen. A partial that is still swelling is seldom as loud as its slope says.
+ */
 #define MAX_RISE 0.5f /* nepers */
 
 SmSinusoid

@@ -16,8 +16,8 @@ typedef struct {
   float growth, slope, curvature;
 } SmSinusoid;
 
-/* Beyond these a sinusoid would leave its channel, or its own frame's centre
- * would say little about it. */
+/* Chosen. Beyond these a sinusoid would leave its baseband, or its own frame's
+ * centre would say little about it. */
 #define SM_MAX_GROWTH 4.f
 #define SM_MAX_SLOPE 24.f
 #define SM_MAX_CURVATURE 60.f

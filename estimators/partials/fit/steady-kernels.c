@@ -10,10 +10,10 @@ draw (SmTerm *restrict term, float complex *restrict bins)
   const float offset = fabsf (exact) > 1e-9f ? exact : 1e-9f;
   const SmPair gain = sm_scale (term->sinusoid.amplitude,
       sm_sin_quarter (offset / 2) * (float) (1 / SM_TWO_PI));
-  float fresh[2 * SM_CHANNEL];
+  float fresh[2 * SM_BASEBAND];
 
-  for (int i = 0; i < SM_CHANNEL; i++) {
-    const float bin = (float) i - SM_CHANNEL / 2.f;
+  for (int i = 0; i < SM_BASEBAND; i++) {
+    const float bin = (float) i - SM_BASEBAND / 2.f;
     const float height = (float) (1 - 2 * (i & 1)) /
         ((bin - 1 - offset) * (bin - offset) * (bin + 1 - offset));
 
@@ -23,7 +23,7 @@ draw (SmTerm *restrict term, float complex *restrict bins)
   sm_term_exchange (term, bins, fresh);
 }
 
-/* The sum of a channel's bins, each times a weight between two tables' own. */
+/* The sum of a baseband's bins, each times a weight between two tables' own. */
 SM_INLINE SmPair
 weigh (const float *parts, const float *below, const float *above, float part)
 {
@@ -34,7 +34,7 @@ weigh (const float *parts, const float *below, const float *above, float part)
     float low = 0, high = 0;
 
 #pragma GCC unroll 8
-    for (size_t i = 0; i < 2 * SM_CHANNEL; i += SM_LANES) {
+    for (size_t i = 0; i < 2 * SM_BASEBAND; i += SM_LANES) {
       low += below[i + k] * parts[i + k];
       high += above[i + k] * parts[i + k];
     }

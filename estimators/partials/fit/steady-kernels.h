@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What channel-kernels.h does, for terms without growth, slope or curvature.
+/* What baseband-kernels.h does, for terms without growth, slope or curvature.
  * Those need no points in time: everything is the transform of a window, read
  * at a distance in bins. */
 #pragma once
 
 #include "partials/fit/coupling.h"
 
+/* Chosen, so that the tables can be interpolated linearly. */
 #define SM_OVERLAP_STEPS 64    /* a bin */
 #define SM_PROJECTION_STEPS 16 /* a bin */
 
@@ -13,10 +14,10 @@
  * is imaginary. */
 struct SmSteadyTables {
   /* Of two sinusoids, by their distance. */
-  SmFour overlaps[SM_CHANNEL / 2 * SM_OVERLAP_STEPS + 2];
+  SmFour overlaps[SM_BASEBAND / 2 * SM_OVERLAP_STEPS + 2];
   /* Of each part of each bin, by the sinusoid's offset from -1/2 bin up. */
   _Alignas(
-      SmLanes) float projections[SM_PROJECTION_STEPS + 2][2][2 * SM_CHANNEL];
+      SmLanes) float projections[SM_PROJECTION_STEPS + 2][2][2 * SM_BASEBAND];
 };
 
 typedef struct {

@@ -27,9 +27,9 @@ typedef struct {
   SmMoments moments;
 
   /* Set when it is taken from the residual. */
-  SmChannel carrier; /* itself over its magnitude, moved down by `base` */
-  float complex taken[SM_CHANNEL];
-  int base;        /* the bin in the middle of its channel */
+  SmBaseband carrier; /* itself over its magnitude, moved down by `base` */
+  float complex taken[SM_BASEBAND];
+  int base;        /* the bin in the middle of its baseband */
   float magnitude; /* of its amplitude */
   SmPair phase;    /* its amplitude over that */
 
@@ -41,10 +41,11 @@ typedef struct {
    * weighting and a carrier, which is quicker. */
   const SmSteadyTables *steady;
   unsigned free; /* of SM_FREE () */
-  /* A change d in a parameter costs stiffness (d - pull)^2. The stiffness is a
-   * share of what the same change would cost in error, were the sinusoid
-   * alone. A magnitude's changes are relative, and a phase's in radians. */
-  float stiffness[SM_N_PARAMETERS], pull[SM_N_PARAMETERS];
+  /* A Gaussian prior: a change d in a parameter costs prior_precision (d -
+   * prior_offset)^2. The precision is a share of what the same change would
+   * cost in error, were the sinusoid alone. A magnitude's changes are relative,
+   * and a phase's are in radians. */
+  float prior_precision[SM_N_PARAMETERS], prior_offset[SM_N_PARAMETERS];
 
   /* The most power that a step may change in it. A larger step means that the
    * equations are nearly singular. */
@@ -55,12 +56,13 @@ typedef struct {
   bool dropped; /* it leaves at the next sorting */
 } SmTerm;
 
-/* Gives back to its channel's bins what a term had taken, and takes `fresh`. */
+/* Gives back to its baseband's bins what a term had taken, and takes `fresh`.
+ */
 SM_INLINE void
 sm_term_exchange (SmTerm *self, float complex *bins, const float *fresh)
 {
 #pragma omp simd
-  for (int i = 0; i < 2 * SM_CHANNEL; i++) {
+  for (int i = 0; i < 2 * SM_BASEBAND; i++) {
     ((float *) bins)[i] += ((float *) self->taken)[i] - fresh[i];
     ((float *) self->taken)[i] = fresh[i];
   }

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The members of a joint fit: who joins and who leaves. */
+/* Model-order selection for the joint fit. The active set is the partials that
+ * are being fitted. A peak of the residual joins it by standing out from the
+ * noise floor, and a partial leaves when noise or a neighbour explains it. */
 #pragma once
 
 #include "partials/fit/residual.h"
@@ -9,41 +11,42 @@
 /* How many a fit keeps. Some are fitted even if they are not wanted, or they
  * would leak into those that are. */
 static inline int
-sm_members_count_kept (const SmPartialsConfig *config)
+sm_active_set_count_kept (const SmPartialsConfig *config)
 {
   return MAX (config->max_partials, 48);
 }
 
 typedef struct {
-  SmMember **members; /* the first n are in use, in rising frequency */
+  SmFittedPartial **partials; /* the first n are in use, in rising frequency */
   int n;
   int capacity; /* that a frame ends with */
-  int room;     /* for those on trial too */
+  int room;     /* for those that may yet be pruned, too */
 
   /*< private >*/
   int length;
   SmSearch search;
   float least_power;
   guint32 n_born;
-  SmMember *store;
+  SmFittedPartial *store;
   int *bins;
   float *heights;
-} SmMembers;
+} SmActiveSet;
 
-void sm_members_init (
-    SmMembers *self, const SmPartialsConfig *config, int length);
-void sm_members_clear (SmMembers *self);
+void sm_active_set_init (
+    SmActiveSet *self, const SmPartialsConfig *config, int length);
+void sm_active_set_clear (SmActiveSet *self);
 
 /* Removes the dropped, restores the order, and sets the spacings. */
-void sm_members_sort (SmMembers *self);
+void sm_active_set_sort (SmActiveSet *self);
 
 /* Adds the peaks of the residual, whose power is given, that stand out from
  * the noise, and takes them from it. Returns whether one is so near an older
- * member that they will need several steps to part. */
-bool sm_members_admit (SmMembers *self, SmFitResidual *residual,
+ * partial that they will need several steps to part. */
+bool sm_active_set_admit (SmActiveSet *self, SmFitResidual *residual,
     const float *power, const SmNoiseFloor *floor);
 
-/* Drops the members that noise or a neighbour explains, and returns them to
- * the residual. Until the fit has `settled`, near ones get the benefit of the
- * doubt. Returns whether it dropped any. */
-bool sm_members_prune (SmMembers *self, SmFitResidual *residual, bool settled);
+/* Drops the partials that noise or a neighbour explains, and returns them to
+ * the residual. Until the fit has `settled`, close pairs are mostly kept.
+ * Returns whether it dropped any. */
+bool sm_active_set_prune (
+    SmActiveSet *self, SmFitResidual *residual, bool settled);

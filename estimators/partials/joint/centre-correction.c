@@ -1,38 +1,39 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/joint/centre-correction.h"
 
-/* The bins from 7 below a partial's nearest to 8 above. */
+/* Chosen: the bins from 7 below a partial's nearest to 8 above. */
 #define SPAN 16
 #define BELOW 7
 #define MAX_WIDTH 5.f
-/* The misfit that chance can give, over the noise floor. */
-#define CHANCE 2.5f
+/* The misfit that noise alone can give, over the noise floor. */
+#define NOISE_MARGIN 2.5f
 
-/* The claim of nobody, so that a partial lost in the misfit gets none of it. */
-#define UNCLAIMED 0.1f
+/* Chosen. Added to the sum of the weights, so that a partial that is lost in
+ * the misfit gets none of it. */
+#define WEIGHT_FLOOR 0.1f
 
-struct SmFocus {
+struct SmCentreCorrection {
   int n_bins;
-  float width;   /* bins at which a partial's claim ends */
-  float *claims; /* on each bin, from -BELOW */
+  float width;    /* bins at which a partial's weight ends */
+  float *weights; /* on each bin, from -BELOW */
 };
 
-SmFocus *
-sm_focus_new (int length, int hop)
+SmCentreCorrection *
+sm_centre_correction_new (int length, int hop)
 {
-  SmFocus *self = g_new0 (SmFocus, 1);
+  SmCentreCorrection *self = g_new0 (SmCentreCorrection, 1);
 
   self->n_bins = length / 2 + 1;
   /* Frames cannot carry a wobble much faster than they come. */
   self->width = sm_clampf ((float) length / (float) hop, 1, MAX_WIDTH);
-  self->claims = g_new (float, self->n_bins + SPAN);
+  self->weights = g_new (float, self->n_bins + SPAN);
   return self;
 }
 
 void
-sm_focus_free (SmFocus *self)
+sm_centre_correction_free (SmCentreCorrection *self)
 {
-  g_free (self->claims);
+  g_free (self->weights);
   g_free (self);
 }
 
@@ -44,7 +45,7 @@ get_strength (const SmSinusoid *s)
 
 /* A smooth hump, so that the share is a short filter in time. */
 SM_INLINE float
-claim (float bins, float per_width)
+weight_at (float bins, float per_width)
 {
   float hump = sm_maxf (1 - bins * bins * per_width * per_width, 0);
 
@@ -53,27 +54,27 @@ claim (float bins, float per_width)
 }
 
 static void
-add_claims (SmFocus *self, const SmSinusoid *s)
+add_weights (SmCentreCorrection *self, const SmSinusoid *s)
 {
   const int base = (int) sm_round (s->frequency);
   const float first = (float) (base - BELOW - s->frequency);
   const float per_width = 1 / self->width, strength = get_strength (s);
-  float *claims = self->claims + base;
+  float *weights = self->weights + base;
 
 #pragma omp simd
   for (int i = 0; i < SPAN; i++)
-    claims[i] += strength * claim (first + (float) i, per_width);
+    weights[i] += strength * weight_at (first + (float) i, per_width);
 }
 
 static void
-give_share (const SmFocus *self, const float complex *spectrum, float misfit,
-    float gain, SmSinusoid *s)
+give_share (const SmCentreCorrection *self, const float complex *spectrum,
+    float misfit, float gain, SmSinusoid *s)
 {
   const int base = (int) sm_round (s->frequency);
   const float first = (float) (base - BELOW - s->frequency);
   const float per_width = 1 / self->width, strength = gain * get_strength (s);
-  const float unclaimed = UNCLAIMED * sqrtf (misfit);
-  const float *claims = self->claims + base;
+  const float weight_floor = WEIGHT_FLOOR * sqrtf (misfit);
+  const float *weights = self->weights + base;
   const float *parts = (const float *) (spectrum + base - BELOW);
   float re = 0, im = 0, turning_re = 0, turning_im = 0;
 
@@ -81,7 +82,8 @@ give_share (const SmFocus *self, const float complex *spectrum, float misfit,
 #pragma omp simd reduction(+ : re, im, turning_re, turning_im)
   for (size_t i = 0; i < SPAN; i++) {
     float bins = first + (float) (int) i;
-    float share = strength * claim (bins, per_width) / (claims[i] + unclaimed);
+    float share =
+        strength * weight_at (bins, per_width) / (weights[i] + weight_floor);
     re += share * parts[2 * i];
     im += share * parts[2 * i + 1];
     turning_re += bins * share * parts[2 * i];
@@ -104,22 +106,23 @@ give_share (const SmFocus *self, const float complex *spectrum, float misfit,
 }
 
 void
-sm_focus_apply (SmFocus *self, const SmFitResidual *residual,
-    const SmNoiseFloor *floor, SmFitted *partials, int n)
+sm_centre_correction_apply (SmCentreCorrection *self,
+    const SmFitResidual *residual, const SmNoiseFloor *floor,
+    SmFitResult *partials, int n)
 {
   const float complex *spectrum = sm_fit_residual_get_spectrum (residual);
 
-  memset (self->claims, 0, (self->n_bins + SPAN) * sizeof (float));
+  memset (self->weights, 0, (self->n_bins + SPAN) * sizeof (float));
   for (int i = 0; i < n; i++)
-    add_claims (self, &partials[i].sinusoid);
+    add_weights (self, &partials[i].sinusoid);
 
   for (int i = 0; i < n; i++) {
     SmSinusoid *s = &partials[i].sinusoid;
     int bin = (int) sm_round (s->frequency);
     float misfit = sm_fit_residual_measure_misfit (residual, bin);
-    float chance = CHANCE * sm_noise_floor_at (floor, bin);
+    float noise_limit = NOISE_MARGIN * sm_noise_floor_at (floor, bin);
 
-    if (misfit > chance)
-      give_share (self, spectrum, misfit, 1 - chance / misfit, s);
+    if (misfit > noise_limit)
+      give_share (self, spectrum, misfit, 1 - noise_limit / misfit, s);
   }
 }

@@ -3,30 +3,31 @@
 
 #include "partials/fit/gauss-newton.h"
 
-/* Prior variances, in bins, nepers and frames. Where partials crowd there are
- * more unknowns than data, and the priors are tighter. */
+/* Chosen. Prior variances, in bins, nepers and frames. Where partials crowd
+ * there are more unknowns than data, and the priors are tighter. */
 #define FREQUENCY_VARIANCE 0.1f
 #define GROWTH_VARIANCE 2.f
 #define SLOPE_VARIANCE 2.f
 #define CROWDED_BINS 3.f
 #define CROWDED_SHARE 0.1f
 
-/* Curvature is fitted where its square is this many times its variance.
+/* Chosen. Curvature is fitted where its square is this many times its variance.
  * Fitting it always would cost 8 dB in the frequency's variance. */
 #define CURVATURE_SIGNIFICANCE 12.f
 #define CURVATURE_MAX_NOISE 0.003f
 
-/* Of the misfit to the power: about what the model is true to. */
+/* Chosen. Of the misfit to the power: about what the model is true to. */
 #define LEAST_NOISE 1e-10f
 
-#define FLAT_BINS 6   /* of its channel that the flat weighting trusts */
+/* Chosen: limits of the flat weighting. */
+#define FLAT_BINS 6   /* of its baseband that the flat weighting trusts */
 #define FLAT_MISFIT 4 /* over the floor */
 
-/* A step larger than this many times the misfit is refused. */
+/* Chosen. A step larger than this many times the misfit is refused. */
 #define MAX_CHANGE 200
 
-/* A partial that was alone and clear of the misfit for some frame lengths is
- * held to its course while another is close. */
+/* Chosen. A partial that was alone and clear of the misfit for some frame
+ * lengths is held to its trajectory while another is close. */
 #define CLOSE_BINS 1.5f
 #define ALONE_BINS 1.2f
 #define CLEAR_RATIO 1000.f /* of power to misfit */
@@ -53,10 +54,11 @@ sm_joint_weightings_init (SmJointWeightings *self)
 }
 
 void
-sm_member_start (SmMember *self, const SmSinusoid *sinusoid, guint32 lineage)
+sm_fitted_partial_start (
+    SmFittedPartial *self, const SmSinusoid *sinusoid, guint32 track_hint)
 {
   self->term.sinusoid = *sinusoid;
-  self->lineage = lineage;
+  self->track_hint = track_hint;
   self->age = 0;
   self->is_offset = sinusoid->frequency == 0;
   self->term.dropped = false;
@@ -68,20 +70,21 @@ sm_member_start (SmMember *self, const SmSinusoid *sinusoid, guint32 lineage)
 }
 
 bool
-sm_member_is_steady (const SmMember *self)
+sm_fitted_partial_is_steady (const SmFittedPartial *self)
 {
   return self->steady > STEADY_FRAMES;
 }
 
 void
-sm_member_advance (SmMember *self, float hop)
+sm_fitted_partial_advance (SmFittedPartial *self, float hop)
 {
   SmSinusoid *s = &self->term.sinusoid;
   bool alone = self->spacing > ALONE_BINS;
 
-  if (alone || !sm_member_is_steady (self)) {
+  if (alone || !sm_fitted_partial_is_steady (self)) {
     float rate = hop / sm_minf (self->steady + hop, STEADY_FRAMES);
-    bool clear = sm_member_get_power (self) > CLEAR_RATIO * self->misfit;
+    bool clear =
+        sm_fitted_partial_get_power (self) > CLEAR_RATIO * self->misfit;
 
     self->steady = alone && clear ? self->steady + hop : 0;
     self->usual_slope += rate * (s->slope - self->usual_slope);
@@ -102,7 +105,8 @@ sm_member_advance (SmMember *self, float hop)
  * nearer, but only if the model holds to the frame's ends and no neighbour
  * leaks in. */
 bool
-sm_member_choose_weighting (SmMember *self, const SmJointWeightings *weightings)
+sm_fitted_partial_choose_weighting (
+    SmFittedPartial *self, const SmJointWeightings *weightings)
 {
   bool flat = self->spacing > SM_JOINT_RANGE + 1 &&
       fabsf (self->term.sinusoid.slope) < FLAT_BINS &&
@@ -115,42 +119,44 @@ sm_member_choose_weighting (SmMember *self, const SmJointWeightings *weightings)
 }
 
 static void
-set_prior (SmTerm *term, SmParameter p, float noise, float variance, float pull)
+set_prior (
+    SmTerm *term, SmParameter p, float noise, float variance, float offset)
 {
   term->free |= SM_FREE (p);
-  term->stiffness[p] = noise / (variance * sm_parameter_cost[p]);
-  term->pull[p] = pull;
+  term->prior_precision[p] = noise / (variance * sm_parameter_cost[p]);
+  term->prior_offset[p] = offset;
 }
 
-/* Adds a second spring to the one that the parameter has. */
+/* Multiplies the parameter's prior by a second Gaussian. */
 static void
-hold (SmTerm *term, SmParameter p, float stiffness, float pull)
+add_prior (SmTerm *term, SmParameter p, float precision, float offset)
 {
-  float total = term->stiffness[p] + stiffness;
+  float total = term->prior_precision[p] + precision;
 
-  term->pull[p] =
-      (term->pull[p] * term->stiffness[p] + pull * stiffness) / total;
-  term->stiffness[p] = total;
+  term->prior_offset[p] =
+      (term->prior_offset[p] * term->prior_precision[p] + offset * precision) /
+      total;
+  term->prior_precision[p] = total;
 }
 
 static void
-hold_to_course (SmMember *self, float closeness)
+hold_to_trajectory (SmFittedPartial *self, float closeness)
 {
   SmTerm *term = &self->term;
   const SmSinusoid *s = &term->sinusoid;
 
-  hold (term, SM_MAGNITUDE, 0.02f * closeness,
+  add_prior (term, SM_MAGNITUDE, 0.02f * closeness,
       self->usual_magnitude / sm_maxf (term->magnitude, 1e-18f) - 1);
-  hold (term, SM_FREQUENCY, 0.02f * closeness,
+  add_prior (term, SM_FREQUENCY, 0.02f * closeness,
       (float) (self->predicted_frequency - s->frequency));
-  hold (term, SM_GROWTH, 0.3f * closeness, self->usual_growth - s->growth);
-  hold (term, SM_SLOPE, closeness, self->usual_slope - s->slope);
+  add_prior (term, SM_GROWTH, 0.3f * closeness, self->usual_growth - s->growth);
+  add_prior (term, SM_SLOPE, closeness, self->usual_slope - s->slope);
 }
 
 /* Estimates the curvature from the part of t^3 that t cannot mimic, and gives
  * it a prior as wide as the noise leaves of that estimate. */
 static void
-gate_curvature (SmMember *self, float noise)
+gate_curvature (SmFittedPartial *self, float noise)
 {
   SmTerm *term = &self->term;
   const float *w = term->weighting->moments;
@@ -163,26 +169,26 @@ gate_curvature (SmMember *self, float noise)
   float variance = estimate * estimate -
       CURVATURE_SIGNIFICANCE * noise / (own * scale * scale);
 
-  if (variance > 1e-12f && !self->rivalled && noise < CURVATURE_MAX_NOISE)
+  if (variance > 1e-12f && !self->has_competitor && noise < CURVATURE_MAX_NOISE)
     set_prior (term, SM_CURVATURE, noise, variance, -curvature);
   else
     term->sinusoid.curvature = 0;
 }
 
 void
-sm_member_set_priors (SmMember *self)
+sm_fitted_partial_set_priors (SmFittedPartial *self)
 {
   SmTerm *term = &self->term;
   const SmSinusoid *s = &term->sinusoid;
-  const float per_power = 1 / (4 * sm_member_get_power (self) + 1e-36f);
+  const float per_power = 1 / (4 * sm_fitted_partial_get_power (self) + 1e-36f);
   const float noise = sm_clampf (self->misfit * per_power, LEAST_NOISE, 0.1f);
   const float closeness = sm_clampf (CLOSE_BINS - self->spacing, 0, 1);
 
   term->max_change = MAX_CHANGE * self->misfit + 1e-6f / per_power;
   term->free = self->is_offset ? SM_FREE (SM_MAGNITUDE) : SM_FREE_AMPLITUDE;
-  term->stiffness[SM_MAGNITUDE] = term->stiffness[SM_PHASE] =
+  term->prior_precision[SM_MAGNITUDE] = term->prior_precision[SM_PHASE] =
       1e-7f + 1e-3f * closeness;
-  term->pull[SM_MAGNITUDE] = term->pull[SM_PHASE] = 0;
+  term->prior_offset[SM_MAGNITUDE] = term->prior_offset[SM_PHASE] = 0;
   if (self->is_offset)
     return;
 
@@ -194,8 +200,8 @@ sm_member_set_priors (SmMember *self)
       share * (GROWTH_VARIANCE + s->growth * s->growth / 2), -s->growth);
   set_prior (term, SM_SLOPE, noise,
       share * (SLOPE_VARIANCE + s->slope * s->slope / 2), -s->slope);
-  if (closeness > 0 && sm_member_is_steady (self))
-    hold_to_course (self, closeness);
+  if (closeness > 0 && sm_fitted_partial_is_steady (self))
+    hold_to_trajectory (self, closeness);
   /* Curvature that is not yet fitted makes up much of the misfit. */
   float unexplained = 0.4f * sm_minf (self->misfit, self->last_misfit);
   gate_curvature (self,

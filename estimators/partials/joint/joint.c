@@ -1,8 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* method=joint: all partials of a frame are fitted together, by Gauss-Newton
- * on amplitude, phase, frequency and both slopes, starting from the last
- * frame's and from reassignment of what those leave. This file serves a window
- * that the user has set. */
+/* method=joint: nonlinear least squares on all the partials of a frame
+ * together. Each is a sinusoid with an exponential amplitude and a cubic phase
+ * (fit/sinusoid.h), and Gaussian priors make the estimate a maximum a
+ * posteriori one.
+ *
+ * It extends Depalle and Hélie's (1997) iterative fit of the spectrum to moving
+ * partials. Gauss-Newton steps start from the last frame's partials. New ones
+ * are taken greedily from the residual, as in analysis by synthesis (George and
+ * Smith, 1997), with first values from reassignment (Röbel, 2002).
+ *
+ * With window-ms=0 the analysis is multi-resolution: it fits at three lengths,
+ * and window-select.c picks one for each band of each frame. */
 #include "dsp/config.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/estimator.h"
@@ -10,58 +18,60 @@
 #include "partials/joint/centre-correction.h"
 #include "partials/joint/window-select.h"
 
-/* `joint` with window-ms=0: fits at three lengths, each band taking the one
- * that suits it now. */
-/* Frames after which a joint fit starts afresh. Threads take whole runs. */
+/* Chosen: frames after which a fit starts afresh, so that threads can share the
+ * work. */
 #define RESET_PERIOD 512
 
+/* Chosen: 1024 samples at 44.1 kHz. */
 #define SHORTEST_MS 23.2 /* each further window is twice as long */
 /* A window is fitted afresh when it has moved by this share of its length, and
  * its partials coast in between. */
 #define REFIT_SHARE 0.18
 
 typedef struct {
-  SmScale *scale;
+  SmSingleWindow *window;
   int period; /* frames */
-  SmFitted *fitted;
+  SmFitResult *fitted;
   int n_fitted;
-} Rung;
+} Resolution;
 
+/* With window-ms=0. */
 typedef struct {
-  SmEstimator estimator;
+  SmPeakEstimator estimator;
   int hop, max_partials;
   guint n_frames;
-  Rung rungs[SM_N_SCALES];
-  SmOffer offers[SM_N_SCALES];
-  SmChooser *chooser;
+  Resolution resolutions[SM_N_LENGTHS];
+  SmWindowFit fits[SM_N_LENGTHS];
+  SmWindowSelector *selector;
 
-  /* The chosen partials, in the units of the focus's frame. */
+  /* The chosen partials, in the units of the shortest window. */
   int length;
   double bin_hz;
-  SmFitted *chosen;
+  SmFitResult *chosen;
   float *powers;
   SmFitResidual *residual;
   SmNoiseFloor floor;
-  SmFocus *focus;
+  SmCentreCorrection *correction;
   SmTerm term;
 } Adaptive;
 
 static void
-make_offer (Adaptive *self, int s, const float *centre)
+update_fit (Adaptive *self, int s, const float *centre)
 {
-  Rung *rung = &self->rungs[s];
-  SmOffer *offer = &self->offers[s];
-  int stale = (int) (self->n_frames % rung->period);
-  float time = (float) (stale * self->hop) / (float) offer->length;
+  Resolution *resolution = &self->resolutions[s];
+  SmWindowFit *fit = &self->fits[s];
+  int stale = (int) (self->n_frames % resolution->period);
+  float time = (float) (stale * self->hop) / (float) fit->length;
 
   if (stale == 0)
-    rung->n_fitted = sm_scale_fit (rung->scale, centre, rung->fitted);
-  offer->n = rung->n_fitted;
-  for (int i = 0; i < offer->n; i++) {
-    offer->partials[i] = rung->fitted[i];
+    resolution->n_fitted =
+        sm_single_window_fit (resolution->window, centre, resolution->fitted);
+  fit->n = resolution->n_fitted;
+  for (int i = 0; i < fit->n; i++) {
+    fit->partials[i] = resolution->fitted[i];
     if (stale > 0)
-      offer->partials[i].sinusoid =
-          sm_sinusoid_advance (&rung->fitted[i].sinusoid, time);
+      fit->partials[i].sinusoid =
+          sm_sinusoid_advance (&resolution->fitted[i].sinusoid, time);
   }
 }
 
@@ -70,12 +80,12 @@ gather_chosen (Adaptive *self)
 {
   int n = 0, kept = 0;
 
-  for (int s = 0; s < SM_N_SCALES; s++) {
-    const SmOffer *offer = &self->offers[s];
-    for (int i = 0; i < offer->n; i++, n++) {
-      self->chosen[n] = offer->partials[i];
+  for (int s = 0; s < SM_N_LENGTHS; s++) {
+    const SmWindowFit *fit = &self->fits[s];
+    for (int i = 0; i < fit->n; i++, n++) {
+      self->chosen[n] = fit->partials[i];
       self->chosen[n].sinusoid = sm_sinusoid_rescale (
-          &offer->partials[i].sinusoid, (double) self->length / offer->length);
+          &fit->partials[i].sinusoid, (double) self->length / fit->length);
       self->powers[n] = sm_sinusoid_get_power (&self->chosen[n].sinusoid);
     }
   }
@@ -93,16 +103,17 @@ gather_chosen (Adaptive *self)
 
 static void
 estimate_adaptive (
-    SmEstimator *estimator, const float *centre, SmPeakList *list)
+    SmPeakEstimator *estimator, const float *centre, SmPeakList *list)
 {
   Adaptive *self = (Adaptive *) estimator;
 
-  for (int s = 0; s < SM_N_SCALES; s++)
-    make_offer (self, s, centre);
+  for (int s = 0; s < SM_N_LENGTHS; s++)
+    update_fit (self, s, centre);
   self->n_frames++;
   /* Only the longest window can tell an offset from a bass note. */
-  float offset = sm_scale_get_offset (self->rungs[SM_N_SCALES - 1].scale);
-  sm_chooser_choose (self->chooser, centre, offset, self->offers);
+  float offset =
+      sm_single_window_get_offset (self->resolutions[SM_N_LENGTHS - 1].window);
+  sm_window_selector_select (self->selector, centre, offset, self->fits);
   int n = gather_chosen (self);
 
   sm_fit_residual_load (self->residual, centre);
@@ -113,41 +124,42 @@ estimate_adaptive (
   }
   sm_noise_floor_measure (
       &self->floor, sm_fit_residual_measure_power (self->residual));
-  sm_focus_apply (self->focus, self->residual, &self->floor, self->chosen, n);
-  sm_fitted_list (self->chosen, n, self->bin_hz, list);
+  sm_centre_correction_apply (
+      self->correction, self->residual, &self->floor, self->chosen, n);
+  sm_fit_results_list (self->chosen, n, self->bin_hz, list);
 }
 
 static void
-reset_adaptive (SmEstimator *estimator)
+reset_adaptive (SmPeakEstimator *estimator)
 {
   Adaptive *self = (Adaptive *) estimator;
 
   self->n_frames = 0;
-  sm_chooser_forget (self->chooser);
-  for (int s = 0; s < SM_N_SCALES; s++)
-    sm_scale_forget (self->rungs[s].scale);
+  sm_window_selector_reset (self->selector);
+  for (int s = 0; s < SM_N_LENGTHS; s++)
+    sm_single_window_reset (self->resolutions[s].window);
 }
 
 static void
-free_adaptive (SmEstimator *estimator)
+free_adaptive (SmPeakEstimator *estimator)
 {
   Adaptive *self = (Adaptive *) estimator;
 
-  for (int s = 0; s < SM_N_SCALES; s++) {
-    sm_scale_free (self->rungs[s].scale);
-    g_free (self->rungs[s].fitted);
-    g_free (self->offers[s].partials);
+  for (int s = 0; s < SM_N_LENGTHS; s++) {
+    sm_single_window_free (self->resolutions[s].window);
+    g_free (self->resolutions[s].fitted);
+    g_free (self->fits[s].partials);
   }
-  sm_chooser_free (self->chooser);
+  sm_window_selector_free (self->selector);
   g_free (self->chosen);
   g_free (self->powers);
   sm_fit_residual_free (self->residual);
   sm_noise_floor_clear (&self->floor);
-  sm_focus_free (self->focus);
+  sm_centre_correction_free (self->correction);
   g_aligned_free (self);
 }
 
-static SmEstimator *
+static SmPeakEstimator *
 adaptive_new (const SmPartialsConfig *config)
 {
   Adaptive *self = sm_aligned_new (Adaptive, 1);
@@ -156,77 +168,80 @@ adaptive_new (const SmPartialsConfig *config)
   int total = 0;
 
   self->hop = sm_ms_to_samples (config->analysis.hop_ms, rate);
-  for (int s = 0; s < SM_N_SCALES; s++) {
-    Rung *rung = &self->rungs[s];
+  for (int s = 0; s < SM_N_LENGTHS; s++) {
+    Resolution *resolution = &self->resolutions[s];
     int length = shortest << s;
 
-    rung->period = MAX (1, (int) (REFIT_SHARE * length / self->hop));
-    rung->scale = sm_scale_new (config, length, rung->period * self->hop);
-    int capacity = sm_scale_get_capacity (rung->scale);
-    rung->fitted = g_new (SmFitted, capacity);
-    self->offers[s] = (SmOffer){ length, g_new (SmFitted, capacity) };
+    resolution->period = MAX (1, (int) (REFIT_SHARE * length / self->hop));
+    resolution->window =
+        sm_single_window_new (config, length, resolution->period * self->hop);
+    int capacity = sm_single_window_get_capacity (resolution->window);
+    resolution->fitted = g_new (SmFitResult, capacity);
+    self->fits[s] = (SmWindowFit){ length, g_new (SmFitResult, capacity) };
 
     total += capacity;
   }
-  self->max_partials = sm_members_count_kept (config);
-  self->chooser = sm_chooser_new (rate, shortest / 2, self->hop);
+  self->max_partials = sm_active_set_count_kept (config);
+  self->selector = sm_window_selector_new (rate, shortest / 2, self->hop);
 
   self->length = shortest;
   self->bin_hz = (double) rate / self->length;
-  self->chosen = g_new (SmFitted, total);
+  self->chosen = g_new (SmFitResult, total);
   self->powers = g_new (float, total);
   self->residual = sm_fit_residual_new (self->length);
   sm_noise_floor_init (&self->floor, self->length, self->bin_hz, 1e-30f);
-  self->focus = sm_focus_new (self->length, self->hop);
+  self->correction = sm_centre_correction_new (self->length, self->hop);
 
-  self->estimator = (SmEstimator){
+  self->estimator = (SmPeakEstimator){
     .estimate = estimate_adaptive,
-    .forget = reset_adaptive,
+    .reset = reset_adaptive,
     .free = free_adaptive,
-    .reach = self->offers[SM_N_SCALES - 1].length / 2,
-    .run = RESET_PERIOD,
+    .half_span = self->fits[SM_N_LENGTHS - 1].length / 2,
+    .reset_period = RESET_PERIOD,
     .max_peaks = total,
   };
   return &self->estimator;
 }
 
+/* With a window that the user has set. */
 typedef struct {
-  SmEstimator estimator;
+  SmPeakEstimator estimator;
   double bin_hz;
-  SmScale *scale;
-  SmFocus *focus;
-  SmFitted *partials;
+  SmSingleWindow *window;
+  SmCentreCorrection *correction;
+  SmFitResult *partials;
 } Joint;
 
 static void
-estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
+estimate (SmPeakEstimator *estimator, const float *centre, SmPeakList *list)
 {
   Joint *self = (Joint *) estimator;
-  int n = sm_scale_fit (self->scale, centre, self->partials);
+  int n = sm_single_window_fit (self->window, centre, self->partials);
 
-  sm_focus_apply (self->focus, sm_scale_get_residual (self->scale),
-      sm_scale_get_floor (self->scale), self->partials, n);
-  sm_fitted_list (self->partials, n, self->bin_hz, list);
+  sm_centre_correction_apply (self->correction,
+      sm_single_window_get_residual (self->window),
+      sm_single_window_get_floor (self->window), self->partials, n);
+  sm_fit_results_list (self->partials, n, self->bin_hz, list);
 }
 
 static void
-forget (SmEstimator *estimator)
+reset (SmPeakEstimator *estimator)
 {
-  sm_scale_forget (((Joint *) estimator)->scale);
+  sm_single_window_reset (((Joint *) estimator)->window);
 }
 
 static void
-free_joint (SmEstimator *estimator)
+free_joint (SmPeakEstimator *estimator)
 {
   Joint *self = (Joint *) estimator;
 
-  sm_scale_free (self->scale);
-  sm_focus_free (self->focus);
+  sm_single_window_free (self->window);
+  sm_centre_correction_free (self->correction);
   g_free (self->partials);
   g_free (self);
 }
 
-SmEstimator *
+SmPeakEstimator *
 sm_joint_new (const SmPartialsConfig *config, GError **error)
 {
   const SmAnalysisConfig *analysis = &config->analysis;
@@ -239,16 +254,17 @@ sm_joint_new (const SmPartialsConfig *config, GError **error)
   int hop = sm_ms_to_samples (analysis->hop_ms, analysis->rate);
 
   self->bin_hz = (double) analysis->rate / length;
-  self->scale = sm_scale_new (config, length, hop);
-  self->focus = sm_focus_new (length, hop);
-  self->partials = g_new (SmFitted, sm_scale_get_capacity (self->scale));
-  self->estimator = (SmEstimator){
+  self->window = sm_single_window_new (config, length, hop);
+  self->correction = sm_centre_correction_new (length, hop);
+  self->partials =
+      g_new (SmFitResult, sm_single_window_get_capacity (self->window));
+  self->estimator = (SmPeakEstimator){
     .estimate = estimate,
-    .forget = forget,
+    .reset = reset,
     .free = free_joint,
-    .reach = length / 2,
-    .run = RESET_PERIOD,
-    .max_peaks = sm_scale_get_capacity (self->scale),
+    .half_span = length / 2,
+    .reset_period = RESET_PERIOD,
+    .max_peaks = sm_single_window_get_capacity (self->window),
   };
   return &self->estimator;
 }

@@ -4,16 +4,19 @@
 #include "dsp/maths.h"
 #include "dsp/spectrum-kernels.h"
 
-#define REACH_HZ 8000
-#define LEAST_REACH 4 /* blocks */
-/* e^0.5772: the mean of a noise's power over its geometric mean. */
+/* Chosen: half the width of the mean, so that peaks are a small part of it. */
+#define RADIUS_HZ 8000
+#define LEAST_RADIUS 4 /* blocks */
+/* Derived, as e to Euler's constant: the mean of a noise's power over its
+ * geometric mean. */
 #define MEAN_OVER_GEOMETRIC 1.781f
 
 void
 sm_noise_floor_init (SmNoiseFloor *self, int length, double bin_hz, float least)
 {
   self->n_blocks = (length / 2 + 1) / SM_FLOOR_BLOCK + 1;
-  self->reach = (int) MAX (LEAST_REACH, REACH_HZ / (bin_hz * SM_FLOOR_BLOCK));
+  self->radius =
+      (int) MAX (LEAST_RADIUS, RADIUS_HZ / (bin_hz * SM_FLOOR_BLOCK));
   self->least = least;
   self->levels = g_new0 (float, self->n_blocks);
   self->sums = g_new0 (float, self->n_blocks *SM_FLOOR_BLOCK);
@@ -29,7 +32,7 @@ sm_noise_floor_clear (SmNoiseFloor *self)
 void
 sm_noise_floor_measure (SmNoiseFloor *self, const float *power)
 {
-  const int n = self->n_blocks, reach = self->reach;
+  const int n = self->n_blocks, radius = self->radius;
   float *sums = self->sums;
 
   /* The logarithms become running sums over the blocks, in place. */
@@ -43,7 +46,7 @@ sm_noise_floor_measure (SmNoiseFloor *self, const float *power)
   }
 
   for (int b = 0; b < n; b++) {
-    int first = MAX (0, b - reach), last = MIN (n - 1, b + reach);
+    int first = MAX (0, b - radius), last = MIN (n - 1, b + radius);
     float sum = sums[last] - (first > 0 ? sums[first - 1] : 0);
     self->levels[b] = sum / (float) ((last + 1 - first) * SM_FLOOR_BLOCK);
   }

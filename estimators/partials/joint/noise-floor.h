@@ -3,10 +3,11 @@
  * wide band, which the peaks that are left hardly raise. */
 #pragma once
 
+/* Chosen, to make the mean cheap. */
 #define SM_FLOOR_BLOCK 8 /* bins that share a value */
 
 typedef struct {
-  int n_blocks, reach;
+  int n_blocks, radius;
   float least;
   float *levels, *sums;
 } SmNoiseFloor;

@@ -9,29 +9,31 @@
 typedef struct {
   SmSinusoid sinusoid;
   float resolution; /* Hz */
-  guint32 lineage;
-} SmFitted;
+  guint32 track_hint;
+} SmFitResult;
 
 /* `bin_hz` is that of the frame whose units they are in. */
-void sm_fitted_list (
-    const SmFitted *partials, int n, double bin_hz, SmPeakList *list);
+void sm_fit_results_list (
+    const SmFitResult *partials, int n, double bin_hz, SmPeakList *list);
 
-typedef struct SmScale SmScale;
+typedef struct SmSingleWindow SmSingleWindow;
 
 /* `hop` is the samples from one fit to the next. */
-SmScale *sm_scale_new (const SmPartialsConfig *config, int length, int hop);
-void sm_scale_free (SmScale *self);
-void sm_scale_forget (SmScale *self);
+SmSingleWindow *sm_single_window_new (
+    const SmPartialsConfig *config, int length, int hop);
+void sm_single_window_free (SmSingleWindow *self);
+void sm_single_window_reset (SmSingleWindow *self);
 
 /* The most partials that a frame can have. */
-int sm_scale_get_capacity (const SmScale *self);
+int sm_single_window_get_capacity (const SmSingleWindow *self);
 
 /* Fits the next frame, and writes its partials in rising frequency. */
-int sm_scale_fit (SmScale *self, const float *centre, SmFitted *partials);
+int sm_single_window_fit (
+    SmSingleWindow *self, const float *centre, SmFitResult *partials);
 
 /* The constant that it fitted besides them. */
-float sm_scale_get_offset (const SmScale *self);
+float sm_single_window_get_offset (const SmSingleWindow *self);
 
 /* What it leaves. */
-SmFitResidual *sm_scale_get_residual (SmScale *self);
-const SmNoiseFloor *sm_scale_get_floor (const SmScale *self);
+SmFitResidual *sm_single_window_get_residual (SmSingleWindow *self);
+const SmNoiseFloor *sm_single_window_get_floor (const SmSingleWindow *self);

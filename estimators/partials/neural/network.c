@@ -13,6 +13,7 @@ draw_weight (GRand *random)
   return (float) g_rand_double_range (random, -0.1, 0.1);
 }
 
+/* Chosen, as the paper gives no size: neurons in the hidden layer. */
 #define HIDDEN 128
 
 /* The weights between one input or output and the hidden layer. */
@@ -144,6 +145,7 @@ dense_learn (Dense *self, SmNeuralUnits *units)
     AT (units, outputs, k) = respond (self, &self->second[k]);
 }
 
+/* Chosen: any fixed seed will do. */
 #define SEED 2001
 /* The learning rates for a Hamming window: the paper's, and the one that
  * gives the smaller networks the same step. */
@@ -152,7 +154,7 @@ dense_learn (Dense *self, SmNeuralUnits *units)
 #define LOCAL_MOMENTUM 0.6f
 #define LEAST_SCALE 1e-4f /* of the spectrum's peak */
 #define ENOUGH 1e-9f      /* error energy, over the square of that peak */
-#define MARGIN (SM_NEURAL_REACH / 2 + 1) /* slots beyond each end */
+#define MARGIN (SM_NEURAL_RADIUS / 2 + 1) /* slots beyond each end */
 
 /* Its even bins, then its odd bins; and the same for the imaginary parts. */
 typedef struct {
@@ -189,7 +191,7 @@ init_spectrum (const SmNeuralNetwork *self, Spectrum *spectrum)
   spectrum->re = g_new0 (float, 2 * self->n_slots);
   spectrum->im = spectrum->re + self->n_slots;
   for (int t = 0; t < SM_NEURAL_TAPS; t++) {
-    int slot = find_slot (self, t - SM_NEURAL_REACH);
+    int slot = find_slot (self, t - SM_NEURAL_RADIUS);
     spectrum->taps.re[t] = spectrum->re + slot;
     spectrum->taps.im[t] = spectrum->im + slot;
   }
@@ -206,7 +208,7 @@ init_lobe (SmNeuralLobe *lobe, const SmCosineWindow *window)
     double u = (i + 0.5) / (2 * steps), angle = SM_TWO_PI * u;
     double height = sm_window_at (window, u, 0) / (window->c[0] * steps);
 
-    for (int k = 0; k <= SM_NEURAL_REACH; k++) {
+    for (int k = 0; k <= SM_NEURAL_RADIUS; k++) {
       double term = height, cosine = cos (k * angle), sine = sin (k * angle);
 
       for (int m = 0; m < SM_NEURAL_TERMS; m++) {
@@ -301,7 +303,7 @@ sm_neural_network_present (SmNeuralNetwork *self, const float complex *spectrum)
   self->peak = sqrtf (power);
 
   float gain = power > 0 ? 1 / self->peak : 0;
-  for (int k = -SM_NEURAL_REACH; k <= last + SM_NEURAL_REACH; k++) {
+  for (int k = -SM_NEURAL_RADIUS; k <= last + SM_NEURAL_RADIUS; k++) {
     float complex value = k < 0 ? conjf (spectrum[-k])
         : k > last              ? conjf (spectrum[length - k])
                                 : spectrum[k];
@@ -318,7 +320,7 @@ find_level (const SmNeuralNetwork *self, int unit)
   const SmNeuralTaps *taps = &self->target.taps;
   float power = LEAST_SCALE * LEAST_SCALE;
 
-  for (int t = SM_NEURAL_REACH - 2; t <= SM_NEURAL_REACH + 2; t++)
+  for (int t = SM_NEURAL_RADIUS - 2; t <= SM_NEURAL_RADIUS + 2; t++)
     power = sm_maxf (
         sm_norm ((SmPair){ taps->re[t][unit], taps->im[t][unit] }), power);
   return sqrtf (power);
@@ -391,9 +393,9 @@ find_error (SmNeuralNetwork *self, const SmNeuralKernels *kernels)
   memcpy (error, self->target.re, sizeof *error * 2 * self->n_slots);
   kernels->synthesise (
       self->units, self->n_lanes, &self->lobe, &self->error.taps);
-  for (int k = 0; k <= SM_NEURAL_REACH; k++)
+  for (int k = 0; k <= SM_NEURAL_RADIUS; k++)
     fold_bin (self, k, -k);
-  for (int k = length - last; k <= last + SM_NEURAL_REACH; k++)
+  for (int k = length - last; k <= last + SM_NEURAL_RADIUS; k++)
     fold_bin (self, length - k, k);
 #pragma omp simd reduction(+ : energy)
   for (int k = 0; k < 2 * self->n_slots; k++)
@@ -433,7 +435,7 @@ sm_neural_network_train (
     if (self->config.error_weighting)
       kernels->weight (
           error->re, error->im, target->re, target->im, self->n_slots);
-    kernels->blame (self->units, self->n_lanes, &error->taps,
+    kernels->back_propagate (self->units, self->n_lanes, &error->taps,
         self->dense ? 0 : LOCAL_MOMENTUM);
     if (self->dense)
       dense_learn (self->dense, self->units);

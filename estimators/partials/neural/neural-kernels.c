@@ -95,7 +95,7 @@ evaluate (const float *terms, float x, float *value, float *slope)
 SM_INLINE void
 shape_lobes (SmNeuralUnits *restrict units, const SmNeuralLobe *restrict lobe)
 {
-  for (int k = 0; k <= SM_NEURAL_REACH; k++) {
+  for (int k = 0; k <= SM_NEURAL_RADIUS; k++) {
     EACH_LANE (i)
     {
       float f = units->offset[i], even, even_slope, odd, odd_slope;
@@ -104,10 +104,10 @@ shape_lobes (SmNeuralUnits *restrict units, const SmNeuralLobe *restrict lobe)
       evaluate (lobe->odd[k], f * f, &odd, &odd_slope);
       even_slope *= 2 * f;
       odd_slope = odd + 2 * f * f * odd_slope;
-      units->lobe[SM_NEURAL_REACH - k][i] = even - f * odd;
-      units->lobe_slope[SM_NEURAL_REACH - k][i] = even_slope - odd_slope;
-      units->lobe[SM_NEURAL_REACH + k][i] = even + f * odd;
-      units->lobe_slope[SM_NEURAL_REACH + k][i] = even_slope + odd_slope;
+      units->lobe[SM_NEURAL_RADIUS - k][i] = even - f * odd;
+      units->lobe_slope[SM_NEURAL_RADIUS - k][i] = even_slope - odd_slope;
+      units->lobe[SM_NEURAL_RADIUS + k][i] = even + f * odd;
+      units->lobe_slope[SM_NEURAL_RADIUS + k][i] = even_slope + odd_slope;
     }
   }
 }
@@ -145,7 +145,7 @@ synthesise (SmNeuralUnits *restrict units, int n,
 }
 
 static void
-blame (SmNeuralUnits *restrict units, int n, const SmNeuralTaps *error,
+back_propagate (SmNeuralUnits *restrict units, int n, const SmNeuralTaps *error,
     float momentum)
 {
   for (int first = 0; first < n; first += SM_LANES, units++) {
@@ -209,6 +209,6 @@ SM_KERNELS_DEFINE (SmNeuralKernels, sm_neural_kernels) = {
   present,
   learn,
   synthesise,
-  blame,
+  back_propagate,
   weight,
 };

@@ -7,10 +7,11 @@
 #include "dsp/maths.h"
 #include "dsp/vector.h"
 
+/* Chosen, as the paper gives no sizes. */
 #define SM_NEURAL_HIDDEN 16  /* neurons in a unit's own network */
-#define SM_NEURAL_REACH 4    /* bins on each side that a unit sees and makes */
+#define SM_NEURAL_RADIUS 4   /* bins on each side that a unit sees and makes */
 #define SM_NEURAL_RANGE 1.3f /* bins from a unit to its sinusoid, at most */
-#define SM_NEURAL_TAPS (2 * SM_NEURAL_REACH + 1)
+#define SM_NEURAL_TAPS (2 * SM_NEURAL_RADIUS + 1)
 #define SM_NEURAL_INPUTS (2 * SM_NEURAL_TAPS)
 #define SM_NEURAL_TERMS 7 /* of each half of a lobe's series */
 
@@ -41,7 +42,7 @@ sm_neural_sigmoid_slope (float y)
 typedef float SmNeuralLanes[SM_LANES];
 
 /* A spectrum with its even and its odd bins apart. Unit p stands on bin 2 p,
- * so taps[t][p] is bin 2 p + t - SM_NEURAL_REACH. */
+ * so taps[t][p] is bin 2 p + t - SM_NEURAL_RADIUS. */
 typedef struct {
   float *re[SM_NEURAL_TAPS], *im[SM_NEURAL_TAPS];
 } SmNeuralTaps;
@@ -49,8 +50,8 @@ typedef struct {
 /* The window's transform k bins from a unit whose sinusoid is F bins from it,
  * as a power series: even[|k|] (F^2) + sign (k) F odd[|k|] (F^2). */
 typedef struct {
-  float even[SM_NEURAL_REACH + 1][SM_NEURAL_TERMS];
-  float odd[SM_NEURAL_REACH + 1][SM_NEURAL_TERMS];
+  float even[SM_NEURAL_RADIUS + 1][SM_NEURAL_TERMS];
+  float odd[SM_NEURAL_RADIUS + 1][SM_NEURAL_TERMS];
 } SmNeuralLobe;
 
 /* SM_LANES sinusoid units. */
@@ -94,7 +95,7 @@ typedef struct {
 
   /* Carries the error back through the lobes, into the deltas, which keep
    * `momentum` times their last values. */
-  void (*blame) (
+  void (*back_propagate) (
       SmNeuralUnits *units, int n, const SmNeuralTaps *error, float momentum);
 
   /* Equations 3 and 4, on n bins. */

@@ -12,6 +12,7 @@
 #include "partials/estimator.h"
 #include "partials/neural/network.h"
 
+/* Chosen: sines that are nearer than this are merged. */
 #define MERGE_BINS 1.3 /* and more under a window with a wider lobe */
 /* A sine hides those under NEAR_SHARE of it within NEAR_BINS. Further off, the
  * strongest hide those under a multiple of their sidelobes, which no unit
@@ -19,9 +20,9 @@
 #define NEAR_SHARE 0.01f
 #define NEAR_BINS 5
 #define SIDELOBE_MARGIN 2
-#define FAR_REACHING 16 /* sines */
+#define N_STRONGEST 16 /* sines */
 
-/* What the network's units say, made into a list of distinct sinusoids. */
+/* Makes the network's outputs into a list of distinct sinusoids. */
 typedef struct {
   int length;
   double least_apart; /* bins */
@@ -139,10 +140,10 @@ prune (Pruner *self, SmNeuralSine *sines, int n)
     self->sizes[i] = sqrtf (sm_norm (sines[i].amplitude));
     self->masks[i] = 0;
   }
-  float cut = sm_spectrum_kernels ()->find_cut (self->sizes, n, FAR_REACHING);
+  float cut = sm_spectrum_kernels ()->find_cut (self->sizes, n, N_STRONGEST);
   for (int i = 0; i < n; i++) {
-    int reach = self->sizes[i] > cut ? n : near;
-    cast_mask (self, sines, i, MAX (0, i - reach), MIN (n, i + reach + 1));
+    int radius = self->sizes[i] > cut ? n : near;
+    cast_mask (self, sines, i, MAX (0, i - radius), MIN (n, i + radius + 1));
   }
   for (int i = 0; i < n; i++) {
     if (self->sizes[i] > self->masks[i])
@@ -160,25 +161,27 @@ merge_and_prune (Pruner *self, SmNeuralSine *sines, int n)
   return prune (self, sines, merge (self, sines, n));
 }
 
+/* Chosen: 1024 samples at 44.1 kHz. */
 #define DEFAULT_WINDOW_MS 23.2
 
-/* Training goes in rounds, each from the merged and pruned result of the one
- * before. Frames up to the paper's size get its network and 300 iterations. */
+/* From the paper: frames up to its size get its network and 300 iterations.
+ * They are cut into rounds, each of which starts from the merged and pruned
+ * result of the one before. */
 #define PAPER_LENGTH 64
 #define PAPER_ITERATIONS 100
 #define PAPER_ROUNDS 3
 
-/* A longer frame that overlaps the last one starts from it, and needs only the
- * share of the rounds that its new samples have. */
+/* Chosen. A longer frame that overlaps the last one starts from it, and needs
+ * only the share of the rounds that its new samples have. */
 #define ITERATIONS 16
 #define ROUNDS 4
-#define RUN 32 /* frames from one cold start to the next */
+#define RESET_PERIOD 32 /* frames from one cold start to the next */
 
-/* Under this, in bins, a sinusoid cannot be told from an offset. */
+/* Chosen. Under this, in bins, a sinusoid cannot be told from an offset. */
 #define LOWEST_BIN 0.5
 
 typedef struct {
-  SmEstimator estimator;
+  SmPeakEstimator estimator;
   int length, hop;
   int iterations, cold_rounds, warm_rounds;
   double bin_hz;
@@ -218,7 +221,7 @@ describe (const Neural *self, const SmNeuralSine *sine)
 }
 
 static void
-estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
+estimate (SmPeakEstimator *estimator, const float *centre, SmPeakList *list)
 {
   Neural *self = (Neural *) estimator;
 
@@ -240,13 +243,13 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
 }
 
 static void
-forget (SmEstimator *estimator)
+reset (SmPeakEstimator *estimator)
 {
   ((Neural *) estimator)->n_sines = 0;
 }
 
 static void
-free_neural (SmEstimator *estimator)
+free_neural (SmPeakEstimator *estimator)
 {
   Neural *self = (Neural *) estimator;
 
@@ -257,7 +260,7 @@ free_neural (SmEstimator *estimator)
   g_free (self);
 }
 
-SmEstimator *
+SmPeakEstimator *
 sm_neural_new (const SmPartialsConfig *config, GError **error)
 {
   const SmCosineWindow *shape = sm_estimator_window (config, &sm_window_hann);
@@ -282,12 +285,12 @@ sm_neural_new (const SmPartialsConfig *config, GError **error)
   int n_units = sm_neural_network_count_units (self->network);
   self->pruner = pruner_new (shape, length, n_units);
   self->sines = g_new (SmNeuralSine, n_units);
-  self->estimator = (SmEstimator){
+  self->estimator = (SmPeakEstimator){
     .estimate = estimate,
-    .forget = forget,
+    .reset = reset,
     .free = free_neural,
-    .reach = length / 2,
-    .run = as_paper || hop >= length ? 1 : RUN,
+    .half_span = length / 2,
+    .reset_period = as_paper || hop >= length ? 1 : RESET_PERIOD,
     .max_peaks = n_units,
   };
   return &self->estimator;

@@ -5,6 +5,7 @@
 #include "partials/fit/steady-kernels.h"
 #include "partials/stft-fit/windows.h"
 
+/* Chosen, to bound the cost of a band. */
 #define BAND_PARTIALS 12
 #define WIDE_GAP 4       /* bins */
 #define COUPLING_BINS 15 /* the window's transform falls slowly */
@@ -59,7 +60,7 @@ sm_bands_new (int length, int capacity)
     self->partials[i] = &self->store[i];
     self->store[i].term.steady = self->tables;
     for (int p = 0; p < SM_N_PARAMETERS; p++)
-      self->store[i].term.stiffness[p] = DAMPING;
+      self->store[i].term.prior_precision[p] = DAMPING;
   }
   return self;
 }

@@ -5,7 +5,7 @@
 
 #include "partials/fit/residual.h"
 
-/* Two partials nearer than this, in bins, are one. */
+/* Chosen. Two partials nearer than this, in bins, are one. */
 #define SM_FUSION_BINS 0.7
 
 typedef struct SmBands SmBands;

@@ -2,8 +2,9 @@
 /* method=stft-fit: Depalle and Hélie, "Extraction of spectral peak parameters
  * using a short-time Fourier transform modeling and no sidelobe windows", 1997.
  *
- * This file chooses the window's size. Like theirs, it first looks at two
- * periods of 20 Hz, and then shrinks the window to suit the peaks there. */
+ * This file picks the peaks and the window's size, and bands.c fits them. Like
+ * the paper, it first looks at two periods of 20 Hz, and then shrinks the
+ * window to suit the peaks there. */
 #include "dsp/config.h"
 #include "dsp/maths.h"
 #include "dsp/periodogram.h"
@@ -11,6 +12,7 @@
 #include "partials/estimator.h"
 #include "partials/stft-fit/bands.h"
 
+/* Chosen: the padding of the first spectrum, and the passes after it. */
 #define PADDING 4
 #define RESIDUAL_PASSES 2
 /* A pass takes the peaks within 30 dB of its largest. */
@@ -173,6 +175,7 @@ passes_estimate (Passes *self, const float *centre, SmPeakList *list)
         sm_bands_get_partial (self->bands, i), self->bin_hz);
 }
 
+/* The survey's length is the paper's. The shorter sizes are chosen. */
 #define SURVEY_MS 100
 #define N_SIZES 7 /* each 0.7 of the last */
 #define PERIODS 2.5
@@ -182,7 +185,7 @@ passes_estimate (Passes *self, const float *centre, SmPeakList *list)
 #define SURVEY_RANGE 3e-3f
 
 typedef struct {
-  SmEstimator estimator;
+  SmPeakEstimator estimator;
   int n_sizes, lengths[N_SIZES]; /* falling */
   Passes *passes[N_SIZES];
 
@@ -216,7 +219,7 @@ survey (StftFit *self, const float *centre)
 }
 
 static void
-estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
+estimate (SmPeakEstimator *estimator, const float *centre, SmPeakList *list)
 {
   StftFit *self = (StftFit *) estimator;
   int size = 0;
@@ -231,7 +234,7 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
 }
 
 static void
-free_stft_fit (SmEstimator *estimator)
+free_stft_fit (SmPeakEstimator *estimator)
 {
   StftFit *self = (StftFit *) estimator;
 
@@ -262,7 +265,7 @@ add_shorter_sizes (StftFit *self, const SmPartialsConfig *config)
   self->bins = g_new (int, longest / 2);
 }
 
-SmEstimator *
+SmPeakEstimator *
 sm_stft_fit_new (const SmPartialsConfig *config, GError **error)
 {
   StftFit *self = g_new0 (StftFit, 1);
@@ -273,11 +276,11 @@ sm_stft_fit_new (const SmPartialsConfig *config, GError **error)
     add_shorter_sizes (self, config);
   for (int i = 0; i < self->n_sizes; i++)
     self->passes[i] = passes_new (config, self->lengths[i]);
-  self->estimator = (SmEstimator){
+  self->estimator = (SmPeakEstimator){
     .estimate = estimate,
     .free = free_stft_fit,
-    .reach = longest / 2,
-    .run = 1,
+    .half_span = longest / 2,
+    .reset_period = 1,
     .max_peaks = sm_estimator_search (config, longest, longest).count,
   };
   return &self->estimator;

@@ -5,7 +5,8 @@
 
 #include "dsp/maths.h"
 
-/* A valley is a border only if it is under this share of both its peaks. */
+/* Chosen. A valley is a border only if it is under this share of both its
+ * peaks. */
 #define BORDER 0.45f
 /* Widths are measured no deeper than this share of the peak. Further down,
  * noise and sidelobes decide them. */

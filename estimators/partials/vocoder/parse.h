@@ -5,7 +5,7 @@
 
 #include "dsp/window.h"
 
-/* Widths, as multiples of a steady sinusoid's. */
+/* Chosen. Widths, as multiples of a steady sinusoid's. */
 #define SM_VOCODER_SPURIOUS_BELOW 0.7f
 #define SM_VOCODER_MOVING_ABOVE 1.05f
 
@@ -27,6 +27,7 @@ typedef struct {
 
 SmVocoderVertex sm_vocoder_find_vertex (const float *magnitudes, int top);
 
+/* Chosen: steps in the table of widths. */
 #define SM_VOCODER_DEPTHS 32
 
 /* The widths of a steady sinusoid's peak, in padded bins. */

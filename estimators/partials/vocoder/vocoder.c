@@ -2,8 +2,8 @@
 /* method=vocoder: Master, "Sinusoidal modeling parameter estimation via a
  * dynamic channel vocoder model", 2002.
  *
- * A peak as wide as a steady sinusoid's is interpolated. A wider one gets a
- * vocoder channel of its own, which gives its path inside the frame. */
+ * A peak as wide as a steady sinusoid's is interpolated. The band of a
+ * wider one is demodulated, which gives its path inside the frame. */
 #include <complex.h>
 #include <sinemodel/frame.h>
 
@@ -14,11 +14,12 @@
 #include "partials/estimator.h"
 #include "partials/vocoder/parse.h"
 
-/* Master's vocoder channel (sections 2.3 and 2.4): the analytic signal of one
- * band of a spectrum, read as a path of amplitude, frequency and phase. */
+/* Chosen. The most points of a path. */
 #define MAX_POINTS 33
 
-/* The instants of a path. They are evenly spaced, and one is the centre. */
+/* What Master calls a vocoder channel (sections 2.3 and 2.4): the analytic
+ * signal of one band of a spectrum, read as a path of amplitude, frequency and
+ * phase. The path's instants are evenly spaced, and one is the centre. */
 typedef struct {
   int n_points;
   double bin_hz;              /* of the padded spectrum */
@@ -28,7 +29,7 @@ typedef struct {
   float cosines[MAX_POINTS], sines[MAX_POINTS];
 } Demodulator;
 
-/* The most steps from the centre to a quarter of the window. */
+/* Derived: the most steps from the centre to a quarter of the window. */
 #define STEPS ((MAX_POINTS - 1) / 2.0)
 
 /* For a window of `length` samples, scaled so that a steady peak's height is
@@ -38,13 +39,13 @@ static void
 demodulator_init (Demodulator *self, const SmCosineWindow *window, int length,
     int size, int hop, int rate)
 {
-  double reach = MIN (hop / 2.0, length / 4.0);
-  int steps = (int) MAX (1, round (STEPS * reach / (length / 4.0)));
+  double half_span = MIN (hop / 2.0, length / 4.0);
+  int steps = (int) MAX (1, round (STEPS * half_span / (length / 4.0)));
 
   self->n_points = 2 * steps + 1;
   self->bin_hz = (double) rate / size;
   for (int i = 0; i < self->n_points; i++) {
-    double at = reach * (i - steps) / steps;
+    double at = half_span * (i - steps) / steps;
 
     self->offsets[i] = at / rate;
     self->gains[i] = (float) (window->c[0] * length /
@@ -112,25 +113,26 @@ demodulate (const Demodulator *self, const float complex *spectrum,
   }
 }
 
-/* Half the paper's, in which the harmonics of speech glide into each other. */
+/* Chosen. Half the paper's, in which the harmonics of speech glide into each
+ * other. */
 #define DEFAULT_WINDOW_MS 46.4
 #define PADDING 2
-/* The peaks of noise are wide too, so a channel needs this many times the
+/* The peaks of noise are wide too, so a path needs this many times the
  * lower quartile of the spectrum: 10 dB over white noise. */
 #define ABOVE_NOISE 6
-/* Merged sidelobes pass for a peak, but their channel sounds only at the
+/* Merged sidelobes pass for a peak, but their band sounds only at the
  * ends of the frame. A path must reach this share of its peak's height. */
 #define LEAST_PRESENCE 0.4
 
 typedef struct {
-  SmEstimator estimator;
+  SmPeakEstimator estimator;
   float resolution; /* Hz */
   SmSearch search;
   SmPeriodogram *periodogram;
   double spread, spread_of_square; /* variances of t and t^2 under the window */
   float *magnitudes;
   SmVocoderGauge gauge;
-  Demodulator channel;
+  Demodulator demodulator;
   SmVocoderBand *bands;
   float *widths, *energies; /* of the bands */
 } Vocoder;
@@ -151,7 +153,7 @@ interpolate (const Vocoder *self, int top)
 {
   const float complex *bins = self->periodogram->spectrum + top;
   SmVocoderVertex vertex = sm_vocoder_find_vertex (self->magnitudes, top);
-  double step = SM_TWO_PI * self->channel.bin_hz, x = vertex.offset;
+  double step = SM_TWO_PI * self->demodulator.bin_hz, x = vertex.offset;
   double below = find_turn (bins[0], bins[-1]);
   double above = find_turn (bins[0], bins[1]);
   double tilt = (above - below) / 2, bend = above + below;
@@ -160,7 +162,7 @@ interpolate (const Vocoder *self, int top)
 
   return (SmPeak){
     .partial = {
-      .frequency = (top + x) * self->channel.bin_hz,
+      .frequency = (top + x) * self->demodulator.bin_hz,
       .amplitude = vertex.height,
       .phase = sm_atan2f (cimagf (bins[0]), crealf (bins[0])) + tilt * x +
           bend * x * x / 2 - glide * self->spread / 2,
@@ -175,7 +177,7 @@ interpolate (const Vocoder *self, int top)
 static SmPeak
 adopt_path (const Vocoder *self, float width, SmPeakList *list)
 {
-  const guint first = list->n_points, n = self->channel.n_points;
+  const guint first = list->n_points, n = self->demodulator.n_points;
   const SmPathPoint *centre = &list->points[first + n / 2];
   double span = centre[1].offset - centre[-1].offset;
 
@@ -191,7 +193,7 @@ adopt_path (const Vocoder *self, float width, SmPeakList *list)
       .first_point = first,
       .n_points = n,
     },
-    /* A channel lets in more noise than a bin does. */
+    /* A band lets in more noise than a bin does. */
     .resolution = self->resolution * (2 * width - 1),
   };
 }
@@ -204,8 +206,8 @@ list_band (const Vocoder *self, int index, float noise, SmPeakList *list)
   SmPathPoint *path = list->points + list->n_points;
   double most = 0;
 
-  demodulate (&self->channel, self->periodogram->spectrum, band, path);
-  for (int i = 0; i < self->channel.n_points; i++) {
+  demodulate (&self->demodulator, self->periodogram->spectrum, band, path);
+  for (int i = 0; i < self->demodulator.n_points; i++) {
     path[i].amplitude = MAX (path[i].amplitude, 1e-20);
     most = MAX (most, path[i].amplitude);
   }
@@ -251,7 +253,7 @@ find_bands (Vocoder *self)
 }
 
 static void
-estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
+estimate (SmPeakEstimator *estimator, const float *centre, SmPeakList *list)
 {
   Vocoder *self = (Vocoder *) estimator;
   const SmSpectrumKernels *kernels = sm_spectrum_kernels ();
@@ -269,7 +271,7 @@ estimate (SmEstimator *estimator, const float *centre, SmPeakList *list)
 }
 
 static void
-free_vocoder (SmEstimator *estimator)
+free_vocoder (SmPeakEstimator *estimator)
 {
   Vocoder *self = (Vocoder *) estimator;
 
@@ -297,7 +299,7 @@ measure_spreads (Vocoder *self, int rate)
   self->spread_of_square = fourth - sm_square (self->spread);
 }
 
-SmEstimator *
+SmPeakEstimator *
 sm_vocoder_new (const SmPartialsConfig *config, GError **error)
 {
   const SmCosineWindow *shape =
@@ -313,19 +315,19 @@ sm_vocoder_new (const SmPartialsConfig *config, GError **error)
   measure_spreads (self, rate);
   self->magnitudes = g_new (float, size / 2 + 1);
   sm_vocoder_gauge_init (&self->gauge, shape, (double) size / length);
-  demodulator_init (&self->channel, shape, length, size,
+  demodulator_init (&self->demodulator, shape, length, size,
       sm_ms_to_samples (config->analysis.hop_ms, rate), rate);
   self->bands = g_new (SmVocoderBand, size / 4);
   self->widths = g_new (float, size / 4);
   self->energies = g_new (float, size / 4);
-  self->estimator = (SmEstimator){
+  self->estimator = (SmPeakEstimator){
     .estimate = estimate,
     .free = free_vocoder,
-    .reach = length / 2,
-    .run = 1,
+    .half_span = length / 2,
+    .reset_period = 1,
     /* A band's energy only roughly ranks its amplitude at the centre. */
     .max_peaks = 2 * self->search.count,
-    .max_path = self->channel.n_points,
+    .max_path = self->demodulator.n_points,
   };
   return &self->estimator;
 }

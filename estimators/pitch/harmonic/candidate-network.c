@@ -17,11 +17,11 @@ sm_network_run (const SmNetwork *self, const float *features,
   kernels->layer (hidden, count, self->n_hidden, self->second, SM_SUMMARY_SIZE,
       summaries[0]);
   for (int i = 0; i < count; i++) {
-    float odds = self->last[0] +
+    float logit = self->last[0] +
         sm_sample_kernels ()->dot (
             summaries[i], self->last + 1, SM_SUMMARY_SIZE);
 
-    candidates[i].odds = sm_clampf (odds, SM_LEAST_ODDS, -SM_LEAST_ODDS);
+    candidates[i].logit = sm_clampf (logit, SM_LEAST_LOGIT, -SM_LEAST_LOGIT);
     memcpy (candidates[i].summary, summaries[i], sizeof summaries[i]);
   }
 }

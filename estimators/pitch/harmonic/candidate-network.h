@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A small perceptron that turns a candidate's features into its odds. */
+/* A small perceptron that turns a candidate's features into its logit. */
 #pragma once
 
 #include "dsp/vector.h"
@@ -15,14 +15,14 @@ typedef struct {
   int n_inputs, n_hidden;
   const float *first;  /* to n_hidden rectified units */
   const float *second; /* to SM_SUMMARY_SIZE rectified units */
-  const float *last;   /* to the odds */
+  const float *last;   /* to the logit */
 } SmNetwork;
 
 /* estimators/training/pitch/fit.py writes these. */
 extern const SmNetwork sm_solo_frame_network, sm_solo_context_network,
     sm_ensemble_frame_network, sm_ensemble_context_network;
 
-/* Sets the odds and summary of each candidate from its row of features. There
+/* Sets the logit and summary of each candidate from its row of features. There
  * are at most SM_MAX_PROPOSALS. */
 void sm_network_run (const SmNetwork *self, const float *features,
     SmCandidate *candidates, int count);

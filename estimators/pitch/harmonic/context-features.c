@@ -1,13 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "pitch/harmonic/context-features.h"
 
+/* Chosen. A change here, or in any other feature, needs the networks fitted
+ * again by training/pitch/fit.py. */
 #define N_NOTES 192 /* semitones from 1 Hz */
 #define N_OVERLAPS 6
 #define PER_DB 0.05f
-#define PER_ODDS 0.25f
+#define PER_LOGIT 0.25f
 
-/* Nominal seconds over which the memories fade. */
-#define HABIT_TIME 5.0f
+/* Chosen. Nominal seconds over which the memories fade. */
+#define LONG_TERM_TIME 5.0f
 #define RECENT_TIME 0.5f
 
 /* The frames on one side in time. */
@@ -16,13 +18,13 @@ typedef struct {
   float gaps[SM_CONTEXT_POINTS]; /* nominal steps from the point before */
 } Side;
 
-struct SmContext {
+struct SmContextFeatures {
   Side past, future;
   float step;    /* nominal seconds a frame */
   float stretch; /* octaves */
 
   /* How much each note has sounded lately, and the voices' usual level. */
-  float habit[N_NOTES], recent[N_NOTES];
+  float long_term[N_NOTES], recent[N_NOTES];
   float activity, usual_level;
 };
 
@@ -37,42 +39,42 @@ lay_out_side (Side *side, const int *steps, double frames_a_step)
   }
 }
 
-SmContext *
-sm_context_new (const SmPitchConfig *config)
+SmContextFeatures *
+sm_context_features_new (const SmPitchConfig *config)
 {
-  const SmPitchProfile *profile = sm_pitch_profile_get (config);
-  SmContext *self = g_new0 (SmContext, 1);
-  double step = sm_pitch_profile_get_step (config);
+  const SmPitchModel *model = sm_pitch_model_get (config);
+  SmContextFeatures *self = g_new0 (SmContextFeatures, 1);
+  double step = sm_pitch_model_get_step (config);
 
   self->step = (float) step;
-  self->stretch = (float) log2 (sm_pitch_profile_get_stretch (config));
-  lay_out_side (&self->past, profile->past, -SM_NOMINAL_STEP / step);
-  lay_out_side (&self->future, profile->future, SM_NOMINAL_STEP / step);
+  self->stretch = (float) log2 (sm_pitch_model_get_stretch (config));
+  lay_out_side (&self->past, model->past, -SM_NOMINAL_STEP / step);
+  lay_out_side (&self->future, model->future, SM_NOMINAL_STEP / step);
   return self;
 }
 
 void
-sm_context_free (SmContext *self)
+sm_context_features_free (SmContextFeatures *self)
 {
   g_free (self);
 }
 
 void
-sm_context_reset (SmContext *self)
+sm_context_features_reset (SmContextFeatures *self)
 {
-  memset (self->habit, 0, sizeof self->habit);
+  memset (self->long_term, 0, sizeof self->long_term);
   memset (self->recent, 0, sizeof self->recent);
   self->activity = self->usual_level = 0;
 }
 
 int
-sm_context_get_past (const SmContext *self)
+sm_context_features_get_past (const SmContextFeatures *self)
 {
   return -self->past.offsets[SM_CONTEXT_POINTS - 1];
 }
 
 int
-sm_context_get_future (const SmContext *self)
+sm_context_features_get_future (const SmContextFeatures *self)
 {
   return self->future.offsets[SM_CONTEXT_POINTS - 1];
 }
@@ -84,23 +86,24 @@ note_of (float octave)
 }
 
 static void
-remember (SmContext *self, const SmCandidates *frame, const float *chances)
+remember (SmContextFeatures *self, const SmCandidates *frame,
+    const float *probabilities)
 {
-  float slow = sm_minf (self->step / HABIT_TIME, 1);
+  float slow = sm_minf (self->step / LONG_TERM_TIME, 1);
   float quick = sm_minf (self->step / RECENT_TIME, 1);
 
   /* The tiny term keeps the memories clear of denormals. */
 #pragma omp simd
   for (int note = 0; note < N_NOTES; note++) {
-    self->habit[note] += 1e-12f - slow * self->habit[note];
+    self->long_term[note] += 1e-12f - slow * self->long_term[note];
     self->recent[note] += 1e-12f - quick * self->recent[note];
   }
   self->activity += 1e-12f - slow * self->activity;
   for (int i = 0; i < frame->count; i++) {
-    float weight = chances[i] * chances[i];
+    float weight = probabilities[i] * probabilities[i];
     int note = note_of (frame->all[i].octave);
 
-    self->habit[note] += slow * weight;
+    self->long_term[note] += slow * weight;
     self->recent[note] += quick * weight;
     self->activity += slow * weight;
     self->usual_level += slow * weight / self->activity *
@@ -120,16 +123,17 @@ sum_around (const float *notes, int note, int width)
 
 static float *
 describe_memories (
-    const SmContext *self, const SmCandidate *candidate, float *out)
+    const SmContextFeatures *self, const SmCandidate *candidate, float *out)
 {
   int note = note_of (candidate->octave);
   float per_activity = 1 / (self->activity + 0.01f);
 
   for (int shift = -12; shift <= 12; shift += 12) {
-    *out++ = sqrtf (sum_around (self->habit, note + shift, 4) * per_activity);
+    *out++ =
+        sqrtf (sum_around (self->long_term, note + shift, 4) * per_activity);
     *out++ = sqrtf (sum_around (self->recent, note + shift, 1));
   }
-  *out++ = sqrtf (sum_around (self->habit, note, 1) * per_activity);
+  *out++ = sqrtf (sum_around (self->long_term, note, 1) * per_activity);
   *out++ = sqrtf (self->activity);
   *out++ = PER_DB * sm_clampf (candidate->level - self->usual_level, -40, 20) *
       self->activity * per_activity;
@@ -155,13 +159,13 @@ describe_side (const Side *side, const SmCandidates *const *frames,
     if (!frames[i])
       continue;
     const SmCandidate *next =
-        sm_candidates_follow (frames[i], octave, side->gaps[i]);
-    float odds = next ? next->odds : SM_LEAST_ODDS;
-    float best = frames[i]->count ? frames[i]->all[0].odds : SM_LEAST_ODDS;
+        sm_candidates_match (frames[i], octave, side->gaps[i]);
+    float logit = next ? next->logit : SM_LEAST_LOGIT;
+    float best = frames[i]->count ? frames[i]->all[0].logit : SM_LEAST_LOGIT;
 
     out[0] = 1;
-    out[1] = PER_ODDS * odds;
-    out[2] = PER_ODDS * (best - odds);
+    out[1] = PER_LOGIT * logit;
+    out[2] = PER_LOGIT * (best - logit);
     out[3] =
         level_change (next ? next->level : frames[i]->level, candidate->level);
     out[4] = next ? sqrtf (10 * fabsf (next->octave - octave)) : 1;
@@ -173,8 +177,8 @@ describe_side (const Side *side, const SmCandidates *const *frames,
 /* How likely the other candidates are that lie at simple ratios to this one,
  * and those that would explain each of its harmonics. */
 static float *
-describe_rivals (
-    const SmCandidates *frame, const float *chances, int own, float *out)
+describe_competitors (
+    const SmCandidates *frame, const float *probabilities, int own, float *out)
 {
   static const float intervals[] = { -2, -1.585f, -1, -0.585f, 0.585f, 1,
     1.585f };
@@ -186,30 +190,30 @@ describe_rivals (
     float interval = frame->all[i].octave - frame->all[own].octave;
     float ratio = frame->all[own].frequency / frame->all[i].frequency;
 
-    if (i == own || chances[i] < 0.01f)
+    if (i == own || probabilities[i] < 0.01f)
       continue;
     for (int k = 0; k < n_intervals; k++)
-      out[k] +=
-          chances[i] * sm_maxf (1 - 20 * fabsf (interval - intervals[k]), 0);
+      out[k] += probabilities[i] *
+          sm_maxf (1 - 20 * fabsf (interval - intervals[k]), 0);
     for (int h = 0; h < N_OVERLAPS; h++) {
       float order = (float) (h + 1) * ratio;
       float miss = fabsf (order - sm_roundf (order)) / order;
       overlaps[h] +=
-          order < 12.5f ? chances[i] * sm_maxf (1 - 40 * miss, 0) : 0;
+          order < 12.5f ? probabilities[i] * sm_maxf (1 - 40 * miss, 0) : 0;
     }
-    rest[0] += chances[i] * sm_maxf (1 - 6 * fabsf (interval), 0);
-    rest[interval < 0 ? 1 : 2] += chances[i];
+    rest[0] += probabilities[i] * sm_maxf (1 - 6 * fabsf (interval), 0);
+    rest[interval < 0 ? 1 : 2] += probabilities[i];
   }
   return rest + 3;
 }
 
 int
-sm_context_describe (
-    SmContext *self, const SmRing *history, gint64 number, float *features)
+sm_context_features_compute (SmContextFeatures *self, const SmRing *history,
+    gint64 number, float *features)
 {
   const SmCandidates *frame = sm_ring_get (history, number);
   const SmCandidates *past[SM_CONTEXT_POINTS], *future[SM_CONTEXT_POINTS];
-  float chances[SM_MAX_CANDIDATES];
+  float probabilities[SM_MAX_CANDIDATES];
   int count = 0;
 
   for (int i = 0; i < SM_CONTEXT_POINTS; i++) {
@@ -217,24 +221,25 @@ sm_context_describe (
     future[i] = sm_ring_get (history, number + self->future.offsets[i]);
   }
   for (int i = 0; i < frame->count; i++) {
-    chances[i] = sm_logistic (frame->all[i].odds);
-    count += frame->all[i].odds > SM_HOPELESS_ODDS;
+    probabilities[i] = sm_logistic (frame->all[i].logit);
+    count += frame->all[i].logit > SM_NEGLIGIBLE_LOGIT;
   }
 
   for (int i = 0; i < count; i++) {
     const SmCandidate *candidate = &frame->all[i];
-    float *row = features + (ptrdiff_t) i * SM_CONTEXT_SIZE, *out = row;
+    float *row = features + (ptrdiff_t) i * SM_CONTEXT_FEATURES_SIZE,
+          *out = row;
 
     out = describe_side (&self->future, future, candidate, out);
     out = describe_side (&self->past, past, candidate, out);
-    out = describe_rivals (frame, chances, i, out);
+    out = describe_competitors (frame, probabilities, i, out);
     out = describe_memories (self, candidate, out);
-    *out++ = PER_ODDS * candidate->odds;
+    *out++ = PER_LOGIT * candidate->logit;
     *out++ = sm_minf (candidate->octave + self->stretch, 10.3f) - 8;
     *out++ = level_change (candidate->level, frame->level);
     memcpy (out, candidate->summary, sizeof candidate->summary);
-    g_assert (out + SM_SUMMARY_SIZE == row + SM_CONTEXT_SIZE);
+    g_assert (out + SM_SUMMARY_SIZE == row + SM_CONTEXT_FEATURES_SIZE);
   }
-  remember (self, frame, chances);
+  remember (self, frame, probabilities);
   return count;
 }

@@ -5,20 +5,21 @@
 
 #include "pitch/harmonic/model.h"
 
-#define SM_CONTEXT_SIZE 124
+/* Derived: the values that are written for each candidate. */
+#define SM_CONTEXT_FEATURES_SIZE 124
 
-typedef struct SmContext SmContext;
+typedef struct SmContextFeatures SmContextFeatures;
 
-SmContext *sm_context_new (const SmPitchConfig *config);
-void sm_context_free (SmContext *self);
-void sm_context_reset (SmContext *self);
+SmContextFeatures *sm_context_features_new (const SmPitchConfig *config);
+void sm_context_features_free (SmContextFeatures *self);
+void sm_context_features_reset (SmContextFeatures *self);
 
 /* How many frames it reads before and after the one that it describes. */
-int sm_context_get_past (const SmContext *self);
-int sm_context_get_future (const SmContext *self);
+int sm_context_features_get_past (const SmContextFeatures *self);
+int sm_context_features_get_future (const SmContextFeatures *self);
 
 /* Writes a row of features for each of a frame's candidates that is not
- * hopeless, and returns how many. It uses as many later frames as the history
+ * negligible, and returns how many. It uses as many later frames as the history
  * has. Frames must be described in order. */
-int sm_context_describe (
-    SmContext *self, const SmRing *history, gint64 number, float *features);
+int sm_context_features_compute (SmContextFeatures *self, const SmRing *history,
+    gint64 number, float *features);

@@ -6,11 +6,13 @@
 
 #include "pitch/harmonic/harmonic-kernels.h"
 
+/* Chosen, to bound the cost and the change. */
 #define N_ROUNDS 2
 #define LEAST_PERIODS 3
 #define MOST_CHANGE 0.03f /* of the frequency */
 
-/* What an error leaves after a round falls with the square of the periods. */
+/* Chosen. What an error leaves after a round falls with the square of the
+ * periods. */
 #define SETTLED 0.0004f
 
 /* A fundamental in cycles a window, and its change over the window. */
@@ -18,23 +20,23 @@ typedef struct {
   float cycles, sweep;
 } Error;
 
-struct SmGlide {
+struct SmF0Refiner {
   float rate, longest;
   float *scratch;
 };
 
-SmGlide *
-sm_glide_new (double rate, int longest)
+SmF0Refiner *
+sm_f0_refiner_new (double rate, int longest)
 {
-  SmGlide *self = g_new (SmGlide, 1);
+  SmF0Refiner *self = g_new (SmF0Refiner, 1);
 
-  *self = (SmGlide){ (float) rate, (float) longest,
+  *self = (SmF0Refiner){ (float) rate, (float) longest,
     sm_aligned_new (float, SM_FIT_SCRATCH ((gsize) longest)) };
   return self;
 }
 
 void
-sm_glide_free (SmGlide *self)
+sm_f0_refiner_free (SmF0Refiner *self)
 {
   g_aligned_free (self->scratch);
   g_free (self);
@@ -43,10 +45,10 @@ sm_glide_free (SmGlide *self)
 /* For a harmonic that is off by v cycles and sweeps by c more, the odd window
  * over the Hann one is 2 j v, and the even one -3 j c / (4 pi). */
 static Error
-find_error (
-    const float *trust, float complex (*sums)[SM_FIT_WINDOWS], int n_harmonics)
+find_error (const float *weights, float complex (*sums)[SM_FIT_WINDOWS],
+    int n_harmonics)
 {
-  float total = 1e-30f, strongest = 1e-30f, powers[SM_GLIDE_HARMONICS];
+  float total = 1e-30f, strongest = 1e-30f, powers[SM_REFINE_HARMONICS];
   Error error = { 0, 0 };
 
   for (int h = 0; h < n_harmonics; h++) {
@@ -62,7 +64,7 @@ find_error (
     float sweep = (cimagf (sums[h][2]) * re - crealf (sums[h][2]) * im) *
         (float) (-4 * G_PI / 3);
     float misfit = 1 + 4 * off * off + 0.1f * sweep * sweep;
-    float weight = share / sqrtf (share + 1e-3f) * (trust ? trust[h] : 1) /
+    float weight = share / sqrtf (share + 1e-3f) * (weights ? weights[h] : 1) /
         (misfit * misfit);
 
     error.cycles += weight * off;
@@ -73,14 +75,14 @@ find_error (
 }
 
 void
-sm_glide_fit (SmGlide *self, const float *centre, float span,
-    const float *trust, SmCandidate *candidate)
+sm_f0_refine (SmF0Refiner *self, const float *centre, float span,
+    const float *weights, SmCandidate *candidate)
 {
   float rate = self->rate;
   float first = candidate->frequency / rate, frequency = first, slope = 0;
   float periods = sm_maxf (sm_roundf (span * first), LEAST_PERIODS);
-  int n_harmonics = (int) sm_minf (0.48f / first, SM_GLIDE_HARMONICS);
-  float complex sums[SM_GLIDE_HARMONICS][SM_FIT_WINDOWS];
+  int n_harmonics = (int) sm_minf (0.48f / first, SM_REFINE_HARMONICS);
+  float complex sums[SM_REFINE_HARMONICS][SM_FIT_WINDOWS];
 
   if (periods > self->longest * first * (1 + MOST_CHANGE))
     return;
@@ -94,7 +96,7 @@ sm_glide_fit (SmGlide *self, const float *centre, float span,
       sm_pitch_kernels ()->demodulate (
           centre, length, frequency, slope, n_harmonics, self->scratch, sums);
 
-    Error error = find_error (trust, sums, n_harmonics);
+    Error error = find_error (weights, sums, n_harmonics);
     frequency = sm_clampf (frequency + error.cycles / length,
         first * (1 - MOST_CHANGE), first * (1 + MOST_CHANGE));
     slope += error.sweep / (length * length);

@@ -1,20 +1,21 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Fits a gliding harmonic tone to a frame, for a pitch's exact frequency and
- * slope at the frame's centre. */
+/* Refines an f0, and finds its slope, from the instantaneous frequencies of its
+ * harmonics at the frame's centre. They are read by complex demodulation. */
 #pragma once
 
 #include "pitch/candidates.h"
 
-#define SM_GLIDE_HARMONICS 8
+/* Chosen: the harmonics that are demodulated. */
+#define SM_REFINE_HARMONICS 8
 
-typedef struct SmGlide SmGlide;
+typedef struct SmF0Refiner SmF0Refiner;
 
 /* No fit spans more than `longest` samples. */
-SmGlide *sm_glide_new (double rate, int longest);
-void sm_glide_free (SmGlide *self);
+SmF0Refiner *sm_f0_refiner_new (double rate, int longest);
+void sm_f0_refiner_free (SmF0Refiner *self);
 
 /* Improves the candidate's frequency and sets its slope, from about `span`
- * samples. `trust` weighs the harmonics, and may be NULL. Eight samples past
+ * samples. `weights` weighs the harmonics, and may be NULL. Eight samples past
  * the longest span must be readable. */
-void sm_glide_fit (SmGlide *self, const float *centre, float span,
-    const float *trust, SmCandidate *candidate);
+void sm_f0_refine (SmF0Refiner *self, const float *centre, float span,
+    const float *weights, SmCandidate *candidate);

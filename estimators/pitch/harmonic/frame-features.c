@@ -3,6 +3,8 @@
 
 #include "pitch/harmonic/harmonic-kernels.h"
 
+/* Chosen. A change here, or in any other feature, needs the networks fitted
+ * again by training/pitch/fit.py. */
 #define N_LOW 8  /* harmonics that are described one by one */
 #define N_HIGH 8 /* further ones that are described together */
 #define N_BANDS 4
@@ -106,7 +108,7 @@ describe_high_harmonics (const View *view, float *out)
 
 /* Where a lower pitch, of which this is a harmonic, would show. */
 static float *
-describe_undertones (const View *view, float *out)
+describe_subharmonics (const View *view, float *out)
 {
   static const float orders[] = { 1 / 4.0f, 1 / 3.0f, 2 / 3.0f, 3 / 4.0f,
     5 / 4.0f, 4 / 3.0f, 5 / 3.0f };
@@ -125,7 +127,7 @@ describe_undertones (const View *view, float *out)
 
 /* The waveform's likeness to itself is sharper in time than any spectrum. */
 float
-sm_evidence_correlate (const SmSpectra *spectra, int span, float lag)
+sm_frame_features_correlate (const SmSpectra *spectra, int span, float lag)
 {
   lag = sm_minf (lag, (float) (spectra->shape->lengths[SM_LONG] - span - 2));
   return sm_pitch_kernels ()->correlate (
@@ -138,9 +140,9 @@ describe_periodicity (const View *view, float *out)
   int span = view->spectra->shape->lengths[SM_SHORT] * 2 / 3;
   float period = (float) view->spectra->shape->size / view->bin;
 
-  *out++ = sm_evidence_correlate (view->spectra, span, period);
-  *out++ = sm_evidence_correlate (view->spectra, span, period / 2);
-  *out++ = sm_evidence_correlate (view->spectra, span, period * 2);
+  *out++ = sm_frame_features_correlate (view->spectra, span, period);
+  *out++ = sm_frame_features_correlate (view->spectra, span, period / 2);
+  *out++ = sm_frame_features_correlate (view->spectra, span, period * 2);
   return out;
 }
 
@@ -167,8 +169,9 @@ describe_frame (const SmSpectra *spectra, float top, float *out)
 }
 
 void
-sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
-    int count, float *features, SmCandidate *candidates)
+sm_frame_features_compute (const SmSpectra *spectra,
+    const SmProposal *proposals, int count, float *features,
+    SmCandidate *candidates)
 {
   float top = sm_maxf (spectra->highest[SM_MIDDLE], spectra->highest[SM_LONG]);
   float shared[N_SHARED];
@@ -181,11 +184,11 @@ sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
         hz > HIGHEST_FITTED_HZ ? SM_NOMINAL_RATE / 2.0f : SM_NOMINAL_BAND;
     float end = sm_maxf (band / spectra->shape->nominal_bin_hz, 1.2f * bin);
     View view = { spectra, bin, top, MIN ((int) end, spectra->shape->n_bins) };
-    float *row = features + (ptrdiff_t) i * SM_EVIDENCE_SIZE, *out = row;
+    float *row = features + (ptrdiff_t) i * SM_FRAME_FEATURES_SIZE, *out = row;
 
     out = describe_low_harmonics (&view, out, &candidates[i].level);
     out = describe_high_harmonics (&view, out);
-    out = describe_undertones (&view, out);
+    out = describe_subharmonics (&view, out);
     out = describe_periodicity (&view, out);
     *out++ = sm_log2f (sm_minf (hz, HIGHEST_FITTED_HZ) / 250);
     *out++ = 60 / sm_minf (hz, HIGHEST_FITTED_HZ);
@@ -195,6 +198,6 @@ sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
     *out++ = 1 / (1.0f + (float) i);
     *out++ = sm_minf (proposals[0].bin / bin, bin / proposals[0].bin);
     memcpy (out, shared, sizeof shared);
-    g_assert (out + N_SHARED == row + SM_EVIDENCE_SIZE);
+    g_assert (out + N_SHARED == row + SM_FRAME_FEATURES_SIZE);
   }
 }

@@ -5,11 +5,14 @@
 
 #include "pitch/harmonic/salience.h"
 
-#define SM_EVIDENCE_SIZE 132
+/* Derived: the values that are written for each proposal. */
+#define SM_FRAME_FEATURES_SIZE 132
 
 /* Writes a row of features for each proposal, and its candidate's level. */
-void sm_evidence_gather (const SmSpectra *spectra, const SmProposal *proposals,
-    int count, float *features, SmCandidate *candidates);
+void sm_frame_features_compute (const SmSpectra *spectra,
+    const SmProposal *proposals, int count, float *features,
+    SmCandidate *candidates);
 
 /* The correlation, -1 to 1, of `span` samples with those `lag` later. */
-float sm_evidence_correlate (const SmSpectra *spectra, int span, float lag);
+float sm_frame_features_correlate (
+    const SmSpectra *spectra, int span, float lag);

@@ -2,6 +2,7 @@
 /* The loops are short, so sums are kept in arrays of SM_LANES. */
 #include "pitch/harmonic/harmonic-kernels.h"
 
+/* Chosen: limits that keep levels and prominences finite. */
 #define TINY_POWER 1e-36f
 #define MOST_PROMINENCE 24.0f /* dB */
 
@@ -163,13 +164,13 @@ highest_above (const float *levels, const float *floor, float margin, int n)
 
 static void
 track_floor (const float *restrict levels, float least, float rise, float fall,
-    float reach, int n, float *restrict floor)
+    float max_rise, int n, float *restrict floor)
 {
   for (int i = 0; i < n; i++) {
     float old = sm_maxf (floor[i], least);
     float change = sm_maxf (levels[i], least) - old;
     float share = change > 0 ? rise : fall;
-    floor[i] = old + (change > reach ? 0 : change * share);
+    floor[i] = old + (change > max_rise ? 0 : change * share);
   }
 }
 

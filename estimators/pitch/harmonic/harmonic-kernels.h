@@ -8,6 +8,8 @@
 #include "dsp/vector.h"
 #include "pitch/candidates.h"
 
+/* The blocks are chosen to fill whole vectors. The rest is derived from the
+ * windows of `demodulate`. */
 #define SM_LAYER_BLOCK 16
 #define SM_COMB_BLOCK 32
 #define SM_FIT_WINDOWS 3
@@ -34,9 +36,9 @@ typedef struct {
   float (*highest_above) (
       const float *levels, const float *floor, float margin, int n);
   /* Moves each floor towards its level by the share `rise` or `fall`, unless
-   * the level is more than `reach` above it. */
+   * the level is more than `max_rise` above it. */
   void (*track_floor) (const float *levels, float least, float rise, float fall,
-      float reach, int n, float *floor);
+      float max_rise, int n, float *floor);
   /* The bin at which a parabola through each bin peaks, or 0 in a valley.
    * Reads levels[-1...n]. */
   void (*locate_peaks) (const float *levels, int n, float *peaks);

@@ -1,38 +1,44 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The harmonic method's meter: a comb proposes pitches, a network weighs the
- * evidence for each, and the likely ones are fitted exactly.
+/* method=harmonic: harmonic summation proposes f0 candidates, a small
+ * multilayer perceptron classifies them, and the likely ones are refined by a
+ * fit in time.
  *
- * It works in four stages, which may run on different threads. Each member of
- * Harmonic that changes belongs to one stage, and all else goes in a Frame.
- */
+ * The salience is a comb on a logarithmic frequency axis, as in Hermes's (1988)
+ * subharmonic summation, with negative teeth between the harmonics, as in SWIPE
+ * (Camacho and Harris, 2008). The features are levels at and between the
+ * harmonics, noise floors, and the normalised cross-correlation of RAPT
+ * (Talkin, 1995). pitch-decoder.c then decides among the candidates.
+ *
+ * It works in four stages, which may be on different threads. Each field of
+ * Harmonic that changes belongs to one stage, and all else goes in a Frame. */
 #include "pitch/harmonic/f0-refine.h"
 #include "pitch/harmonic/frame-features.h"
 #include "pitch/harmonic/noise-floor.h"
 #include "pitch/harmonic/spectra.h"
 #include "pitch/methods.h"
 
-/* A tuner or a test tone must not depend on what the networks have met. Two
- * sounds are voiced by rule: a lone tone, and a held note as it slowly fades.
- */
-/* The note that is being held. All zero at the start. */
+/* A tuner or a test tone must not depend on what the networks were trained on.
+ * So two sounds are voiced by rule: a lone tone, and a held note as it slowly
+ * fades. This is the note that is being held; all zero at the start. */
 typedef struct {
   float frequency; /* Hz */
   float time;      /* nominal seconds that it has lasted */
   float level;     /* dB, over the last tenth of a second */
 } PlainTone;
 
-#define LONE_LIKENESS 0.98f
+/* Chosen: what counts as a lone tone, and as a held note. */
+#define LONE_PERIODICITY 0.98f
 #define LONE_DEPTH 10.0f /* dB under the loudest of the last seconds */
-#define HELD_LIKENESS 0.9f
+#define HELD_PERIODICITY 0.9f
 #define HELD_TIME 0.4f
 #define HELD_DRIFT 0.02f /* of the frequency, between frames */
 #define LEVEL_TIME 0.1f
 #define HELD_DROP 3.0f /* dB in that time: reverberation dies faster */
 
 static float
-get_likeness (const SmSpectra *spectra, float frequency)
+get_periodicity (const SmSpectra *spectra, float frequency)
 {
-  return sm_evidence_correlate (spectra,
+  return sm_frame_features_correlate (spectra,
       spectra->shape->lengths[SM_LONG] * 5 / 8,
       (float) spectra->shape->size * spectra->shape->bin_hz / frequency);
 }
@@ -47,7 +53,7 @@ is_lone (const SmSpectra *spectra, float frequency)
       spectra->loudest_novelty > spectra->highest[SM_LONG] - SM_NOVELTY_MARGIN;
 
   return !background && fundamental > spectra->loudest - LONE_DEPTH &&
-      get_likeness (spectra, frequency) > LONE_LIKENESS;
+      get_periodicity (spectra, frequency) > LONE_PERIODICITY;
 }
 
 static bool
@@ -61,7 +67,7 @@ is_held (const PlainTone *self, const SmSpectra *spectra, float frequency)
 {
   return self->time > HELD_TIME && carries_on (self, frequency) &&
       spectra->highest[SM_LONG] > self->level - HELD_DROP &&
-      get_likeness (spectra, frequency) > HELD_LIKENESS;
+      get_periodicity (spectra, frequency) > HELD_PERIODICITY;
 }
 
 static void
@@ -85,7 +91,7 @@ mark_plain_tone (PlainTone *self, const SmSpectra *spectra,
   SmCandidate *voiced = NULL;
 
   for (int i = 0; i < count; i++)
-    if (candidates[i].odds > (voiced ? voiced->odds : 0))
+    if (candidates[i].logit > (voiced ? voiced->logit : 0))
       voiced = &candidates[i];
 
   /* The rules never overrule a pitch that the network believes. */
@@ -94,7 +100,7 @@ mark_plain_tone (PlainTone *self, const SmSpectra *spectra,
         (is_held (self, spectra, one->frequency) ||
             is_lone (spectra, one->frequency))) {
       one->certain = true;
-      one->odds = sm_maxf (one->odds, 0);
+      one->logit = sm_maxf (one->logit, 0);
       voiced = one;
     }
   }
@@ -104,7 +110,8 @@ mark_plain_tone (PlainTone *self, const SmSpectra *spectra,
     *self = (PlainTone){ 0 };
 }
 
-#define WORTH_FITTING (-1.5f)     /* odds */
+/* Chosen: which candidates are refined, and over how long a span. */
+#define REFINE_LOGIT (-1.5f)      /* logit */
 #define CLEAN_HARMONICITY (-1.0f) /* dB */
 #define NOISY_HARMONICITY (-4.0f) /* dB */
 #define STEADY_SLOPE 0.25f        /* of the frequency, a second */
@@ -112,18 +119,18 @@ mark_plain_tone (PlainTone *self, const SmSpectra *spectra,
 #define RANGE_SLACK 1.02f /* a pitch this near the range is moved into it */
 
 typedef struct {
-  SmMeter meter;
+  SmFrameEstimator estimator;
   SmSpectraShape shape;
   float min_frequency, max_frequency;
-  SmSpectrometer *spectrometer;
-  SmBackground *background;
+  SmPitchStft *stft;
+  SmPitchNoiseFloor *noise_floor;
   SmSalience *salience;
-  float features[SM_MAX_PROPOSALS * SM_EVIDENCE_SIZE];
+  float features[SM_MAX_PROPOSALS * SM_FRAME_FEATURES_SIZE];
   PlainTone plain_tone;
-  SmGlide *glide;
+  SmF0Refiner *refiner;
 } Harmonic;
 
-/* The measurement. The follower reads only its first member. */
+/* The measurement. The tracker reads only its first member. */
 typedef struct {
   SmCandidates result;
   int count;
@@ -134,31 +141,31 @@ typedef struct {
 } Frame;
 
 static void
-transform (SmMeter *meter, const float *centre, void *measurement)
+transform (SmFrameEstimator *estimator, const float *centre, void *measurement)
 {
-  Harmonic *self = (Harmonic *) meter;
+  Harmonic *self = (Harmonic *) estimator;
   Frame *frame = measurement;
 
   sm_spectra_init (&frame->spectra, &self->shape, frame->arrays);
-  sm_spectrometer_advance (self->spectrometer, centre, &frame->spectra);
+  sm_pitch_stft_advance (self->stft, centre, &frame->spectra);
 }
 
 static void
-propose (SmMeter *meter, const float *centre, void *measurement)
+propose (SmFrameEstimator *estimator, const float *centre, void *measurement)
 {
-  Harmonic *self = (Harmonic *) meter;
+  Harmonic *self = (Harmonic *) estimator;
   Frame *frame = measurement;
 
-  sm_background_advance (self->background, &frame->spectra);
+  sm_pitch_noise_floor_advance (self->noise_floor, &frame->spectra);
   frame->count = frame->spectra.audible
       ? sm_salience_propose (self->salience, &frame->spectra, frame->proposals)
       : 0;
 }
 
 static void
-weigh (SmMeter *meter, const float *centre, void *measurement)
+weigh (SmFrameEstimator *estimator, const float *centre, void *measurement)
 {
-  Harmonic *self = (Harmonic *) meter;
+  Harmonic *self = (Harmonic *) estimator;
   Frame *frame = measurement;
 
   if (frame->count == 0)
@@ -167,9 +174,9 @@ weigh (SmMeter *meter, const float *centre, void *measurement)
     frame->candidates[i] = (SmCandidate){
       .frequency = frame->proposals[i].bin * self->shape.bin_hz,
     };
-  sm_evidence_gather (&frame->spectra, frame->proposals, frame->count,
+  sm_frame_features_compute (&frame->spectra, frame->proposals, frame->count,
       self->features, frame->candidates);
-  sm_network_run (self->shape.profile->frame_network, self->features,
+  sm_network_run (self->shape.model->frame_network, self->features,
       frame->candidates, frame->count);
 }
 
@@ -177,29 +184,30 @@ static void
 fit (Harmonic *self, const SmSpectra *spectra, SmCandidate *candidate)
 {
   const SmSpectraShape *shape = &self->shape;
-  float trust[SM_GLIDE_HARMONICS], bin = candidate->frequency / shape->bin_hz;
+  float weights[SM_REFINE_HARMONICS],
+      bin = candidate->frequency / shape->bin_hz;
 
-  for (int h = 0; h < SM_GLIDE_HARMONICS; h++) {
+  for (int h = 0; h < SM_REFINE_HARMONICS; h++) {
     int k = (int) ((float) (h + 1) * bin + 0.5f);
-    trust[h] = 1 + spectra->prominence[MIN (k, shape->n_bins - 1)];
+    weights[h] = 1 + spectra->prominence[MIN (k, shape->n_bins - 1)];
   }
 
-  const SmPitchProfile *profile = shape->profile;
+  const SmPitchModel *model = shape->model;
   float noisiness =
       sm_clampf (candidate->harmonicity / NOISY_HARMONICITY, 0, 1);
-  float span = (float) profile->clean_fit +
-      noisiness * (float) (profile->noisy_fit - profile->clean_fit);
-  sm_glide_fit (self->glide, spectra->centre,
-      span * (float) shape->size / (float) profile->fft_size, trust, candidate);
+  float span = (float) model->clean_fit +
+      noisiness * (float) (model->noisy_fit - model->clean_fit);
+  sm_f0_refine (self->refiner, spectra->centre,
+      span * (float) shape->size / (float) model->fft_size, weights, candidate);
 
   /* A longer fit is more exact, but flattens the turns of a vibrato. */
-  if (bin * shape->nominal_bin_hz < profile->steady_below &&
+  if (bin * shape->nominal_bin_hz < model->steady_below &&
       (candidate->harmonicity > CLEAN_HARMONICITY / 2 ||
           fabsf (candidate->slope) < STEADY_SLOPE * candidate->frequency)) {
     SmCandidate steady = *candidate;
 
-    sm_glide_fit (self->glide, spectra->centre,
-        (float) shape->lengths[SM_LONG] - (float) shape->size / bin, trust,
+    sm_f0_refine (self->refiner, spectra->centre,
+        (float) shape->lengths[SM_LONG] - (float) shape->size / bin, weights,
         &steady);
     if (fabsf (steady.frequency / candidate->frequency - 1) < STEADY_AGREEMENT)
       *candidate = steady;
@@ -210,12 +218,14 @@ static void
 keep (Harmonic *self, const SmSpectra *spectra, SmCandidate candidate,
     SmCandidates *out)
 {
-  /* A hopeless candidate is reported only as the best of an unvoiced frame. */
-  candidate.harmonicity = candidate.odds > SM_HOPELESS_ODDS || out->count == 0
+  /* A negligible candidate is reported only as the best of an unvoiced frame.
+   */
+  candidate.harmonicity =
+      candidate.logit > SM_NEGLIGIBLE_LOGIT || out->count == 0
       ? sm_spectra_get_harmonicity (spectra, candidate.frequency)
       : SM_LEAST_HARMONICITY;
 
-  if (candidate.odds > WORTH_FITTING ||
+  if (candidate.logit > REFINE_LOGIT ||
       (out->count == 0 && candidate.harmonicity > CLEAN_HARMONICITY))
     fit (self, spectra, &candidate);
   if (candidate.frequency * RANGE_SLACK < self->min_frequency ||
@@ -230,12 +240,12 @@ keep (Harmonic *self, const SmSpectra *spectra, SmCandidate candidate,
 }
 
 static void
-refine (SmMeter *meter, const float *centre, void *measurement)
+refine (SmFrameEstimator *estimator, const float *centre, void *measurement)
 {
-  Harmonic *self = (Harmonic *) meter;
+  Harmonic *self = (Harmonic *) estimator;
   Frame *frame = measurement;
   const SmSpectra *spectra = &frame->spectra;
-  float odds[SM_MAX_PROPOSALS] = { 0 };
+  float logits[SM_MAX_PROPOSALS] = { 0 };
   int order[SM_MAX_CANDIDATES] = { 0 };
 
   frame->result.count = 0;
@@ -246,38 +256,38 @@ refine (SmMeter *meter, const float *centre, void *measurement)
 
   mark_plain_tone (&self->plain_tone, spectra, frame->candidates, frame->count);
   for (int i = 0; i < frame->count; i++)
-    odds[i] = frame->candidates[i].odds;
+    logits[i] = frame->candidates[i].logit;
 
   int count =
-      sm_rank (odds, frame->count, self->shape.profile->n_candidates, order);
+      sm_rank (logits, frame->count, self->shape.model->n_candidates, order);
   for (int i = 0; i < count; i++)
     keep (self, spectra, frame->candidates[order[i]], &frame->result);
 }
 
 static void
-forget (SmMeter *meter)
+reset (SmFrameEstimator *estimator)
 {
-  Harmonic *self = (Harmonic *) meter;
+  Harmonic *self = (Harmonic *) estimator;
 
-  sm_spectrometer_reset (self->spectrometer);
-  sm_background_reset (self->background);
+  sm_pitch_stft_reset (self->stft);
+  sm_pitch_noise_floor_reset (self->noise_floor);
   self->plain_tone = (PlainTone){ 0 };
 }
 
 static void
-free_harmonic (SmMeter *meter)
+free_harmonic (SmFrameEstimator *estimator)
 {
-  Harmonic *self = (Harmonic *) meter;
+  Harmonic *self = (Harmonic *) estimator;
 
-  sm_spectrometer_free (self->spectrometer);
-  sm_background_free (self->background);
+  sm_pitch_stft_free (self->stft);
+  sm_pitch_noise_floor_free (self->noise_floor);
   sm_salience_free (self->salience);
-  sm_glide_free (self->glide);
+  sm_f0_refiner_free (self->refiner);
   g_free (self);
 }
 
-SmMeter *
-sm_harmonic_meter_new (const SmPitchConfig *config, GError **error)
+SmFrameEstimator *
+sm_harmonic_estimator_new (const SmPitchConfig *config, GError **error)
 {
   Harmonic *self = g_new0 (Harmonic, 1);
   const SmSpectraShape *shape = &self->shape;
@@ -286,19 +296,19 @@ sm_harmonic_meter_new (const SmPitchConfig *config, GError **error)
   self->min_frequency = (float) config->analysis.min_frequency;
   self->max_frequency =
       (float) MIN (config->analysis.max_frequency, config->analysis.rate / 2.0);
-  self->spectrometer = sm_spectrometer_new (shape, &config->analysis);
-  self->background = sm_background_new (shape);
+  self->stft = sm_pitch_stft_new (shape, &config->analysis);
+  self->noise_floor = sm_pitch_noise_floor_new (shape);
   self->salience =
       sm_salience_new (shape, self->min_frequency, self->max_frequency);
-  self->glide = sm_glide_new (shape->rate, shape->lengths[SM_LONG]);
-  self->meter = (SmMeter){
+  self->refiner = sm_f0_refiner_new (shape->rate, shape->lengths[SM_LONG]);
+  self->estimator = (SmFrameEstimator){
     .prepare = { transform, propose, weigh },
     .measure = refine,
-    .forget = forget,
+    .reset = reset,
     .free = free_harmonic,
-    .reach = sm_spectrometer_get_reach (self->spectrometer),
+    .half_span = sm_pitch_stft_get_half_span (self->stft),
     .measurement_size =
         sizeof (Frame) + sm_spectra_count_floats (shape) * sizeof (float),
   };
-  return &self->meter;
+  return &self->estimator;
 }

@@ -3,11 +3,14 @@
 
 #include "dsp/config.h"
 
-/* Unless the window is set, min-frequency is stretched into this range. */
+/* Chosen. Unless the window is set, min-frequency is stretched into this range.
+ */
 #define LOWEST_MINIMUM 38.0
 #define HIGHEST_MINIMUM 300.0
 
-static const SmPitchProfile solo = {
+/* The networks are fitted by training/pitch/fit.py. The rest is chosen: the
+ * spans of the fit and the bias on the labelled recordings of docs/pitch.md. */
+static const SmPitchModel solo = {
   .windows = { 192, 384, 768 },
   .fft_size = 1024,
   .n_proposals = 8,
@@ -17,7 +20,7 @@ static const SmPitchProfile solo = {
   .clean_fit = 256,
   .noisy_fit = 448,
   .steady_below = 250,
-  .caution = 0.9f,
+  .logit_bias = 0.9f,
   .past = { 1, 2, 3, 4, 6, 9, 13, 18 },
   .future = { 1, 2, 3, 4, 5, 6, 7, 8 },
   .lookahead_ms = 100,
@@ -25,7 +28,7 @@ static const SmPitchProfile solo = {
   .context_network = &sm_solo_context_network,
 };
 
-static const SmPitchProfile ensemble = {
+static const SmPitchModel ensemble = {
   .windows = { 320, 640, 1408 },
   .fft_size = 2048,
   .n_proposals = 28,
@@ -42,17 +45,17 @@ static const SmPitchProfile ensemble = {
   .context_network = &sm_ensemble_context_network,
 };
 
-const SmPitchProfile *
-sm_pitch_profile_get (const SmPitchConfig *config)
+const SmPitchModel *
+sm_pitch_model_get (const SmPitchConfig *config)
 {
   return config->voices > 1 ? &ensemble : &solo;
 }
 
 double
-sm_pitch_profile_get_stretch (const SmPitchConfig *config)
+sm_pitch_model_get_stretch (const SmPitchConfig *config)
 {
   double lowest = config->analysis.min_frequency;
-  int nominal = sm_pitch_profile_get (config)->windows[SM_LONG];
+  int nominal = sm_pitch_model_get (config)->windows[SM_LONG];
 
   if (config->analysis.window_ms > 0)
     return config->analysis.window_ms / 1000 * SM_NOMINAL_RATE / nominal;
@@ -60,10 +63,10 @@ sm_pitch_profile_get_stretch (const SmPitchConfig *config)
 }
 
 double
-sm_pitch_profile_get_step (const SmPitchConfig *config)
+sm_pitch_model_get_step (const SmPitchConfig *config)
 {
   int rate = config->analysis.rate;
 
   return sm_ms_to_samples (config->analysis.hop_ms, rate) /
-      (rate * sm_pitch_profile_get_stretch (config));
+      (rate * sm_pitch_model_get_stretch (config));
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The harmonic method's two sets of constants: for one voice and for several.
+/* The harmonic method's two models, each a set of constants and networks: for
+ * one voice and for several.
  *
  * Lengths are in samples at SM_NOMINAL_RATE. A longer or shorter window is had
  * by playing the input faster or slower, by a factor called the stretch, so
@@ -9,6 +10,7 @@
 
 #include "pitch/harmonic/candidate-network.h"
 
+/* Chosen: the conditions in which the networks are fitted. */
 #define SM_NOMINAL_RATE 8000
 #define SM_NOMINAL_BAND 3750.0f /* Hz */
 #define SM_NOMINAL_STEP 0.01    /* seconds between the frames of a context */
@@ -30,15 +32,15 @@ typedef struct {
   float valley_weight;  /* how much sound between its harmonics harms a pitch */
   int clean_fit, noisy_fit; /* the span of the final fit */
   float steady_below;       /* Hz: a lower, steady pitch gets the longest fit */
-  float caution;            /* odds taken off the context network's */
+  float logit_bias;         /* taken off the context logit */
   int past[SM_CONTEXT_POINTS], future[SM_CONTEXT_POINTS]; /* steps, rising */
   double lookahead_ms;
   const SmNetwork *frame_network, *context_network;
-} SmPitchProfile;
+} SmPitchModel;
 
-const SmPitchProfile *sm_pitch_profile_get (const SmPitchConfig *config);
+const SmPitchModel *sm_pitch_model_get (const SmPitchConfig *config);
 
-double sm_pitch_profile_get_stretch (const SmPitchConfig *config);
+double sm_pitch_model_get_stretch (const SmPitchConfig *config);
 
 /* Nominal seconds from one frame to the next. */
-double sm_pitch_profile_get_step (const SmPitchConfig *config);
+double sm_pitch_model_get_step (const SmPitchConfig *config);

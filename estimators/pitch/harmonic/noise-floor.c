@@ -3,21 +3,23 @@
 
 #include "pitch/harmonic/harmonic-kernels.h"
 
+/* Chosen: the width of the blocks in the local mean of the spectrum. */
 #define BLOCK_HZ 62.5f
 
-/* Nominal seconds that the floors take to rise and to fall. */
+/* Chosen. Nominal seconds that the floors take to rise and to fall. */
 #define QUICK_RISE 0.3f
 #define QUICK_FALL 0.1f
 #define SLOW_RISE 0.7f
 #define SLOW_FALL 0.12f
 
+/* Chosen: what counts as a new sound, and as an audible one. */
 #define ONSET_MARGIN 15.0f  /* dB over the quick floor: a new sound */
 #define ONSET_DEPTH 10.0f   /* dB: one this near the top is foreground */
 #define LOUDEST_DECAY 3.0f  /* dB/s */
 #define AUDIBLE_DEPTH 42.0f /* dB: weaker peaks suggest no pitch */
 
 /* The floors and the rest are described in SmSpectra. */
-struct SmBackground {
+struct SmPitchNoiseFloor {
   int n_bins;
   float *quick_floor;
   float *slow_floors[SM_N_WINDOWS]; /* not for the short window */
@@ -25,22 +27,22 @@ struct SmBackground {
   float *scratch;
 };
 
-SmBackground *
-sm_background_new (const SmSpectraShape *shape)
+SmPitchNoiseFloor *
+sm_pitch_noise_floor_new (const SmSpectraShape *shape)
 {
-  SmBackground *self = g_new0 (SmBackground, 1);
+  SmPitchNoiseFloor *self = g_new0 (SmPitchNoiseFloor, 1);
 
   self->n_bins = shape->n_bins;
   self->quick_floor = sm_aligned_new (float, self->n_bins);
   for (int w = SM_MIDDLE; w <= SM_LONG; w++)
     self->slow_floors[w] = sm_aligned_new (float, self->n_bins);
   self->scratch = sm_aligned_new (float, self->n_bins);
-  sm_background_reset (self);
+  sm_pitch_noise_floor_reset (self);
   return self;
 }
 
 void
-sm_background_free (SmBackground *self)
+sm_pitch_noise_floor_free (SmPitchNoiseFloor *self)
 {
   g_aligned_free (self->quick_floor);
   for (int w = SM_MIDDLE; w <= SM_LONG; w++)
@@ -50,7 +52,7 @@ sm_background_free (SmBackground *self)
 }
 
 void
-sm_background_reset (SmBackground *self)
+sm_pitch_noise_floor_reset (SmPitchNoiseFloor *self)
 {
   self->age = 0;
   self->loudest = self->loudest_novelty = SM_SILENT_DB;
@@ -60,7 +62,7 @@ sm_background_reset (SmBackground *self)
 }
 
 static bool
-has_onset (const SmBackground *self, const SmSpectra *spectra)
+has_onset (const SmPitchNoiseFloor *self, const SmSpectra *spectra)
 {
   return sm_pitch_kernels ()->highest_above (spectra->levels[SM_MIDDLE],
              self->quick_floor, ONSET_MARGIN,
@@ -70,7 +72,7 @@ has_onset (const SmBackground *self, const SmSpectra *spectra)
 /* A hum and a held note differ only in that other sounds come and go over the
  * hum. So the slow floor rises to a clear peak only while they do. */
 static void
-track (SmBackground *self, const SmSpectra *spectra)
+track (SmPitchNoiseFloor *self, const SmSpectra *spectra)
 {
   const SmPitchKernels *kernels = sm_pitch_kernels ();
   const SmSpectraShape *shape = spectra->shape;
@@ -78,10 +80,9 @@ track (SmBackground *self, const SmSpectra *spectra)
         step = shape->step;
   /* Until the window has left the zeros before the stream, the floors are the
    * levels themselves. */
-  float filling =
-      (float) shape->profile->windows[SM_LONG] / SM_NOMINAL_RATE / 2;
+  float filling = (float) shape->model->windows[SM_LONG] / SM_NOMINAL_RATE / 2;
   float share = self->age <= filling + step ? 1 : 0;
-  float reach =
+  float max_rise =
       share > 0 || has_onset (self, spectra) ? G_MAXFLOAT : SM_NOVELTY_MARGIN;
   float decay = LOUDEST_DECAY * step;
 
@@ -92,7 +93,7 @@ track (SmBackground *self, const SmSpectra *spectra)
   for (int w = SM_MIDDLE; w <= SM_LONG; w++)
     kernels->track_floor (spectra->levels[w], least,
         sm_clampf (step / SLOW_RISE, share, 1),
-        sm_clampf (step / SLOW_FALL, share, 1), reach, self->n_bins,
+        sm_clampf (step / SLOW_FALL, share, 1), max_rise, self->n_bins,
         self->slow_floors[w]);
 
   self->loudest = sm_maxf (self->loudest - decay, spectra->highest[SM_MIDDLE]);
@@ -103,7 +104,7 @@ track (SmBackground *self, const SmSpectra *spectra)
 }
 
 void
-sm_background_advance (SmBackground *self, SmSpectra *spectra)
+sm_pitch_noise_floor_advance (SmPitchNoiseFloor *self, SmSpectra *spectra)
 {
   size_t size = self->n_bins * sizeof (float);
   int width = (int) (BLOCK_HZ / spectra->shape->nominal_bin_hz + 0.5f);

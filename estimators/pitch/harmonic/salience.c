@@ -1,19 +1,21 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* On a logarithmic grid of frequency every pitch has its harmonics at the same
- * distances, so one comb slides over them all. */
+/* Harmonic summation. On a logarithmic frequency axis every pitch has its
+ * harmonics at the same distances, so one comb slides over them all. The axis
+ * is cut into cells. */
 #include "pitch/harmonic/salience.h"
 
 #include "pitch/harmonic/harmonic-kernels.h"
 
+/* Chosen: cells of a quarter of a semitone, and the comb that reads them. */
 #define PER_OCTAVE 48
 #define N_HARMONICS 10
 #define N_TEETH (2 * N_HARMONICS)
 #define N_SHARPENING 8
-#define OVERHANG 3 /* grid points past each end of the range */
+#define OVERHANG 3 /* cells past each end of the range */
 #define BLUNT_BIN 10
 #define SAME_PITCH 0.018f
 
-/* Where a point of the grid reads the spectrum. */
+/* Where a cell reads the spectrum. */
 typedef struct {
   int bin;
   union {
@@ -23,7 +25,7 @@ typedef struct {
 } Source;
 
 struct SmSalience {
-  int n_pitches; /* grid points that are tried as a fundamental */
+  int n_pitches; /* cells that are tried as a fundamental */
   int n_cells;   /* those that lie in the spectrum, from an octave lower */
   int n_narrow;  /* the first of those, which are under a bin and a half wide */
   float *bins, *cells, *sums, *heights;
@@ -79,7 +81,7 @@ sm_salience_new (
 
     self->shifts[tooth] = (int) lround (PER_OCTAVE * log2 (tooth + 1));
     self->weights[tooth] =
-        (float) weight * (tooth % 2 ? 1 : -shape->profile->valley_weight);
+        (float) weight * (tooth % 2 ? 1 : -shape->model->valley_weight);
   }
   return self;
 }
@@ -187,15 +189,15 @@ int
 sm_salience_propose (
     SmSalience *self, const SmSpectra *spectra, SmProposal *proposals)
 {
-  const SmPitchProfile *profile = spectra->shape->profile;
+  const SmPitchModel *model = spectra->shape->model;
   int order[SM_MAX_PROPOSALS] = { 0 }, count = 0;
 
   fill_cells (self, spectra->prominence);
   sm_pitch_kernels ()->comb (self->cells, self->shifts, self->weights, N_TEETH,
       self->n_pitches, self->sums);
 
-  int n_tops = find_tops (self, profile->least_salience);
-  n_tops = sm_rank (self->heights, n_tops, profile->n_proposals, order);
+  int n_tops = find_tops (self, model->least_salience);
+  n_tops = sm_rank (self->heights, n_tops, model->n_proposals, order);
   for (int rank = 0; rank < n_tops; rank++) {
     int i = self->tops[order[rank]];
     float bin = self->bins[i + PER_OCTAVE];

@@ -15,6 +15,6 @@ SmSalience *sm_salience_new (
     const SmSpectraShape *shape, double min_frequency, double max_frequency);
 void sm_salience_free (SmSalience *self);
 
-/* Writes at most the profile's n_proposals, the most salient first. */
+/* Writes at most the model's n_proposals, the most salient first. */
 int sm_salience_propose (
     SmSalience *self, const SmSpectra *spectra, SmProposal *proposals);

@@ -8,7 +8,7 @@
 #include "dsp/window.h"
 #include "pitch/harmonic/harmonic-kernels.h"
 
-/* Floats between arrays, which may be used a little past both ends. */
+/* Chosen: floats between arrays, which may be used a little past both ends. */
 #define GAP 16
 
 /* How many times the nominal band it takes to hold the highest pitch's first
@@ -29,18 +29,18 @@ SmSpectraShape
 sm_spectra_choose_shape (const SmPitchConfig *config)
 {
   const SmAnalysisConfig *analysis = &config->analysis;
-  SmSpectraShape shape = { sm_pitch_profile_get (config) };
-  double stretch = sm_pitch_profile_get_stretch (config);
+  SmSpectraShape shape = { sm_pitch_model_get (config) };
+  double stretch = sm_pitch_model_get_stretch (config);
   int bands = count_bands (analysis, stretch);
 
   shape.rate = bands * SM_NOMINAL_RATE / stretch;
-  shape.size = bands * shape.profile->fft_size;
+  shape.size = bands * shape.model->fft_size;
   shape.n_bins = shape.size / 2;
   for (int w = 0; w < SM_N_WINDOWS; w++)
-    shape.lengths[w] = bands * shape.profile->windows[w];
+    shape.lengths[w] = bands * shape.model->windows[w];
   shape.bin_hz = (float) (shape.rate / shape.size);
   shape.nominal_bin_hz = (float) (shape.bin_hz * stretch);
-  shape.step = (float) sm_pitch_profile_get_step (config);
+  shape.step = (float) sm_pitch_model_get_step (config);
   return shape;
 }
 
@@ -62,10 +62,10 @@ static size_t
 lay_out (SmSpectra *self, const SmSpectraShape *shape, float *memory)
 {
   Arena arena = { memory };
-  int reach = shape->lengths[SM_LONG] / 2 + SM_RESAMPLER_MARGIN;
+  int half_span = shape->lengths[SM_LONG] / 2 + SM_RESAMPLER_MARGIN;
 
   self->shape = shape;
-  self->centre = take (&arena, reach, reach);
+  self->centre = take (&arena, half_span, half_span);
   for (int w = 0; w < SM_N_WINDOWS; w++) {
     int n_bins = shape->n_bins / (w == SM_SHORT ? SM_SHORT_BIN : 1);
 
@@ -111,6 +111,7 @@ sm_spectra_get_harmonicity (const SmSpectra *self, float frequency)
   return sm_clampf (sm_power_to_db (share + 1e-12f), SM_LEAST_HARMONICITY, 0);
 }
 
+/* Chosen: the levels under which a frame is taken as silent. */
 #define LEAKAGE_DEPTH 65.0f /* dB: the band may hold just aliases below it */
 #define QUIETEST (-240.0f)  /* dBFS */
 
@@ -122,7 +123,7 @@ typedef struct {
   float *twiddles;
 } Transform;
 
-struct SmSpectrometer {
+struct SmPitchStft {
   SmResampler *resampler;
   Transform transforms[SM_N_WINDOWS];
   float *scratch;
@@ -144,11 +145,10 @@ make_transform (int length, int n_bins)
   return transform;
 }
 
-SmSpectrometer *
-sm_spectrometer_new (
-    const SmSpectraShape *shape, const SmAnalysisConfig *config)
+SmPitchStft *
+sm_pitch_stft_new (const SmSpectraShape *shape, const SmAnalysisConfig *config)
 {
-  SmSpectrometer *self = g_new0 (SmSpectrometer, 1);
+  SmPitchStft *self = g_new0 (SmPitchStft, 1);
 
   for (int w = 0; w < SM_N_WINDOWS; w++)
     self->transforms[w] = make_transform (
@@ -157,12 +157,12 @@ sm_spectrometer_new (
   self->resampler =
       sm_resampler_new (config->rate / shape->rate, shape->lengths[SM_LONG] / 2,
           sm_ms_to_samples (config->hop_ms, config->rate));
-  self->probe = sm_spectrometer_get_reach (self) / 8 + 1;
+  self->probe = sm_pitch_stft_get_half_span (self) / 8 + 1;
   return self;
 }
 
 void
-sm_spectrometer_free (SmSpectrometer *self)
+sm_pitch_stft_free (SmPitchStft *self)
 {
   for (int w = 0; w < SM_N_WINDOWS; w++) {
     g_free (self->transforms[w].window);
@@ -175,19 +175,19 @@ sm_spectrometer_free (SmSpectrometer *self)
 }
 
 void
-sm_spectrometer_reset (SmSpectrometer *self)
+sm_pitch_stft_reset (SmPitchStft *self)
 {
   sm_resampler_reset (self->resampler);
 }
 
 int
-sm_spectrometer_get_reach (const SmSpectrometer *self)
+sm_pitch_stft_get_half_span (const SmPitchStft *self)
 {
-  return sm_resampler_get_reach (self->resampler);
+  return sm_resampler_get_half_span (self->resampler);
 }
 
 static void
-transform_window (SmSpectrometer *self, int w, SmSpectra *spectra)
+transform_window (SmPitchStft *self, int w, SmSpectra *spectra)
 {
   const SmPitchKernels *kernels = sm_pitch_kernels ();
   const Transform *transform = &self->transforms[w];
@@ -208,15 +208,15 @@ transform_window (SmSpectrometer *self, int w, SmSpectra *spectra)
 }
 
 void
-sm_spectrometer_advance (
-    SmSpectrometer *self, const float *centre, SmSpectra *spectra)
+sm_pitch_stft_advance (
+    SmPitchStft *self, const float *centre, SmSpectra *spectra)
 {
-  int reach = spectra->shape->lengths[SM_LONG] / 2 + SM_RESAMPLER_MARGIN;
+  int half_span = spectra->shape->lengths[SM_LONG] / 2 + SM_RESAMPLER_MARGIN;
   float input_level = sm_measure_level (centre - self->probe, 2 * self->probe);
 
-  memcpy (spectra->centre - reach,
-      sm_resampler_advance (self->resampler, centre) - reach,
-      (2 * reach + 1) * sizeof (float));
+  memcpy (spectra->centre - half_span,
+      sm_resampler_advance (self->resampler, centre) - half_span,
+      (2 * half_span + 1) * sizeof (float));
   for (int w = 0; w < SM_N_WINDOWS; w++)
     transform_window (self, w, spectra);
   spectra->audible = spectra->highest[SM_MIDDLE] >

@@ -1,23 +1,24 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A frame under three windows, and the background that it is heard against.
- * An SmSpectrometer fills in the first, and then an SmBackground the second.
- * Levels are in dB, and frequencies in bins. */
+/* A frame's spectra under three windows, and their noise floors. An SmPitchStft
+ * fills in the first, and then an SmPitchNoiseFloor the second. Levels are in
+ * dB, and frequencies in bins. */
 #pragma once
 
 #include "pitch/harmonic/model.h"
 
-/* The short window is not padded so far: its bins are this much wider. */
+/* Chosen. The short window is not padded so far: its bins are this much wider.
+ */
 #define SM_SHORT_BIN 4
 
-/* What lies further below a frame's highest level is not told apart. */
+/* Chosen. What lies further below a frame's highest level is not told apart. */
 #define SM_DYNAMIC_RANGE 70.0f
 
-/* What is this far over the slow floor is no part of the background. */
+/* Chosen. What is this far over the slow floor is no part of the background. */
 #define SM_NOVELTY_MARGIN 20.0f
 
 /* What all the frames of a stream share. */
 typedef struct {
-  const SmPitchProfile *profile;
+  const SmPitchModel *model;
   double rate; /* Hz, of the resampled frame */
   int size;    /* of the transform */
   int n_bins;
@@ -56,16 +57,16 @@ void sm_spectra_init (
 float sm_spectra_get_harmonicity (const SmSpectra *self, float frequency);
 
 /* Resamples each frame of a stream and transforms it under three windows. */
-typedef struct SmSpectrometer SmSpectrometer;
+typedef struct SmPitchStft SmPitchStft;
 
-SmSpectrometer *sm_spectrometer_new (
+SmPitchStft *sm_pitch_stft_new (
     const SmSpectraShape *shape, const SmAnalysisConfig *config);
-void sm_spectrometer_free (SmSpectrometer *self);
-void sm_spectrometer_reset (SmSpectrometer *self);
+void sm_pitch_stft_free (SmPitchStft *self);
+void sm_pitch_stft_reset (SmPitchStft *self);
 
 /* How far from the centre the input is read. */
-int sm_spectrometer_get_reach (const SmSpectrometer *self);
+int sm_pitch_stft_get_half_span (const SmPitchStft *self);
 
 /* Takes the next frame's centre. */
-void sm_spectrometer_advance (
-    SmSpectrometer *self, const float *centre, SmSpectra *spectra);
+void sm_pitch_stft_advance (
+    SmPitchStft *self, const float *centre, SmSpectra *spectra);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The sieve as a meter. The paper has no rule for when a voice sounds, and no
- * slope: here the score and the voice's share of the frame give its odds, and
- * a glide is fitted to what the other voices leave. */
+/* method=sieve as a frame estimator. The paper has no rule for when a voice
+ * sounds, and no slope. Here the score and the voice's share of the frame give
+ * its logit, and its f0 is refined on what the other voices leave. */
 #include "dsp/config.h"
 #include "dsp/resampler.h"
 #include "dsp/sample-kernels.h"
@@ -9,28 +9,29 @@
 #include "pitch/methods.h"
 #include "pitch/sieve/sieve.h"
 
+/* Chosen: the frames that are sieved, unless the range needs more. */
 #define USUAL_RATE 16000.0
 #define USUAL_WINDOW_MS 32.0
 #define USUAL_PERIODS 3.1
 #define MARGIN 16
 
-/* All in dB: where the odds are even. */
+/* Chosen. In dB: where the logit is 0. */
 #define VOWEL_SCORE (-2.0f)
 #define CHORUS_SCORE (-3.5f)
 #define LEAST_SHARE (-13.0f)
 #define LEAKAGE_DEPTH 55.0f
 
 typedef struct {
-  SmMeter meter;
+  SmFrameEstimator estimator;
   SmSieveConfig config;
   SmResampler *resampler;
   SmSieve *sieve;
-  SmGlide *glide;
+  SmF0Refiner *refiner;
   float *alone; /* one voice and the residual, between margins */
-} SieveMeter;
+} SieveEstimator;
 
 static SmCandidate
-describe (SieveMeter *self, const SmSieveVoice *voice, float frame_level)
+describe (SieveEstimator *self, const SmSieveVoice *voice, float frame_level)
 {
   const float *residual = sm_sieve_get_residual (self->sieve);
   const SmSieveConfig *config = &self->config;
@@ -40,24 +41,24 @@ describe (SieveMeter *self, const SmSieveVoice *voice, float frame_level)
     .level = sm_measure_level (voice->waveform, config->length),
   };
   float even = config->voices > 1 ? CHORUS_SCORE : VOWEL_SCORE;
-  float odds = sm_minf (3 * (candidate.harmonicity - even),
+  float logit = sm_minf (3 * (candidate.harmonicity - even),
       candidate.level - frame_level - LEAST_SHARE);
 
   for (int n = 0; n < config->length; n++)
     self->alone[MARGIN + n] = residual[n] + voice->waveform[n];
-  sm_glide_fit (self->glide, self->alone + MARGIN + config->length / 2,
+  sm_f0_refine (self->refiner, self->alone + MARGIN + config->length / 2,
       0.75f * (float) config->length, NULL, &candidate);
   candidate.frequency = sm_clampf (candidate.frequency,
       (float) config->min_frequency, (float) config->max_frequency);
   candidate.octave = sm_log2f (candidate.frequency);
-  candidate.odds = sm_maxf (odds, SM_LEAST_ODDS);
+  candidate.logit = sm_maxf (logit, SM_LEAST_LOGIT);
   return candidate;
 }
 
 static void
-measure (SmMeter *meter, const float *centre, void *measurement)
+measure (SmFrameEstimator *estimator, const float *centre, void *measurement)
 {
-  SieveMeter *self = (SieveMeter *) meter;
+  SieveEstimator *self = (SieveEstimator *) estimator;
   SmCandidates *out = measurement;
   int length = self->config.length;
   const float *frame =
@@ -65,7 +66,8 @@ measure (SmMeter *meter, const float *centre, void *measurement)
 
   out->count = 0;
   out->level = sm_measure_level (frame, length);
-  if (out->level < sm_measure_level (centre - meter->reach / 2, meter->reach) -
+  if (out->level < sm_measure_level (centre - estimator->half_span / 2,
+                       estimator->half_span) -
           LEAKAGE_DEPTH)
     return;
 
@@ -76,25 +78,25 @@ measure (SmMeter *meter, const float *centre, void *measurement)
 }
 
 static void
-forget (SmMeter *meter)
+reset (SmFrameEstimator *estimator)
 {
-  sm_resampler_reset (((SieveMeter *) meter)->resampler);
+  sm_resampler_reset (((SieveEstimator *) estimator)->resampler);
 }
 
 static void
-free_sieve_meter (SmMeter *meter)
+free_sieve_estimator (SmFrameEstimator *estimator)
 {
-  SieveMeter *self = (SieveMeter *) meter;
+  SieveEstimator *self = (SieveEstimator *) estimator;
 
   sm_resampler_free (self->resampler);
   sm_sieve_free (self->sieve);
-  sm_glide_free (self->glide);
+  sm_f0_refiner_free (self->refiner);
   g_free (self->alone);
   g_free (self);
 }
 
-SmMeter *
-sm_sieve_meter_new (const SmPitchConfig *config, GError **error)
+SmFrameEstimator *
+sm_sieve_estimator_new (const SmPitchConfig *config, GError **error)
 {
   const SmAnalysisConfig *analysis = &config->analysis;
   double rate =
@@ -112,7 +114,7 @@ sm_sieve_meter_new (const SmPitchConfig *config, GError **error)
     return NULL;
   }
 
-  SieveMeter *self = g_new0 (SieveMeter, 1);
+  SieveEstimator *self = g_new0 (SieveEstimator, 1);
   self->config = (SmSieveConfig){
     .rate = rate,
     .length = length,
@@ -128,15 +130,15 @@ sm_sieve_meter_new (const SmPitchConfig *config, GError **error)
   self->resampler = sm_resampler_new (analysis->rate / rate, length / 2,
       sm_ms_to_samples (analysis->hop_ms, analysis->rate));
   self->sieve = sm_sieve_new (&self->config);
-  self->glide = sm_glide_new (rate, length);
+  self->refiner = sm_f0_refiner_new (rate, length);
   self->alone = g_new0 (float, length + 2 * MARGIN);
-  self->meter = (SmMeter){
+  self->estimator = (SmFrameEstimator){
     .measure = measure,
-    .forget = forget,
-    .free = free_sieve_meter,
-    .reach = sm_resampler_get_reach (self->resampler),
+    .reset = reset,
+    .free = free_sieve_estimator,
+    .half_span = sm_resampler_get_half_span (self->resampler),
     .measurement_size = sizeof (SmCandidates),
-    .run = 1,
+    .reset_period = 1,
   };
-  return &self->meter;
+  return &self->estimator;
 }

@@ -7,6 +7,7 @@
 
 #include "dsp/cpu.h"
 
+/* Chosen, to fill whole vectors. */
 #define SM_SIEVE_BLOCK 64
 #define SM_SIEVE_TAPS 4 /* points that a cubic goes through */
 

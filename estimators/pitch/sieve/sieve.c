@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Instead of L / 2 transforms, one running spectrum on a fine grid gains a
- * sample for each longer window, and the bins are read from it. */
+/* Instead of L / 2 transforms, one oversampled spectrum gains a sample for each
+ * longer window, and the bins are interpolated from it. */
 #include "pitch/sieve/sieve.h"
 
 #include "dsp/fft.h"
@@ -8,6 +8,7 @@
 #include "dsp/vector.h"
 #include "pitch/sieve/sieve-kernels.h"
 
+/* Chosen, so that interpolation seldom changes the winner. */
 #define OVERSAMPLING 8
 #define CELLS_PER_OCTAVE 576
 #define GUARD_CELLS 16 /* 2% */
@@ -29,7 +30,7 @@ typedef struct {
 struct SmSieve {
   SmSieveConfig config;
   SmFft *fft;
-  int n_points; /* of the grid; point i is bin i - 1 of the FFT */
+  int n_points; /* of the spectrum; point i is bin i - 1 of the FFT */
   float *spectrum, *scratch;
   /* For each bin of one window. */
   float *powers, *scores;

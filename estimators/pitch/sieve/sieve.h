@@ -8,7 +8,7 @@
 #include <complex.h>
 #include <sinemodel/pitch.h>
 
-/* The work grows with the square of this. */
+/* Chosen. The work grows with the square of this. */
 #define SM_MAX_SIEVE_LENGTH 8192
 #define SM_SIEVE_OCTAVE_GUARD 0.8
 
@@ -42,7 +42,7 @@ typedef struct SmSieve SmSieve;
 SmSieve *sm_sieve_new (const SmSieveConfig *config);
 void sm_sieve_free (SmSieve *self);
 
-/* Returns config.voices voices, valid until the next run. */
+/* Returns config.voices voices, valid until the next call. */
 const SmSieveVoice *sm_sieve_run (SmSieve *self, const float *frame);
 
 /* The last frame less its voices. */

@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The harmonic series that a frame's partials fit best.
+/* The f0 of the harmonic series that a frame's partials fit best, by harmonic
+ * summation and then least squares.
  *
- * This is not a pitch estimate: it works from partials alone, which is all
- * that a file may have, and its users do not mind the odd wrong octave. */
+ * It works from partials alone, which is all that a file may have. It is
+ * rougher than the pitch analyser, but its users are not harmed by a wrong
+ * octave. */
 #pragma once
 
 #include <sinemodel/frame.h>
@@ -10,10 +12,12 @@
 typedef struct {
   double f0;    /* Hz; 0 if there are no partials to go by */
   double share; /* of the power that lies on it, 0 to 1 */
-} SmSeries;
+} SmHarmonicF0;
 
 /* The partials rise in frequency. A close call goes to the previous f0. */
-SmSeries sm_series_find (const SmPartial *partials, guint n, double previous);
+SmHarmonicF0 sm_harmonic_f0_find (
+    const SmPartial *partials, guint n, double previous);
 
 /* The number of the harmonic at this frequency, or 0 if it lies between. */
-int sm_series_get_harmonic (const SmSeries *series, double frequency);
+int sm_harmonic_f0_get_harmonic (
+    const SmHarmonicF0 *fundamental, double frequency);

@@ -6,17 +6,19 @@
 #include "synth/transform/harmonic-f0.h"
 #include "synth/transform/phases.h"
 
-/* The spectral envelope of a frame: its power in bands one harmonic wide,
- * joined by straight lines in decibels. */
+/* Chosen. Bands of the spectral envelope. */
 #define MAX_BANDS 512
 
+/* The spectral envelope of a frame: its power in bands one harmonic wide,
+ * joined by straight lines in decibels. */
 typedef struct {
   float width; /* Hz; band b is centred on (b + 1) widths */
   int n_bands;
   float levels[MAX_BANDS]; /* log2 of amplitude */
 } Envelope;
 
-/* Sound that has less of its power on a series gets bands of a plain width. */
+/* Chosen. Sound that has less of its power on a series gets bands of a plain
+ * width. */
 #define LEAST_SHARE 0.6
 #define PLAIN_WIDTH 250.0f /* Hz */
 /* Hz; narrower ones mean a subharmonic or a chord. */
@@ -41,14 +43,15 @@ fill_holes (Envelope *self)
 }
 
 static void
-envelope_measure (
-    Envelope *self, const SmPartial *partials, guint n, const SmSeries *series)
+envelope_measure (Envelope *self, const SmPartial *partials, guint n,
+    const SmHarmonicF0 *fundamental)
 {
   float *power = self->levels;
 
   self->width = PLAIN_WIDTH;
-  if (series->share >= LEAST_SHARE)
-    self->width = (float) (series->f0 * ceil (LEAST_WIDTH / series->f0));
+  if (fundamental->share >= LEAST_SHARE)
+    self->width =
+        (float) (fundamental->f0 * ceil (LEAST_WIDTH / fundamental->f0));
   self->n_bands = 2;
   memset (self->levels, 0, sizeof self->levels);
 
@@ -84,54 +87,55 @@ envelope_at (const Envelope *self, double frequency)
       (place - (float) band) * (self->levels[band + 1] - self->levels[band]);
 }
 
-/* Partials fade out over these bands as they are moved out of range. */
+/* Chosen. Partials fade out over these bands as they are moved out of range. */
 #define BOTTOM_EDGE_HZ 20.0
 #define TOP_EDGE 0.025 /* of the sample rate */
 
-/* The envelope of one frame is rough; this evens out each track's gain. */
+/* Chosen. The envelope of one frame is rough; this evens out each track's gain.
+ */
 #define FORMANT_SECONDS 0.008
 #define MOST_FORMANT_GAIN 6.0f /* log2: 36 dB */
 
-struct SmMover {
+struct SmPartialWarp {
   int rate;
   bool moved; /* has any frame been changed? */
-  SmMoment last;
-  SmLeads now, before;
+  SmControlPoint last;
+  SmPhaseOffsets now, before;
 
   SmFrameBuffer *frame;
 };
 
-/* What a moment does to frequencies. */
+/* What a control point does to frequencies. */
 typedef struct {
   double ratio, shift; /* Hz */
 } Map;
 
-SmMover *
-sm_mover_new (int rate)
+SmPartialWarp *
+sm_partial_warp_new (int rate)
 {
-  SmMover *self = g_new0 (SmMover, 1);
+  SmPartialWarp *self = g_new0 (SmPartialWarp, 1);
 
   self->rate = rate;
   self->now.time = -INFINITY;
-  self->now.leads = g_array_new (FALSE, FALSE, sizeof (SmLead));
-  self->before.leads = g_array_new (FALSE, FALSE, sizeof (SmLead));
+  self->now.items = g_array_new (FALSE, FALSE, sizeof (SmPhaseOffset));
+  self->before.items = g_array_new (FALSE, FALSE, sizeof (SmPhaseOffset));
   self->frame = sm_frame_buffer_new (SM_FRAME_PARTIALS);
   return self;
 }
 
 void
-sm_mover_free (SmMover *self)
+sm_partial_warp_free (SmPartialWarp *self)
 {
-  g_array_unref (self->now.leads);
-  g_array_unref (self->before.leads);
+  g_array_unref (self->now.items);
+  g_array_unref (self->before.items);
   sm_frame_buffer_free (self->frame);
   g_free (self);
 }
 
 static Map
-get_map (const SmMover *self, const SmMoment *moment)
+get_map (const SmPartialWarp *self, const SmControlPoint *control)
 {
-  return (Map){ exp2 (moment->transpose / 12), moment->shift * self->rate };
+  return (Map){ exp2 (control->transpose / 12), control->shift * self->rate };
 }
 
 static double
@@ -141,42 +145,45 @@ map_frequency (Map map, double frequency)
 }
 
 static void
-advance_leads (SmMover *self, double time, const SmMoment *moment,
-    const SmMover *neighbour)
+advance_offsets (SmPartialWarp *self, double time,
+    const SmControlPoint *control, const SmPartialWarp *neighbour)
 {
   const SmPartial *partials = sm_frame_buffer_get_partials (self->frame);
   const guint n = self->frame->records->len;
-  SmLeads spare = self->before;
+  SmPhaseOffsets spare = self->before;
   double speed = 1;
 
   self->before = self->now;
   self->now = spare;
   self->now.time = time;
-  self->now.series = sm_series_find (partials, n, self->before.series.f0);
-  if (self->before.leads->len > 0 && moment->input > self->last.input)
-    speed = (get_map (self, moment).ratio + get_map (self, &self->last).ratio) /
-        2 * (moment->output - self->last.output) /
-        (moment->input - self->last.input);
-  sm_leads_advance (&self->now, &self->before, partials, n, speed);
+  self->now.fundamental =
+      sm_harmonic_f0_find (partials, n, self->before.fundamental.f0);
+  if (self->before.items->len > 0 && control->input > self->last.input)
+    speed =
+        (get_map (self, control).ratio + get_map (self, &self->last).ratio) /
+        2 * (control->output - self->last.output) /
+        (control->input - self->last.input);
+  sm_phase_offsets_advance (&self->now, &self->before, partials, n, speed);
   if (neighbour && neighbour->now.time == time)
-    sm_leads_follow (&self->now, &neighbour->now, time - self->before.time);
-  self->last = *moment;
+    sm_phase_offsets_lock (
+        &self->now, &neighbour->now, time - self->before.time);
+  self->last = *control;
 }
 
 /* Sets the gain that puts each moved partial on the frame's envelope. Returns
  * the further gain that keeps the frame's power. */
 static double
-keep_formants (SmMover *self, Map map, double amount)
+keep_formants (SmPartialWarp *self, Map map, double amount)
 {
   const SmPartial *partials = sm_frame_buffer_get_partials (self->frame);
-  SmLead *leads = (SmLead *) self->now.leads->data;
+  SmPhaseOffset *offsets = (SmPhaseOffset *) self->now.items->data;
   const float keep =
       (float) exp ((self->before.time - self->now.time) / FORMANT_SECONDS);
   double had = 0, has = 0;
   Envelope envelope;
 
   envelope_measure (
-      &envelope, partials, self->frame->records->len, &self->now.series);
+      &envelope, partials, self->frame->records->len, &self->now.fundamental);
   for (guint i = 0; i < self->frame->records->len; i++) {
     const double frequency = partials[i].frequency;
     float gain = envelope_at (&envelope, map_frequency (map, frequency)) -
@@ -184,9 +191,9 @@ keep_formants (SmMover *self, Map map, double amount)
 
     gain = (float) amount *
         sm_clampf (gain, -3 * MOST_FORMANT_GAIN, MOST_FORMANT_GAIN);
-    if (!isnan (leads[i].formant_gain))
-      gain += keep * (leads[i].formant_gain - gain);
-    leads[i].formant_gain = gain;
+    if (!isnan (offsets[i].formant_gain))
+      gain += keep * (offsets[i].formant_gain - gain);
+    offsets[i].formant_gain = gain;
     had += sm_square (partials[i].amplitude);
     has += sm_square (partials[i].amplitude * sm_exp2f (gain));
   }
@@ -195,7 +202,7 @@ keep_formants (SmMover *self, Map map, double amount)
 
 /* 1 in range, and falling to 0 at either end of it. */
 static double
-get_room (const SmMover *self, double frequency)
+get_room (const SmPartialWarp *self, double frequency)
 {
   double room = MIN (
       frequency / BOTTOM_EDGE_HZ, (0.5 - frequency / self->rate) / TOP_EDGE);
@@ -205,7 +212,7 @@ get_room (const SmMover *self, double frequency)
 
 /* A partial that began in an edge fades only as it goes deeper. */
 static double
-get_edge_gain (const SmMover *self, double from, double to)
+get_edge_gain (const SmPartialWarp *self, double from, double to)
 {
   double had = get_room (self, from), has = get_room (self, to);
 
@@ -214,78 +221,79 @@ get_edge_gain (const SmMover *self, double from, double to)
 
 /* Appends the path of a partial that has not been moved yet. */
 static void
-move_path (SmMover *self, const SmFrame *frame, const SmPartial *partial,
-    const SmMoment *moment, Map map, double gain, double lead)
+move_path (SmPartialWarp *self, const SmFrame *frame, const SmPartial *partial,
+    const SmControlPoint *control, Map map, double gain, double offset)
 {
   for (guint i = 0; i < partial->n_points; i++) {
     SmPathPoint point = frame->points[partial->first_point + i];
     double turns = sm_count_turns (point.offset, partial->phase / SM_TWO_PI,
         partial->frequency, point.phase / SM_TWO_PI, point.frequency);
 
-    point.offset *= moment->stretch;
+    point.offset *= control->stretch;
     point.frequency = map_frequency (map, point.frequency);
     point.amplitude *= gain;
     point.phase += SM_TWO_PI *
-        (lead + (map.ratio * moment->stretch - 1) * turns +
+        (offset + (map.ratio * control->stretch - 1) * turns +
             map.shift * point.offset);
     g_array_append_val (self->frame->points, point);
   }
 }
 
 static void
-move_partials (SmMover *self, const SmFrame *frame, const SmMoment *moment)
+move_partials (
+    SmPartialWarp *self, const SmFrame *frame, const SmControlPoint *control)
 {
-  const Map map = get_map (self, moment);
+  const Map map = get_map (self, control);
   const bool reshaped =
-      moment->formants > 0 && (map.ratio != 1 || map.shift != 0);
+      control->formants > 0 && (map.ratio != 1 || map.shift != 0);
   const double level =
-      reshaped ? keep_formants (self, map, moment->formants) : 1;
+      reshaped ? keep_formants (self, map, control->formants) : 1;
 
   g_array_set_size (self->frame->points, 0);
   for (guint i = 0; i < self->frame->records->len; i++) {
     SmPartial *partial = &g_array_index (self->frame->records, SmPartial, i);
-    SmLead *lead = &g_array_index (self->now.leads, SmLead, i);
+    SmPhaseOffset *offset = &g_array_index (self->now.items, SmPhaseOffset, i);
     const double frequency = map_frequency (map, partial->frequency);
-    const double turns = lead->lead + moment->shift_turns;
+    const double turns = offset->value + control->shift_turns;
     const guint first_point = self->frame->points->len;
     double gain = get_edge_gain (self, partial->frequency, frequency);
 
     if (reshaped)
-      gain *= level * sm_exp2f (lead->formant_gain);
+      gain *= level * sm_exp2f (offset->formant_gain);
     else
-      lead->formant_gain = NAN;
-    move_path (self, frame, partial, moment, map, gain, turns);
+      offset->formant_gain = NAN;
+    move_path (self, frame, partial, control, map, gain, turns);
     partial->first_point = first_point;
     /* The synthesiser leaves out those that are now out of range. */
     partial->frequency = frequency;
     partial->amplitude *= gain;
     partial->phase = sm_wrap_phase (partial->phase + SM_TWO_PI * turns);
-    partial->frequency_slope *= map.ratio / moment->stretch;
-    partial->amplitude_slope /= moment->stretch;
+    partial->frequency_slope *= map.ratio / control->stretch;
+    partial->amplitude_slope /= control->stretch;
   }
 }
 
 const SmFrame *
-sm_mover_move (SmMover *self, const SmFrame *frame, const SmMoment *moment,
-    const SmMover *neighbour)
+sm_partial_warp_apply (SmPartialWarp *self, const SmFrame *frame,
+    const SmControlPoint *control, const SmPartialWarp *neighbour)
 {
   if (!(frame->time > self->now.time))
     return NULL;
 
-  self->moved = self->moved || !sm_moment_is_neutral (moment);
+  self->moved = self->moved || !sm_control_point_is_neutral (control);
   /* So that it makes no difference how many such frames it is shown. */
   if (!self->moved) {
-    g_array_set_size (self->now.leads, 0);
-    self->now.series.f0 = 0;
+    g_array_set_size (self->now.items, 0);
+    self->now.fundamental.f0 = 0;
   }
   sm_frame_buffer_set (self->frame, frame);
   /* Those above half the rate may yet be moved into range. */
   sm_keep_playable (self->frame, 2 * SM_MAX_RATE);
-  advance_leads (self, frame->time, moment, neighbour);
+  advance_offsets (self, frame->time, control, neighbour);
   if (!self->moved)
     return frame;
 
-  move_partials (self, frame, moment);
-  self->frame->time = moment->output / self->rate;
+  move_partials (self, frame, control);
+  self->frame->time = control->output / self->rate;
   return sm_frame_buffer_view (self->frame);
 }

@@ -1,16 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Moves one channel's frames in frequency and time. */
+/* Moves one channel's partials in frequency and time: transposition, frequency
+ * shift and time stretch. Formants are kept by reading each partial's amplitude
+ * off the frame's spectral envelope at its new frequency. */
 #pragma once
 
 #include "synth/transform/schedule.h"
 
-typedef struct SmMover SmMover;
+typedef struct SmPartialWarp SmPartialWarp;
 
-SmMover *sm_mover_new (int rate);
-void sm_mover_free (SmMover *self);
+SmPartialWarp *sm_partial_warp_new (int rate);
+void sm_partial_warp_free (SmPartialWarp *self);
 
-/* The frame as it is at this moment of the schedule, valid until the next
+/* The frame as it is at this point of the schedule, valid until the next
  * call, or NULL if it is not later than the one before. `neighbour` moves
  * another channel, and may be NULL. */
-const SmFrame *sm_mover_move (SmMover *self, const SmFrame *frame,
-    const SmMoment *moment, const SmMover *neighbour);
+const SmFrame *sm_partial_warp_apply (SmPartialWarp *self, const SmFrame *frame,
+    const SmControlPoint *control, const SmPartialWarp *neighbour);

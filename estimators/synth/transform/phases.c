@@ -3,19 +3,20 @@
 
 #include "dsp/maths.h"
 
-/* A track is looked for among this many neighbours in frequency, each way. */
+/* Chosen. A track is looked for among this many neighbours in frequency, each
+ * way. */
 #define SEARCH 16
 /* A birth this near to an old partial may be the same sound. */
 #define SAME_SOUND_HZ 30.0
 #define SAME_IN_OTHER_CHANNEL_HZ 10.0
-#define PULL_SECONDS 0.005
+#define LOCK_SECONDS 0.005
 /* A harmonic of a voice strays to either side of its place. A partial of a
- * piano or a chord stays on one side, and pulling it would bend its pitch, so
- * the pull lets go between these biases. */
+ * piano or a chord stays on one side, and locking it would bend its pitch, so
+ * the lock lets go between these biases. */
 #define BIAS_SECONDS 0.08
 #define HELD_BIAS 0.5
 #define FREE_BIAS 0.8
-/* The pull sets in between these shares of the power on the series. */
+/* The lock sets in between these shares of the power on the series. */
 #define LEAST_SHARE 0.6
 #define FULL_SHARE 0.85
 #define MAX_ANCHOR 16
@@ -26,10 +27,10 @@ wrap (double turns)
   return turns - sm_round (turns);
 }
 
-static SmLead *
-get_lead (const SmLeads *leads, guint i)
+static SmPhaseOffset *
+get_offset (const SmPhaseOffsets *offsets, guint i)
 {
-  return &g_array_index (leads->leads, SmLead, i);
+  return &g_array_index (offsets->items, SmPhaseOffset, i);
 }
 
 double
@@ -41,103 +42,108 @@ sm_count_turns (double span, double turns0, double frequency0, double turns1,
   return expected + wrap (turns1 - turns0 - expected);
 }
 
-/* Moves *place up to the lead that is nearest in frequency, if there is any. */
-static const SmLead *
-walk_to (const SmLeads *leads, double frequency, guint *place)
+/* Moves *place up to the offset that is nearest in frequency, if there is any.
+ */
+static const SmPhaseOffset *
+walk_to (const SmPhaseOffsets *offsets, double frequency, guint *place)
 {
-  const guint n = leads->leads->len;
+  const guint n = offsets->items->len;
 
   while (*place + 1 < n &&
-      get_lead (leads, *place + 1)->frequency - frequency <=
-          frequency - get_lead (leads, *place)->frequency)
+      get_offset (offsets, *place + 1)->frequency - frequency <=
+          frequency - get_offset (offsets, *place)->frequency)
     ++*place;
-  return n > 0 ? get_lead (leads, *place) : NULL;
+  return n > 0 ? get_offset (offsets, *place) : NULL;
 }
 
-static const SmLead *
-find_track (const SmLeads *leads, guint64 id, guint place)
+static const SmPhaseOffset *
+find_track (const SmPhaseOffsets *offsets, guint64 id, guint place)
 {
   for (guint away = 0; away <= SEARCH; away++) {
-    if (place + away < leads->leads->len &&
-        get_lead (leads, place + away)->id == id)
-      return get_lead (leads, place + away);
-    if (away > 0 && away <= place && get_lead (leads, place - away)->id == id)
-      return get_lead (leads, place - away);
+    if (place + away < offsets->items->len &&
+        get_offset (offsets, place + away)->id == id)
+      return get_offset (offsets, place + away);
+    if (away > 0 && away <= place &&
+        get_offset (offsets, place - away)->id == id)
+      return get_offset (offsets, place - away);
   }
   return NULL;
 }
 
 /* Lets every track gain on the original at its own frequency. */
 static void
-run_free (SmLeads *now, const SmLeads *before, const SmPartial *partials,
-    guint n, double speed)
+propagate (SmPhaseOffsets *now, const SmPhaseOffsets *before,
+    const SmPartial *partials, guint n, double speed)
 {
   const double span = now->time - before->time;
   guint place = 0;
 
-  g_array_set_size (now->leads, n);
+  g_array_set_size (now->items, n);
   for (guint i = 0; i < n; i++) {
     const double frequency = partials[i].frequency;
-    const SmLead *nearest = walk_to (before, frequency, &place);
-    const SmLead *old = find_track (before, partials[i].track, place);
-    SmLead *lead = get_lead (now, i);
+    const SmPhaseOffset *nearest = walk_to (before, frequency, &place);
+    const SmPhaseOffset *old = find_track (before, partials[i].track, place);
+    SmPhaseOffset *offset = get_offset (now, i);
 
-    *lead = (SmLead){
+    *offset = (SmPhaseOffset){
       .id = partials[i].track,
       .frequency = frequency,
       .turns = partials[i].phase / SM_TWO_PI,
       .formant_gain = NAN,
-      .harmonic = sm_series_get_harmonic (&now->series, frequency),
+      .harmonic = sm_harmonic_f0_get_harmonic (&now->fundamental, frequency),
     };
     if (!old && nearest &&
         fabs (nearest->frequency - frequency) < SAME_SOUND_HZ)
       old = nearest;
-    /* With no lead, the partials of an attack start as they did. */
-    lead->born = !old;
+    /* With no offset, the partials of an attack start as they did. */
+    offset->born = !old;
     if (old) {
-      lead->lead = wrap (old->lead +
+      offset->value = wrap (old->value +
           (speed - 1) *
               sm_count_turns (
-                  span, old->turns, old->frequency, lead->turns, frequency));
-      lead->bias = old->bias;
-      lead->formant_gain = old->formant_gain;
+                  span, old->turns, old->frequency, offset->turns, frequency));
+      offset->bias = old->bias;
+      offset->formant_gain = old->formant_gain;
     }
   }
 }
 
-/* How much a partial has to say about the fundamental's lead. */
+/* A partial's weight in the estimate of the fundamental's offset. */
 static double
-get_say (const SmLead *lead, const SmPartial *partial)
+get_weight (const SmPhaseOffset *offset, const SmPartial *partial)
 {
-  return lead->born || lead->harmonic == 0 ? 0 : sm_square (partial->amplitude);
+  return offset->born || offset->harmonic == 0 ? 0
+                                               : sm_square (partial->amplitude);
 }
 
 static double
-measure_agreement (const SmLeads *now, const SmPartial *partials, double common)
+measure_agreement (
+    const SmPhaseOffsets *now, const SmPartial *partials, double common)
 {
   double sum = 0;
 
-  for (guint i = 0; i < now->leads->len; i++) {
-    const SmLead *lead = get_lead (now, i);
-    sum += get_say (lead, &partials[i]) *
-        sm_cos_turns ((float) (lead->lead - lead->harmonic * common));
+  for (guint i = 0; i < now->items->len; i++) {
+    const SmPhaseOffset *offset = get_offset (now, i);
+    sum += get_weight (offset, &partials[i]) *
+        sm_cos_turns ((float) (offset->value - offset->harmonic * common));
   }
   return sum;
 }
 
-/* The fundamental's lead that the harmonics agree on best. Finding it afresh
+/* The fundamental's offset that the harmonics agree on best. Finding it afresh
  * in each frame makes a wrong f0 harmless. */
 static double
-find_common_lead (const SmLeads *now, const SmPartial *partials)
+find_common_offset (const SmPhaseOffsets *now, const SmPartial *partials)
 {
-  const SmLead *anchor = NULL;
+  const SmPhaseOffset *anchor = NULL;
   double most = 0, common = 0, moment = 0, inertia = 0;
 
-  for (guint i = 0; i < now->leads->len; i++) {
-    const SmLead *lead = get_lead (now, i);
-    if (lead->harmonic <= MAX_ANCHOR && get_say (lead, &partials[i]) > most) {
-      most = get_say (lead, &partials[i]);
-      anchor = lead;
+  for (guint i = 0; i < now->items->len; i++) {
+    const SmPhaseOffset *offset = get_offset (now, i);
+    if (offset->harmonic <= MAX_ANCHOR &&
+        get_weight (offset, &partials[i]) > most) {
+      most = get_weight (offset, &partials[i]);
+      anchor = offset;
     }
   }
   if (!anchor)
@@ -146,19 +152,19 @@ find_common_lead (const SmLeads *now, const SmPartial *partials)
   /* Harmonic h leaves h choices. */
   most = -INFINITY;
   for (int turn = 0; turn < anchor->harmonic; turn++) {
-    double choice = (anchor->lead + turn) / anchor->harmonic;
+    double choice = (anchor->value + turn) / anchor->harmonic;
     double agreement = measure_agreement (now, partials, choice);
     if (agreement > most) {
       most = agreement;
       common = choice;
     }
   }
-  for (guint i = 0; i < now->leads->len; i++) {
-    const SmLead *lead = get_lead (now, i);
-    double weight = get_say (lead, &partials[i]) * lead->harmonic;
+  for (guint i = 0; i < now->items->len; i++) {
+    const SmPhaseOffset *offset = get_offset (now, i);
+    double weight = get_weight (offset, &partials[i]) * offset->harmonic;
 
-    moment += weight * wrap (lead->lead - lead->harmonic * common);
-    inertia += weight * lead->harmonic;
+    moment += weight * wrap (offset->value - offset->harmonic * common);
+    inertia += weight * offset->harmonic;
   }
   return common + moment / inertia;
 }
@@ -180,44 +186,46 @@ ramp (double x, double from, double to)
 }
 
 void
-sm_leads_advance (SmLeads *now, const SmLeads *before,
+sm_phase_offsets_advance (SmPhaseOffsets *now, const SmPhaseOffsets *before,
     const SmPartial *partials, guint n, double speed)
 {
-  run_free (now, before, partials, n, speed);
+  propagate (now, before, partials, n, speed);
 
   const double span = now->time - before->time;
-  const double common = find_common_lead (now, partials);
-  const double pull = approach (span, PULL_SECONDS) *
-      ramp (now->series.share, LEAST_SHARE, FULL_SHARE);
+  const double common = find_common_offset (now, partials);
+  const double locking = approach (span, LOCK_SECONDS) *
+      ramp (now->fundamental.share, LEAST_SHARE, FULL_SHARE);
   const double forgetting = approach (span, BIAS_SECONDS);
 
   for (guint i = 0; i < n; i++) {
-    SmLead *lead = get_lead (now, i);
-    if (lead->harmonic == 0)
+    SmPhaseOffset *offset = get_offset (now, i);
+    if (offset->harmonic == 0)
       continue;
 
-    double off = lead->frequency - lead->harmonic * now->series.f0;
-    double miss = wrap (lead->harmonic * common - lead->lead);
-    lead->bias += forgetting * (copysign (1, off) - lead->bias);
-    if (!lead->born)
-      miss *= pull * ramp (fabs (lead->bias), FREE_BIAS, HELD_BIAS);
-    if (pull > 0)
-      lead->lead += miss;
+    double off = offset->frequency - offset->harmonic * now->fundamental.f0;
+    double miss = wrap (offset->harmonic * common - offset->value);
+    offset->bias += forgetting * (copysign (1, off) - offset->bias);
+    if (!offset->born)
+      miss *= locking * ramp (fabs (offset->bias), FREE_BIAS, HELD_BIAS);
+    if (locking > 0)
+      offset->value += miss;
   }
 }
 
 void
-sm_leads_follow (SmLeads *now, const SmLeads *other, double elapsed)
+sm_phase_offsets_lock (
+    SmPhaseOffsets *now, const SmPhaseOffsets *other, double elapsed)
 {
-  const double pull = approach (elapsed, PULL_SECONDS);
+  const double locking = approach (elapsed, LOCK_SECONDS);
   guint place = 0;
 
-  for (guint i = 0; i < now->leads->len; i++) {
-    SmLead *lead = get_lead (now, i);
-    const SmLead *twin = walk_to (other, lead->frequency, &place);
+  for (guint i = 0; i < now->items->len; i++) {
+    SmPhaseOffset *offset = get_offset (now, i);
+    const SmPhaseOffset *match = walk_to (other, offset->frequency, &place);
 
-    if (twin &&
-        fabs (twin->frequency - lead->frequency) < SAME_IN_OTHER_CHANNEL_HZ)
-      lead->lead += (lead->born ? 1 : pull) * wrap (twin->lead - lead->lead);
+    if (match &&
+        fabs (match->frequency - offset->frequency) < SAME_IN_OTHER_CHANNEL_HZ)
+      offset->value +=
+          (offset->born ? 1 : locking) * wrap (match->value - offset->value);
   }
 }

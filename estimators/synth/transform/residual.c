@@ -6,8 +6,8 @@
 #include "dsp/maths.h"
 #include "dsp/sample-kernels.h"
 
-/* A shorter fade would smear low noise upwards; a longer one, or more leeway,
- * would repeat an attack late enough to be heard twice. */
+/* Chosen. A shorter fade would smear low noise upwards; a longer one, or more
+ * leeway, would repeat an attack late enough to be heard twice. */
 #define FADE_MS 5.0
 #define LEEWAY_MS 6.0
 
@@ -26,7 +26,7 @@ struct SmResidual {
     gint64 offset; /* input position less output position */
     float sign;
   } head, old;
-  float likeness; /* their correlation, 0 to 1 */
+  float similarity; /* their correlation, 0 to 1 */
 };
 
 SmResidual *
@@ -129,11 +129,11 @@ correlate (const SmResidual *self, gint64 first, gint64 second)
 static void
 start_block (SmResidual *self, const SmSchedule *schedule)
 {
-  const SmMoment moment =
+  const SmControlPoint control =
       sm_schedule_at_output (schedule, (double) self->output);
   /* Slowed down, a head gains this much before the next chance to splice. */
-  const double gain = self->fade * MAX (1 - 1 / moment.stretch, 0);
-  const double wanted = moment.input - gain;
+  const double gain = self->fade * MAX (1 - 1 / control.stretch, 0);
+  const double wanted = control.input - gain;
   const gint64 position = self->output + self->head.offset;
   const double stray = (double) position - wanted;
   /* Only at the end of the stream can the input run out. */
@@ -145,14 +145,14 @@ start_block (SmResidual *self, const SmSchedule *schedule)
     return;
 
   /* It lands on the far side, to last longer before the next splice. */
-  double reach = g_rand_double_range (self->random, -0.5, 1) * self->leeway;
-  gint64 target = (gint64) (wanted - copysign (reach, stray));
+  double overshoot = g_rand_double_range (self->random, -0.5, 1) * self->leeway;
+  gint64 target = (gint64) (wanted - copysign (overshoot, stray));
   target = MAX (MIN (target, latest), self->earliest);
 
   /* The sign that avoids cancellation is random for noise, so that on average
    * the repeats leave no comb in its spectrum. */
   float correlation = correlate (self, position, target);
-  self->likeness = fabsf (correlation);
+  self->similarity = fabsf (correlation);
   self->head.offset = target - self->output;
   self->head.sign *= correlation < 0 ? -1 : 1;
 }
@@ -179,7 +179,7 @@ add_head (const SmResidual *self, bool old, float *samples, size_t n)
   for (size_t i = 0; i < held; i++) {
     float part = ((float) (first + i) + 0.5f) / (float) self->fade;
     float in = 0.5f - 0.5f * sm_cos_turns (part / 2), out = 1 - in;
-    float power = in * in + out * out + 2 * self->likeness * in * out;
+    float power = in * in + out * out + 2 * self->similarity * in * out;
     float gain = sign * (old ? out : in) / sqrtf (power);
 
     for (int c = 0; c < channels; c++)

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Holds the input, has the sines taken out of it, and plays what is left on
- * the output's time scale.
+/* Holds the input, has the sines taken out of it, and plays what is left on the
+ * output's time scale.
  *
- * It plays at its own speed, which keeps its spectrum, and is spliced whenever
- * it strays from where the schedule wants it. Each splice goes a random
- * distance, because a regular one would give noise a pitch. All channels are
- * spliced alike. Until something is stretched there are no splices. */
+ * This is time-scale modification by splicing. The residual plays at its own
+ * speed, which keeps its spectrum, and is crossfaded to another place whenever
+ * it strays from the schedule. Unlike WSOLA (Verhelst and Roelands, 1993), a
+ * splice goes a random distance and not to the best match, because regular ones
+ * would give noise a pitch. All channels are spliced alike. Until something is
+ * stretched there are no splices. */
 #pragma once
 
 #include "synth/transform/schedule.h"

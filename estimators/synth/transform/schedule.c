@@ -5,6 +5,7 @@
 #include "dsp/fifo.h"
 #include "dsp/maths.h"
 
+/* Chosen: the distance between control points. */
 #define STEP_MS 2.5
 /* The share of the way to the target that a step leaves: a time constant of
  * 10 ms, which is quick to the ear and still makes no click. */
@@ -14,10 +15,10 @@
 
 struct SmSchedule {
   int rate, step;
-  SmFifo moments;
+  SmFifo points;
   /* Where the present stretch began. Output is reckoned from there, since a sum
    * of steps would drift by whole samples in a day. */
-  SmMoment origin;
+  SmControlPoint origin;
 };
 
 SmSchedule *
@@ -27,21 +28,21 @@ sm_schedule_new (int rate)
 
   self->rate = rate;
   self->step = sm_ms_to_samples (STEP_MS, rate);
-  sm_fifo_init (&self->moments, sizeof (SmMoment), 0);
+  sm_fifo_init (&self->points, sizeof (SmControlPoint), 0);
   return self;
 }
 
 void
 sm_schedule_free (SmSchedule *self)
 {
-  sm_fifo_clear (&self->moments);
+  sm_fifo_clear (&self->points);
   g_free (self);
 }
 
 void
 sm_schedule_reset (SmSchedule *self)
 {
-  sm_fifo_reset (&self->moments, 0);
+  sm_fifo_reset (&self->points, 0);
 }
 
 int
@@ -50,16 +51,16 @@ sm_schedule_get_step (const SmSchedule *self)
   return self->step;
 }
 
-static const SmMoment *
-get_moment (const SmSchedule *self, gint64 number)
+static const SmControlPoint *
+get_point (const SmSchedule *self, gint64 number)
 {
-  return sm_fifo_at (&self->moments, number);
+  return sm_fifo_at (&self->points, number);
 }
 
 static void
-append (SmSchedule *self, const SmMoment *moment)
+append (SmSchedule *self, const SmControlPoint *point)
 {
-  memcpy (sm_fifo_extend (&self->moments, 1), moment, sizeof *moment);
+  memcpy (sm_fifo_extend (&self->points, 1), point, sizeof *point);
 }
 
 static double
@@ -70,12 +71,13 @@ glide (double from, double to, double unit)
   return fabs (left) < ARRIVED * unit ? to : to + left;
 }
 
-static SmMoment
-take_step (const SmSchedule *self, const SmMoment *from, const SmMoment *goal)
+static SmControlPoint
+take_step (const SmSchedule *self, const SmControlPoint *from,
+    const SmControlPoint *goal)
 {
   const double span = self->step * goal->stretch;
   const double input = from->input + self->step;
-  SmMoment to = {
+  SmControlPoint to = {
     .input = input,
     .output =
         self->origin.output + (input - self->origin.input) * goal->stretch,
@@ -95,7 +97,7 @@ take_step (const SmSchedule *self, const SmMoment *from, const SmMoment *goal)
 bool
 sm_schedule_extend (SmSchedule *self, const SmTransform *target, gint64 until)
 {
-  const SmMoment goal = {
+  const SmControlPoint goal = {
     .stretch = target->stretch,
     .transpose = target->transpose,
     .formants = target->keep_formants,
@@ -103,33 +105,33 @@ sm_schedule_extend (SmSchedule *self, const SmTransform *target, gint64 until)
     .sines_gain = target->sines_gain,
     .residual_gain = target->residual_gain,
   };
-  const gint64 had = self->moments.end;
+  const gint64 had = self->points.end;
 
   if (had == 0) {
     self->origin = goal;
     append (self, &goal);
   }
-  for (SmMoment last = *get_moment (self, self->moments.end - 1);
+  for (SmControlPoint last = *get_point (self, self->points.end - 1);
        last.input < (double) until;) {
     if (last.stretch != goal.stretch)
       self->origin = last;
     last = take_step (self, &last, &goal);
     append (self, &last);
   }
-  return self->moments.end > had;
+  return self->points.end > had;
 }
 
-/* The number of the first moment after a position in the input or output. */
+/* The number of the first point after a position in the input or output. */
 static gint64
 find_next (const SmSchedule *self, double position, bool in_output)
 {
-  gint64 low = self->moments.first, high = self->moments.end;
+  gint64 low = self->points.first, high = self->points.end;
 
   while (low < high) {
     gint64 middle = (low + high) / 2;
-    const SmMoment *moment = get_moment (self, middle);
+    const SmControlPoint *point = get_point (self, middle);
 
-    if ((in_output ? moment->output : moment->input) <= position)
+    if ((in_output ? point->output : point->input) <= position)
       low = middle + 1;
     else
       high = middle;
@@ -137,20 +139,22 @@ find_next (const SmSchedule *self, double position, bool in_output)
   return low;
 }
 
-static SmMoment
+static SmControlPoint
 look_up (const SmSchedule *self, double position, bool in_output)
 {
-  const gint64 n = self->moments.end;
+  const gint64 n = self->points.end;
   if (n == 0)
-    return (SmMoment){ .input = position, .output = position, .stretch = 1 };
+    return (
+        SmControlPoint){ .input = position, .output = position, .stretch = 1 };
 
   const gint64 next = find_next (self, position, in_output);
-  const SmMoment *a = get_moment (self, MAX (next - 1, self->moments.first));
-  const SmMoment *b = get_moment (self, MIN (next, n - 1));
+  const SmControlPoint *a =
+      get_point (self, MAX (next - 1, self->points.first));
+  const SmControlPoint *b = get_point (self, MIN (next, n - 1));
   const double past =
       in_output ? (position - a->output) / b->stretch : position - a->input;
   const double part = past / self->step;
-  SmMoment moment = {
+  SmControlPoint point = {
     .input = a->input + past,
     .output = a->output + past * b->stretch,
     .stretch = b->stretch,
@@ -162,18 +166,18 @@ look_up (const SmSchedule *self, double position, bool in_output)
         a->residual_gain + part * (b->residual_gain - a->residual_gain),
   };
 
-  moment.shift_turns =
-      a->shift_turns + past * b->stretch * (a->shift + moment.shift) / 2;
-  return moment;
+  point.shift_turns =
+      a->shift_turns + past * b->stretch * (a->shift + point.shift) / 2;
+  return point;
 }
 
-SmMoment
+SmControlPoint
 sm_schedule_at_input (const SmSchedule *self, double input)
 {
   return look_up (self, input, false);
 }
 
-SmMoment
+SmControlPoint
 sm_schedule_at_output (const SmSchedule *self, double output)
 {
   return look_up (self, output, true);
@@ -184,19 +188,19 @@ sm_schedule_get_next_output (const SmSchedule *self, double output)
 {
   gint64 next = find_next (self, output, true);
 
-  return next < self->moments.end ? get_moment (self, next)->output : INFINITY;
+  return next < self->points.end ? get_point (self, next)->output : INFINITY;
 }
 
 void
 sm_schedule_release (SmSchedule *self, double output)
 {
-  sm_fifo_release (&self->moments, find_next (self, output, true) - 1);
+  sm_fifo_release (&self->points, find_next (self, output, true) - 1);
 }
 
 bool
-sm_moment_is_neutral (const SmMoment *moment)
+sm_control_point_is_neutral (const SmControlPoint *point)
 {
-  return moment->transpose == 0 && moment->shift == 0 &&
-      moment->shift_turns == 0 && moment->stretch == 1 &&
-      moment->output == moment->input;
+  return point->transpose == 0 && point->shift == 0 &&
+      point->shift_turns == 0 && point->stretch == 1 &&
+      point->output == point->input;
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The transform as a function of time, and the map from input to output time.
- * It is a list of moments on a fixed grid of the input, joined by lines, so
- * that nothing jumps and nothing depends on how the stream is cut. */
+ * It is a list of control points on a fixed grid of input time, joined by
+ * lines, so that nothing jumps and nothing depends on how the stream is cut. */
 #pragma once
 
 #include <sinemodel/transformer.h>
@@ -14,7 +14,7 @@ typedef struct {
   double shift;         /* turns an output sample */
   double shift_turns;   /* its integral */
   double sines_gain, residual_gain;
-} SmMoment;
+} SmControlPoint;
 
 typedef struct SmSchedule SmSchedule;
 
@@ -22,23 +22,23 @@ SmSchedule *sm_schedule_new (int rate);
 void sm_schedule_free (SmSchedule *self);
 void sm_schedule_reset (SmSchedule *self);
 
-/* In input samples: the distance between moments. */
+/* In input samples: the distance between points. */
 int sm_schedule_get_step (const SmSchedule *self);
 
-/* Adds moments that glide to the target, until this input position is covered.
+/* Adds points that glide to the target, until this input position is covered.
  * Returns whether it added any. */
 bool sm_schedule_extend (
     SmSchedule *self, const SmTransform *target, gint64 until);
 
 /* Beyond either end, the end's transform holds. */
-SmMoment sm_schedule_at_input (const SmSchedule *self, double input);
-SmMoment sm_schedule_at_output (const SmSchedule *self, double output);
+SmControlPoint sm_schedule_at_input (const SmSchedule *self, double input);
+SmControlPoint sm_schedule_at_output (const SmSchedule *self, double output);
 
-/* The output position of the first moment after this one, or infinity. */
+/* The output position of the first point after this one, or infinity. */
 double sm_schedule_get_next_output (const SmSchedule *self, double output);
 
 /* Promises that no earlier output position matters any more. */
 void sm_schedule_release (SmSchedule *self, double output);
 
-/* Whether partials at this moment are where and as they were in the input. */
-bool sm_moment_is_neutral (const SmMoment *moment);
+/* Whether partials at this point are where and as they were in the input. */
+bool sm_control_point_is_neutral (const SmControlPoint *point);

@@ -1,4 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Transformation by a sines-plus-residual model, after Serra and Smith's (1990)
+ * spectral modelling synthesis.
+ *
+ * The partials are moved in frequency and time by partial-warp.c, and
+ * synthesised. The residual is the input less the unmoved partials, subtracted
+ * in time. It keeps its waveform, and residual.c stretches it by splicing.
+ * schedule.c smooths the settings, and maps input time to output time. */
 #include <sinemodel/transformer.h>
 
 #include <sinemodel/synth.h>
@@ -10,6 +17,7 @@
 #include "synth/transform/partial-warp.h"
 #include "synth/transform/residual.h"
 
+/* Chosen, to bound the scratch memory. */
 #define CHUNK 512 /* samples mixed at a time */
 
 struct SmTransformer {
@@ -30,7 +38,7 @@ struct SmTransformer {
   SmFrameQueue sounding; /* the frames that have not been played to their end */
   SmSynth *original;
   gint64 original_start, subtracted; /* input positions */
-  SmMover **movers;                  /* by channel + 1; made on first use */
+  SmPartialWarp **warps;             /* by channel + 1; made on first use */
 };
 
 void
@@ -56,7 +64,7 @@ sm_transformer_new (const SmTransformerConfig *config, GError **error)
   self->heard = sm_synth_new (&synth, NULL);
   self->original = sm_synth_new (&synth, NULL);
   self->scratch = g_new (float, (gsize) CHUNK * config->channels);
-  self->movers = g_new0 (SmMover *, config->channels + 1);
+  self->warps = g_new0 (SmPartialWarp *, config->channels + 1);
   return self;
 }
 
@@ -64,7 +72,7 @@ void
 sm_transformer_reset (SmTransformer *self)
 {
   for (int i = 0; i <= self->config.channels; i++)
-    g_clear_pointer (&self->movers[i], sm_mover_free);
+    g_clear_pointer (&self->warps[i], sm_partial_warp_free);
   sm_frame_queue_clear (&self->sounding);
   sm_schedule_reset (self->schedule);
   sm_residual_reset (self->residual);
@@ -86,7 +94,7 @@ sm_transformer_free (SmTransformer *self)
   sm_synth_free (self->heard);
   sm_synth_free (self->original);
   g_free (self->scratch);
-  g_free (self->movers);
+  g_free (self->warps);
   g_free (self);
 }
 
@@ -146,18 +154,19 @@ move_frame (SmTransformer *self, const SmFrame *frame)
       frame->channel >= 0 && frame->channel < self->config.channels
       ? frame->channel
       : SM_DOWNMIX;
-  const SmMoment moment =
+  const SmControlPoint control =
       sm_schedule_at_input (self->schedule, frame->time * rate);
-  SmMover **mover = &self->movers[channel + 1];
+  SmPartialWarp **warp = &self->warps[channel + 1];
   SmFrame original = *frame;
 
   original.time -= (double) self->original_start / rate;
   sm_synth_push (self->original, &original);
   /* For how long the last frame carries on. */
-  sm_synth_set_hop (self->heard, self->hop * moment.stretch);
-  if (!*mover)
-    *mover = sm_mover_new (rate);
-  return sm_mover_move (*mover, frame, &moment, channel > 0 ? mover[-1] : NULL);
+  sm_synth_set_hop (self->heard, self->hop * control.stretch);
+  if (!*warp)
+    *warp = sm_partial_warp_new (rate);
+  return sm_partial_warp_apply (
+      *warp, frame, &control, channel > 0 ? warp[-1] : NULL);
 }
 
 static void
@@ -240,14 +249,16 @@ find_bend (const SmTransformer *self, gint64 position, gint64 end)
 }
 
 static bool
-has_steady_gains (const SmTransformer *self, const SmMoment *first, gint64 end)
+has_steady_gains (
+    const SmTransformer *self, const SmControlPoint *first, gint64 end)
 {
   for (gint64 position = self->pulled; position < end;) {
     position = find_bend (self, position, end);
 
-    SmMoment moment = sm_schedule_at_output (self->schedule, (double) position);
-    if (moment.sines_gain != first->sines_gain ||
-        moment.residual_gain != first->residual_gain)
+    SmControlPoint control =
+        sm_schedule_at_output (self->schedule, (double) position);
+    if (control.sines_gain != first->sines_gain ||
+        control.residual_gain != first->residual_gain)
       return false;
   }
   return true;
@@ -258,8 +269,9 @@ static void
 mix (SmTransformer *self, float *samples, gint64 position, size_t n)
 {
   const int channels = self->config.channels;
-  const SmMoment a = sm_schedule_at_output (self->schedule, (double) position);
-  const SmMoment b =
+  const SmControlPoint a =
+      sm_schedule_at_output (self->schedule, (double) position);
+  const SmControlPoint b =
       sm_schedule_at_output (self->schedule, (double) (position + n - 1));
   const double span = (double) MAX (n - 1, 1);
   const double sines_slope = (b.sines_gain - a.sines_gain) / span;
@@ -279,10 +291,10 @@ mix (SmTransformer *self, float *samples, gint64 position, size_t n)
 
 /* The mix less the input's part in it: s sines + r (input - sines). */
 static void
-mix_without_input (
-    SmTransformer *self, float *samples, size_t n, const SmMoment *moment)
+mix_without_input (SmTransformer *self, float *samples, size_t n,
+    const SmControlPoint *control)
 {
-  const float gain = (float) (moment->sines_gain - moment->residual_gain);
+  const float gain = (float) (control->sines_gain - control->residual_gain);
 
   /* Of the two zeros, it is -0 that changes nothing that it is added to. */
   for (size_t i = 0; gain != 1 && i < n * self->config.channels; i++)
@@ -308,7 +320,7 @@ sm_transformer_pull (
     SmTransformer *self, float *samples, size_t n_samples, double *input_gain)
 {
   const gint64 end = self->pulled + (gint64) n_samples;
-  const SmMoment first =
+  const SmControlPoint first =
       sm_schedule_at_output (self->schedule, (double) self->pulled);
   const bool apart =
       input_gain && !self->moving && has_steady_gains (self, &first, end);

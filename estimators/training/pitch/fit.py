@@ -141,10 +141,8 @@ def hide_future(rng, x):
 def fit(args, name, folder):
     kind, stage = name.split("_")
     hidden, every, steps = PLANS[name]
-    header = "evidence" if stage == "frame" else "context"
-    size = int(
-        re.search(r"_SIZE (\d+)", (ESTIMATORS / f"pitch/{header}.h").read_text())[1]
-    )
+    header = ESTIMATORS / f"pitch/harmonic/{stage}-features.h"
+    size = int(re.search(r"_FEATURES_SIZE (\d+)", header.read_text())[1])
     probe = getattr(build_probe(args.build, folder), f"probe_{stage}")
     rng = np.random.default_rng(1)
     parts = [
@@ -167,7 +165,7 @@ def fit(args, name, folder):
         int(steps * args.effort),
         disturb,
     )
-    network.write(ESTIMATORS / f"pitch/networks/{kind}-{stage}.c", name, layers)
+    network.write(ESTIMATORS / f"network/weights/pitch-{kind}-{stage}.c", name, layers)
 
 
 def main():

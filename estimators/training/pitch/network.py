@@ -31,7 +31,7 @@ def whitening(sample):
 
 
 def forward(layers, x):
-    """Each layer's input, and the odds."""
+    """Each layer's input, and the logits."""
     inputs = [x]
     for layer in layers[:-1]:
         inputs.append(np.maximum(inputs[-1] @ layer[1:] + layer[0], 0))
@@ -40,9 +40,9 @@ def forward(layers, x):
 
 def gradients(layers, x, wanted, weight):
     """Of the weighted cross-entropy, which is returned first."""
-    inputs, odds = forward(layers, x)
-    loss = np.mean(weight * (np.log1p(np.exp(odds)) - wanted * odds))
-    error = (weight * (1 / (1 + np.exp(-odds)) - wanted) / len(x))[:, None]
+    inputs, logits = forward(layers, x)
+    loss = np.mean(weight * (np.log1p(np.exp(logits)) - wanted * logits))
+    error = (weight * (1 / (1 + np.exp(-logits)) - wanted) / len(x))[:, None]
     result = []
     for layer, given in zip(layers[::-1], inputs[::-1], strict=False):
         result.append(np.vstack([error.sum(0), given.T @ error]))
@@ -54,14 +54,14 @@ def gradients(layers, x, wanted, weight):
 def draw(rng, layers, features, wanted, count):
     """Rows, the hard ones more often, with the weights that undo that bias."""
     pool = np.sort(rng.integers(len(features), size=min(len(features), 2 * count // 3)))
-    odds = np.concatenate(
+    logits = np.concatenate(
         [
             forward(layers, features.take(rows, 0).astype(np.float32))[1]
             for rows in np.array_split(pool, len(pool) // BATCH)
         ]
     )
     hardness = (
-        np.sqrt(np.abs(1 / (1 + np.exp(-odds)) - wanted[pool]), dtype=float) + 0.03
+        np.sqrt(np.abs(1 / (1 + np.exp(-logits)) - wanted[pool]), dtype=float) + 0.03
     )
     chosen = np.repeat(
         np.arange(len(pool)), rng.poisson(hardness * count / hardness.sum())

@@ -32,8 +32,8 @@ configure (const Job *job)
   config.analysis.rate = SM_NOMINAL_RATE;
   config.analysis.min_frequency = job->min_frequency;
   config.analysis.max_frequency = job->max_frequency;
-  config.analysis.window_ms = 1000.0 *
-      sm_pitch_profile_get (&config)->windows[SM_LONG] / SM_NOMINAL_RATE;
+  config.analysis.window_ms =
+      1000.0 * sm_pitch_model_get (&config)->windows[SM_LONG] / SM_NOMINAL_RATE;
   return config;
 }
 
@@ -48,8 +48,8 @@ probe_frame (const Job *job)
 {
   SmPitchConfig config = configure (job);
   SmSpectraShape shape = sm_spectra_choose_shape (&config);
-  SmSpectrometer *spectrometer = sm_spectrometer_new (&shape, &config.analysis);
-  SmBackground *background = sm_background_new (&shape);
+  SmPitchStft *stft = sm_pitch_stft_new (&shape, &config.analysis);
+  SmPitchNoiseFloor *noise_floor = sm_pitch_noise_floor_new (&shape);
   SmSalience *salience =
       sm_salience_new (&shape, job->min_frequency, job->max_frequency);
   SmProposal proposals[SM_MAX_PROPOSALS];
@@ -60,21 +60,21 @@ probe_frame (const Job *job)
 
   sm_spectra_init (&spectra, &shape, arrays);
   for (int frame = 0; frame < job->n_frames; frame++) {
-    sm_spectrometer_advance (spectrometer, get_centre (job, frame), &spectra);
-    sm_background_advance (background, &spectra);
+    sm_pitch_stft_advance (stft, get_centre (job, frame), &spectra);
+    sm_pitch_noise_floor_advance (noise_floor, &spectra);
     if (!spectra.audible || frame % job->every)
       continue;
     int count = sm_salience_propose (salience, &spectra, proposals);
-    sm_evidence_gather (&spectra, proposals, count,
-        job->features + (ptrdiff_t) row * SM_EVIDENCE_SIZE, candidates);
+    sm_frame_features_compute (&spectra, proposals, count,
+        job->features + (ptrdiff_t) row * SM_FRAME_FEATURES_SIZE, candidates);
     for (int i = 0; i < count; i++, row++) {
       job->frames[row] = frame;
       job->frequencies[row] = proposals[i].bin * shape.bin_hz;
     }
   }
   sm_salience_free (salience);
-  sm_background_free (background);
-  sm_spectrometer_free (spectrometer);
+  sm_pitch_noise_floor_free (noise_floor);
+  sm_pitch_stft_free (stft);
   return row;
 }
 
@@ -82,24 +82,24 @@ int
 probe_context (const Job *job)
 {
   SmPitchConfig config = configure (job);
-  SmMeter *meter = sm_harmonic_meter_new (&config, NULL);
-  void *measurement = sm_aligned_new (guint8, meter->measurement_size);
-  SmContext *context = sm_context_new (&config);
+  SmFrameEstimator *estimator = sm_harmonic_estimator_new (&config, NULL);
+  void *measurement = sm_aligned_new (guint8, estimator->measurement_size);
+  SmContextFeatures *context = sm_context_features_new (&config);
   SmRing history;
   int row = 0;
 
   sm_ring_init (&history, sizeof (SmCandidates), job->n_frames);
   for (int frame = 0; frame < job->n_frames; frame++) {
-    for (int i = 0; i < SM_MAX_PREPARATIONS && meter->prepare[i]; i++)
-      meter->prepare[i](meter, get_centre (job, frame), measurement);
-    meter->measure (meter, get_centre (job, frame), measurement);
+    for (int i = 0; i < SM_MAX_PREPARATIONS && estimator->prepare[i]; i++)
+      estimator->prepare[i](estimator, get_centre (job, frame), measurement);
+    estimator->measure (estimator, get_centre (job, frame), measurement);
     sm_candidates_push (&history, measurement);
   }
   for (int frame = 0; frame < job->n_frames; frame++) {
     const SmCandidates *candidates = sm_ring_get (&history, frame);
 
-    int count = sm_context_describe (context, &history, frame,
-        job->features + (ptrdiff_t) row * SM_CONTEXT_SIZE);
+    int count = sm_context_features_compute (context, &history, frame,
+        job->features + (ptrdiff_t) row * SM_CONTEXT_FEATURES_SIZE);
     for (int i = 0; i < count && frame % job->every == 0; i++, row++) {
       job->frames[row] = frame;
       job->frequencies[row] = candidates->all[i].frequency;
@@ -107,7 +107,7 @@ probe_context (const Job *job)
   }
   sm_ring_clear (&history);
   g_aligned_free (measurement);
-  sm_context_free (context);
-  meter->free (meter);
+  sm_context_features_free (context);
+  estimator->free (estimator);
   return row;
 }
