@@ -6,6 +6,20 @@
 
 G_BEGIN_DECLS
 
+/**
+ * SmFormat:
+ * @SM_FORMAT_UNKNOWN: none of these
+ * @SM_FORMAT_PARTIALS_CSV: a table with a row for each partial of each frame
+ * @SM_FORMAT_PITCH_CSV: a table with a row for each pitch of each frame
+ * @SM_FORMAT_MIREX: lines of a time and its f0 values
+ * @SM_FORMAT_JSONL: JSON Lines
+ * @SM_FORMAT_SDIF: the Sound Description Interchange Format
+ * @SM_FORMAT_SPEAR: SPEAR's text format
+ * @SM_FORMAT_PITCHTIER: Praat's PitchTier
+ * @SM_FORMAT_MIDI: a Standard MIDI File; written only
+ *
+ * A kind of analysis file.
+ */
 typedef enum {
   SM_FORMAT_UNKNOWN,
   SM_FORMAT_PARTIALS_CSV,
@@ -18,24 +32,51 @@ typedef enum {
   SM_FORMAT_MIDI,
 } SmFormat;
 
+/**
+ * SmFormatInfo:
+ * @name: as users type it, such as "partials-csv"
+ * @description: for people to read
+ * @media_type: of its caps
+ * @extension: the usual one for its files, without the dot
+ * @holds: whether it can hold each #SmFrameKind
+ * @readable: whether an #SmReader takes it
+ *
+ * What a format is called, and what it can do.
+ */
 typedef struct {
-  const char *name; /* as users type it, such as "partials-csv" */
+  const char *name;
   const char *description;
   const char *media_type;
-  const char *extension; /* usual for its files, without the dot */
-  bool holds[2];         /* by SmFrameKind */
+  const char *extension;
+  bool holds[2];
   bool readable;
 } SmFormatInfo;
 
-/* NULL for SM_FORMAT_UNKNOWN and past the last format. */
+/**
+ * sm_format_get_info:
+ * @format: a format
+ *
+ * Returns: (transfer none) (nullable): its description, or %NULL for
+ *   %SM_FORMAT_UNKNOWN and past the last format
+ */
 SM_API const SmFormatInfo *sm_format_get_info (SmFormat format);
 
-/* What a file says of the stream that was analysed. 0 and NULL are unknown. */
+/**
+ * SmStreamInfo:
+ * @rate: in Hz
+ * @channels: how many
+ * @hop: seconds between frames, for each #SmFrameKind
+ * @tags: a name, its value, the next name and so on, in UTF-8, and then %NULL
+ *
+ * What a file says of the stream that was analysed. 0 and %NULL mean unknown.
+ */
 typedef struct {
-  int rate; /* Hz */
+  int rate;
   int channels;
-  double hop[2];           /* seconds between frames, by SmFrameKind */
-  const char *const *tags; /* name, value, name, value, ..., NULL; UTF-8 */
+  double hop[2];
+  const char *const *tags;
+
+  /*< private >*/
   gpointer _reserved[4];
 } SmStreamInfo;
 

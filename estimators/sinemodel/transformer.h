@@ -18,72 +18,183 @@ G_BEGIN_DECLS
 #define SM_MAX_STRETCH 10.0
 #define SM_MAX_GAIN 10.0
 
+/**
+ * SmTransform:
+ * @transpose: in semitones, up to %SM_MAX_TRANSPOSE either way
+ * @keep_formants: whether the spectral envelope stays where it is
+ * @frequency_shift: added after transposing; in Hz, up to
+ *   %SM_MAX_FREQUENCY_SHIFT either way
+ * @stretch: the output's length over the input's, from %SM_MIN_STRETCH to
+ *   %SM_MAX_STRETCH
+ * @sines_gain: linear, up to %SM_MAX_GAIN
+ * @residual_gain: the same for the residual, which is stretched but not moved
+ *   in frequency
+ *
+ * The changes to make to a sound.
+ */
 typedef struct {
-  double transpose;       /* semitones */
-  bool keep_formants;     /* leave the spectral envelope where it is */
-  double frequency_shift; /* Hz, added after transposing */
-  double stretch;         /* output's length over input's */
-  double sines_gain;      /* linear */
-  double residual_gain;   /* linear; the residual is stretched, not moved */
+  double transpose;
+  bool keep_formants;
+  double frequency_shift;
+  double stretch;
+  double sines_gain;
+  double residual_gain;
 
+  /*< private >*/
   gpointer _reserved[8];
 } SmTransform;
 
+/**
+ * SmTransformerConfig:
+ * @rate: in Hz
+ * @channels: of the input and the output
+ *
+ * The settings of a transformer that cannot change.
+ */
 typedef struct {
-  int rate; /* Hz */
+  int rate;
   int channels;
 
+  /*< private >*/
   gpointer _reserved[8];
 } SmTransformerConfig;
 
+/**
+ * SmTransformer:
+ *
+ * Applies an #SmTransform to audio and its partials.
+ */
 typedef struct SmTransformer SmTransformer;
 
-/* The sines alone, unchanged. */
+/**
+ * sm_transform_init:
+ * @transform: (out caller-allocates): a transform
+ *
+ * Sets the default: the sines alone, unchanged.
+ */
 SM_API void sm_transform_init (SmTransform *transform);
 
+/**
+ * sm_transformer_new:
+ * @config: the settings, which are copied
+ * @error: where to put an error, or %NULL
+ *
+ * Returns: (transfer full) (nullable): a transformer, or %NULL if a setting is
+ *   wrong
+ */
 SM_API SmTransformer *sm_transformer_new (
     const SmTransformerConfig *config, GError **error);
 
-/* For the samples pushed from now on. The sound glides to it, except at the
- * start of a stream. */
+/**
+ * sm_transformer_set:
+ * @self: a transformer
+ * @transform: the changes, which are copied
+ * @error: where to put an error, or %NULL
+ *
+ * Sets the transform for the samples pushed from now on. The sound glides to
+ * it, except at the start of a stream.
+ *
+ * Returns: false if a value is out of range
+ */
 SM_API bool sm_transformer_set (
     SmTransformer *self, const SmTransform *transform, GError **error);
 
-/* In samples. The transform is read at each multiple of this in the input. */
+/**
+ * sm_transformer_get_step:
+ * @self: a transformer
+ *
+ * Returns: the interval, in input samples, at whose multiples the transform is
+ *   read
+ */
 SM_API int sm_transformer_get_step (const SmTransformer *self);
 
-/* In seconds: the longest usual distance between frames. */
+/**
+ * sm_transformer_set_hop:
+ * @self: a transformer
+ * @hop: in seconds
+ *
+ * Sets the longest usual time between frames.
+ */
 SM_API void sm_transformer_set_hop (SmTransformer *self, double hop);
 
-/* n_samples counts per channel; they are interleaved. */
+/**
+ * sm_transformer_push:
+ * @self: a transformer
+ * @samples: interleaved samples, which are copied
+ * @n_samples: how many in each channel
+ *
+ * Adds samples to the input.
+ */
 SM_API void sm_transformer_push (
     SmTransformer *self, const float *samples, size_t n_samples);
 
-/* Copies the frame. Its time counts from the first sample pushed. */
+/**
+ * sm_transformer_push_frame:
+ * @self: a transformer
+ * @frame: a frame of partials, which is copied
+ *
+ * Adds a frame. Its time counts from the first sample pushed.
+ */
 SM_API void sm_transformer_push_frame (
     SmTransformer *self, const SmFrame *frame);
 
-/* Ends the stream. Reset before pushing again. */
+/**
+ * sm_transformer_drain:
+ * @self: a transformer
+ *
+ * Ends the stream. Reset before pushing again.
+ */
 SM_API void sm_transformer_drain (SmTransformer *self);
 
-/* The place in the output of a place in the input whose output has not been
- * pulled yet. Both are in samples. */
+/**
+ * sm_transformer_locate:
+ * @self: a transformer
+ * @position: a sample of the input whose output has not been pulled yet
+ *
+ * Returns: the matching sample of the output
+ */
 SM_API gint64 sm_transformer_locate (
     const SmTransformer *self, gint64 position);
 
-/* Writes the next n_samples of every channel, interleaved.
+/**
+ * sm_transformer_pull:
+ * @self: a transformer
+ * @samples: (out caller-allocates): room for every channel, interleaved
+ * @n_samples: how many to write in each channel
+ * @input_gain: (out) (optional): how much of the input the caller must add
  *
- * A caller that has the input at more than a float's precision passes
- * input_gain, and adds that much of the input to the samples. It is 0 once the
- * sound has been moved. Others pass NULL. */
+ * Writes the next samples. Most callers pass %NULL for @input_gain. One that
+ * has the input at more than a float's precision can ask for it, and add that
+ * much of the input to @samples itself. The gain is 0 once the sound has been
+ * moved in frequency or time.
+ */
 SM_API void sm_transformer_pull (
     SmTransformer *self, float *samples, size_t n_samples, double *input_gain);
 
-/* In input samples. It grows with the hop, and when stretching begins. */
+/**
+ * sm_transformer_get_latency:
+ * @self: a transformer
+ *
+ * The latency grows with the hop, and when stretching begins.
+ *
+ * Returns: the latency, in input samples
+ */
 SM_API gint64 sm_transformer_get_latency (const SmTransformer *self);
 
-/* Starts a new stream, with the same transform and hop. */
+/**
+ * sm_transformer_reset:
+ * @self: a transformer
+ *
+ * Starts a new stream, with the same transform and hop.
+ */
 SM_API void sm_transformer_reset (SmTransformer *self);
+
+/**
+ * sm_transformer_free:
+ * @self: (nullable): a transformer
+ *
+ * Frees the transformer.
+ */
 SM_API void sm_transformer_free (SmTransformer *self);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (SmTransformer, sm_transformer_free)

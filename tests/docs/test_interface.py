@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Nothing public disappears. `--write` adds what is new to interface.txt."""
+"""Nothing public disappears or lacks its documentation.
+
+`--write` adds what is new to interface.txt.
+"""
 
 import re
 import subprocess
@@ -55,6 +58,32 @@ def find_interface():
 
 def read_list():
     return set(LIST.read_text().splitlines())
+
+
+def declarations(header):
+    """Each function's and type's name, its members, and the comment above it."""
+    pattern = r"(/\*\*\n(?: \*.*\n)+)?^((?:SM_API|typedef)(?:[^;{]|\{[^}]*\})*);"
+    for comment, code in re.findall(pattern, header.read_text(), re.M):
+        code = re.sub(r"/\*< private >\*/[^}]*|/\*.*?\*/|\[\w+\]", "", code)
+        if "{" in code or "(" not in code:
+            name, members = code.split()[-1], re.findall(r"(\w+)[,;]", code)
+        else:
+            name, arguments = re.search(r"(\w+)\)? \(([^*][^(]*)$", code).groups()
+            members = re.findall(r"[ *](\w+)[,)]", arguments)
+        if not name.endswith("_get_type"):
+            yield name, members, comment
+
+
+class Headers(unittest.TestCase):
+    def test_every_function_and_type_has_a_gtk_doc_comment(self):
+        headers = set(SOURCE.glob("*/sinemodel/*.h"))
+        headers.remove(SOURCE / "estimators/sinemodel/enhancer.h")
+        found = [d for header in headers for d in declarations(header)]
+        self.assertGreater(len(found), 100)
+        for name, members, comment in found:
+            with self.subTest(name):
+                self.assertIn(f"/**\n * {name}:", comment)
+                self.assertEqual(re.findall(r"^ \* @(\w+):", comment, re.M), members)
 
 
 class Interface(unittest.TestCase):
