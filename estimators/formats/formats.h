@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The table of formats. */
+/* The table of formats, and how to tell a file's format from its start. */
 #pragma once
 
 #include "formats/decoder.h"
@@ -24,5 +24,12 @@ extern const SmDecoder sm_pitchtier_decoder;
 
 const SmEncoder *sm_format_get_encoder (SmFormat format);
 
-/* NULL if the format is not readable. */
-const SmDecoder *sm_format_get_decoder (SmFormat format);
+typedef struct {
+  SmFormat format;
+  const SmDecoder *decoder; /* NULL if the format is unknown */
+  SmMatch match;
+  guint n_title_lines; /* that come before the format's first */
+  SmCommas commas;
+} SmDetection;
+
+SmDetection sm_detect (const guint8 *data, gsize size);

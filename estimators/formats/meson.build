@@ -3,7 +3,6 @@ sinemodel_sources += files(
   'csv/csv-read.c',
   'csv/csv-write.c',
   'decoder.c',
-  'detect.c',
   'fields.c',
   'formats.c',
   'jsonl/json.c',

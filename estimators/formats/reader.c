@@ -2,7 +2,6 @@
 #include <sinemodel/reader.h>
 
 #include "formats/store/contents.h"
-#include "formats/detect.h"
 #include "formats/store/frame-rows.h"
 #include "dsp/config.h"
 #include "formats/formats.h"
@@ -176,7 +175,7 @@ read_head (SmReader *reader)
     return;
   }
   reader->contents.info.format = found.format;
-  reader->decoder = sm_format_get_decoder (found.format);
+  reader->decoder = found.decoder;
   reader->n_title_lines = found.n_title_lines;
   if (!reader->decoder->bytes)
     reader->lines = sm_lines_new (head->data, head->len);
@@ -243,7 +242,7 @@ sm_reader_drain (SmReader *reader, GError **error)
   if (reader->decoder && !reader->in.failure)
     finish_decoding (reader);
   if (!reader->in.failure)
-    sm_contents_restore (&reader->contents, &reader->in);
+    sm_contents_complete (&reader->contents, &reader->in);
   if (!check (reader, error))
     return NULL;
 

@@ -152,7 +152,7 @@ gather (Sweep *sweep, SmCursor *cursor, double time)
 }
 
 SmTable *
-sm_restore_frames (SmTable *breakpoints, GError **failure)
+sm_breakpoints_to_frames (SmTable *breakpoints, GError **failure)
 {
   sm_table_sort (breakpoints, order_by_track);
 

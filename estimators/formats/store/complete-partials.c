@@ -12,7 +12,7 @@
 typedef struct {
   SmFrameBuffer *now;
   GArray *before;
-} Lane;
+} FramePair;
 
 static int
 compare_tracks (gconstpointer a, gconstpointer b)
@@ -47,14 +47,14 @@ sort_by_track (GArray *partials)
 /* Integrates frequency where the phase is missing. Returns whether any track
  * carries on from the frame before. */
 static bool
-follow_tracks (Lane *lane, double distance, bool has_phase)
+integrate_phases (FramePair *pair, double distance, bool has_phase)
 {
-  const SmPartial *old = (gpointer) lane->before->data;
-  const SmPartial *const end = old + lane->before->len;
+  const SmPartial *old = (gpointer) pair->before->data;
+  const SmPartial *const end = old + pair->before->len;
   bool carries_on = false;
 
-  for (guint i = 0; i < lane->now->records->len; i++) {
-    SmPartial *partial = &g_array_index (lane->now->records, SmPartial, i);
+  for (guint i = 0; i < pair->now->records->len; i++) {
+    SmPartial *partial = &g_array_index (pair->now->records, SmPartial, i);
 
     while (old < end && old->track < partial->track)
       old++;
@@ -70,10 +70,11 @@ follow_tracks (Lane *lane, double distance, bool has_phase)
 }
 
 static void
-write_silence (SmTable *table, const SmGrid *grid, double time, SmRowType type)
+write_silence (
+    SmTable *table, const SmTiming *timing, double time, SmRowType type)
 {
-  for (guint i = 0; i < grid->n_channels; i++) {
-    const SmRow row = { time, grid->channels[i], type };
+  for (guint i = 0; i < timing->n_channels; i++) {
+    const SmRow row = { time, timing->channels[i], type };
     sm_table_append (table, &row, 1);
   }
 }
@@ -81,42 +82,43 @@ write_silence (SmTable *table, const SmGrid *grid, double time, SmRowType type)
 /* Without these frames, the partials on both sides would fade all through the
  * rest. */
 static void
-write_rest (SmTable *table, const SmGrid *grid, double from, double to)
+write_rest (SmTable *table, const SmTiming *timing, double from, double to)
 {
-  if (to - from > 1.5 * grid->tail)
-    write_silence (table, grid, from + grid->fade, SM_ROW_FRAME);
-  if (to - from > 2.5 * grid->tail)
-    write_silence (table, grid, to - grid->fade, SM_ROW_FRAME);
+  if (to - from > 1.5 * timing->tail)
+    write_silence (table, timing, from + timing->fade, SM_ROW_FRAME);
+  if (to - from > 2.5 * timing->tail)
+    write_silence (table, timing, to - timing->fade, SM_ROW_FRAME);
 }
 
 /* The partial as it would be, unheard, so many seconds later. */
 static SmPartial
-silenced (SmPartial partial, double seconds)
+extrapolate_silent (SmPartial partial, double seconds)
 {
   partial.amplitude = 0;
   partial.phase += SM_TWO_PI * partial.frequency * seconds;
   return partial;
 }
 
-/* Writes a frame at a time between the lane's two; the earlier is at `from`. */
+/* Writes a frame at a time between the pair's two; the earlier is at `from`. */
 static void
-write_between (const Lane *lane, double from, double time, SmTable *table)
+write_between (const FramePair *pair, double from, double time, SmTable *table)
 {
-  const SmPartial *olds = (gpointer) lane->before->data,
-                  *news = (gpointer) lane->now->records->data;
-  const guint n_olds = lane->before->len, n_news = lane->now->records->len;
-  const double to = lane->now->time;
+  const SmPartial *olds = (gpointer) pair->before->data,
+                  *news = (gpointer) pair->now->records->data;
+  const guint n_olds = pair->before->len, n_news = pair->now->records->len;
+  const double to = pair->now->time;
   g_autoptr (SmFrameBuffer) buffer = sm_frame_buffer_new (SM_FRAME_PARTIALS);
 
   buffer->time = time;
-  buffer->channel = lane->now->channel;
+  buffer->channel = pair->now->channel;
   for (guint i = 0, k = 0; i < n_olds || k < n_news;) {
     const bool is_old =
         k == n_news || (i < n_olds && olds[i].track <= news[k].track);
     const bool is_new =
         i == n_olds || (k < n_news && news[k].track <= olds[i].track);
-    const SmPartial a = is_old ? olds[i] : silenced (news[k], from - to);
-    const SmPartial b = is_new ? news[k] : silenced (a, to - from);
+    const SmPartial a =
+        is_old ? olds[i] : extrapolate_silent (news[k], from - to);
+    const SmPartial b = is_new ? news[k] : extrapolate_silent (a, to - from);
     const SmRow segment = { from,
       .segment = { a.track, to, { a.frequency, b.frequency },
           { a.amplitude, b.amplitude }, { a.phase, b.phase } } };
@@ -132,45 +134,45 @@ write_between (const Lane *lane, double from, double time, SmTable *table)
 }
 
 static void
-write_lane (Lane *lane, SmTable *table)
+write_current (FramePair *pair, SmTable *table)
 {
-  GArray *partials = lane->now->records;
+  GArray *partials = pair->now->records;
 
-  g_array_set_size (lane->before, 0);
-  g_array_append_vals (lane->before, partials->data, partials->len);
+  g_array_set_size (pair->before, 0);
+  g_array_append_vals (pair->before, partials->data, partials->len);
   g_array_sort (partials, compare_frequencies);
-  sm_frame_buffer_write (lane->now, table);
+  sm_frame_buffer_write (pair->now, table);
 }
 
 typedef struct {
-  const SmGrid *grid;
-  Lane *lanes; /* one for each of the grid's channels */
-  SmTable *restored;
+  const SmTiming *timing;
+  FramePair *pairs; /* one for each of the timing's channels */
+  SmTable *completed;
   guint64 n_given;
   GError **failure;
-} Work;
+} Completion;
 
 /* Cuts a long distance into equal steps, and returns their length. */
 static double
-write_steps (const Work *work, double from, double to)
+write_steps (const Completion *self, double from, double to)
 {
   const int n_steps = (int) ceil ((to - from) / LONGEST_HOP - 1e-6);
   const double step = (to - from) / MAX (n_steps, 1);
 
-  for (int i = 1; i < n_steps && !*work->failure; i++) {
-    for (guint c = 0; c < work->grid->n_channels; c++)
-      write_between (&work->lanes[c], from, from + i * step, work->restored);
-    sm_check_growth (work->restored, work->n_given, to, work->failure);
+  for (int i = 1; i < n_steps && !*self->failure; i++) {
+    for (guint c = 0; c < self->timing->n_channels; c++)
+      write_between (&self->pairs[c], from, from + i * step, self->completed);
+    sm_check_growth (self->completed, self->n_given, to, self->failure);
   }
   return step;
 }
 
 /* Returns the time of the last instant. */
 static double
-restore_instants (const Work *work, SmTable *table, double *longest)
+complete_frames (const Completion *self, SmTable *table, double *longest)
 {
   g_autoptr (SmCursor) cursor = sm_cursor_new (table);
-  const SmGrid *grid = work->grid;
+  const SmTiming *timing = self->timing;
   const bool has_phase = sm_table_has_phase (table);
   double before = NAN;
 
@@ -178,48 +180,48 @@ restore_instants (const Work *work, SmTable *table, double *longest)
     const double time = row->time;
     bool carries_on = false, sounds = false;
 
-    for (guint c = 0; c < grid->n_channels; c++) {
-      Lane *lane = &work->lanes[c];
+    for (guint c = 0; c < timing->n_channels; c++) {
+      FramePair *pair = &self->pairs[c];
 
       sm_frame_buffer_read (
-          lane->now, cursor, time, grid->channels[c], work->failure);
-      sort_by_track (lane->now->records);
-      carries_on |= follow_tracks (lane, time - before, has_phase);
-      sounds |= lane->now->records->len + lane->before->len > 0;
+          pair->now, cursor, time, timing->channels[c], self->failure);
+      sort_by_track (pair->now->records);
+      carries_on |= integrate_phases (pair, time - before, has_phase);
+      sounds |= pair->now->records->len + pair->before->len > 0;
     }
     if (isnan (before))
-      write_silence (work->restored, grid, time - grid->fade, SM_ROW_FADE);
+      write_silence (self->completed, timing, time - timing->fade, SM_ROW_FADE);
     else if (sounds && !carries_on)
-      write_rest (work->restored, grid, before, time);
+      write_rest (self->completed, timing, before, time);
     else if (carries_on && longest)
-      *longest = fmax (*longest, write_steps (work, before, time));
-    for (guint c = 0; c < grid->n_channels; c++)
-      write_lane (&work->lanes[c], work->restored);
+      *longest = fmax (*longest, write_steps (self, before, time));
+    for (guint c = 0; c < timing->n_channels; c++)
+      write_current (&self->pairs[c], self->completed);
     before = time;
   }
   return before;
 }
 
 SmTable *
-sm_restore_partials (SmTable *table, const SmGrid *grid, double duration,
+sm_complete_partials (SmTable *table, const SmTiming *timing, double duration,
     double *longest, GError **failure)
 {
-  Lane *lanes = g_new (Lane, grid->n_channels);
-  const Work work = { grid, lanes, sm_table_new (failure),
+  FramePair *pairs = g_new (FramePair, timing->n_channels);
+  const Completion self = { timing, pairs, sm_table_new (failure),
     sm_table_get_length (table), failure };
 
-  for (guint c = 0; c < grid->n_channels; c++)
-    lanes[c] = (Lane){ sm_frame_buffer_new (SM_FRAME_PARTIALS),
+  for (guint c = 0; c < timing->n_channels; c++)
+    pairs[c] = (FramePair){ sm_frame_buffer_new (SM_FRAME_PARTIALS),
       g_array_sized_new (FALSE, FALSE, sizeof (SmPartial), 1) };
 
-  const double last = restore_instants (&work, table, longest);
-  if (duration > last + 1.01 * grid->tail)
-    write_silence (work.restored, grid, last + grid->fade, SM_ROW_FADE);
+  const double last = complete_frames (&self, table, longest);
+  if (duration > last + 1.01 * timing->tail)
+    write_silence (self.completed, timing, last + timing->fade, SM_ROW_FADE);
 
-  for (guint c = 0; c < grid->n_channels; c++) {
-    sm_frame_buffer_free (lanes[c].now);
-    g_array_unref (lanes[c].before);
+  for (guint c = 0; c < timing->n_channels; c++) {
+    sm_frame_buffer_free (pairs[c].now);
+    g_array_unref (pairs[c].before);
   }
-  g_free (lanes);
-  return work.restored;
+  g_free (pairs);
+  return self.completed;
 }

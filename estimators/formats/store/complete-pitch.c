@@ -53,7 +53,7 @@ drop_unvoiced (GArray *pitches)
 
 /* Each pitch joins the voice that moves the least for it. */
 static void
-name_voices (Voices *voices, GArray *pitches, SmAssignment *assignment)
+assign_voices (Voices *voices, GArray *pitches, SmAssignment *assignment)
 {
   SmPitch *all = (gpointer) pitches->data;
   const int n = (int) pitches->len;
@@ -81,10 +81,10 @@ name_voices (Voices *voices, GArray *pitches, SmAssignment *assignment)
 }
 
 static void
-write_unvoiced (SmTable *table, const SmGrid *grid, double time)
+write_unvoiced (SmTable *table, const SmTiming *timing, double time)
 {
-  for (guint i = 0; i < grid->n_channels; i++) {
-    const SmRow row = { time, grid->channels[i], SM_ROW_PITCH,
+  for (guint i = 0; i < timing->n_channels; i++) {
+    const SmRow row = { time, timing->channels[i], SM_ROW_PITCH,
       .pitch.note = -1 };
     sm_table_append (table, &row, 1);
   }
@@ -92,52 +92,52 @@ write_unvoiced (SmTable *table, const SmGrid *grid, double time)
 
 /* Files such as a PitchTier leave their unvoiced frames out. */
 static void
-write_rest (SmTable *table, const SmGrid *grid, double from, double to)
+write_rest (SmTable *table, const SmTiming *timing, double from, double to)
 {
-  const double hops = (to - from) / grid->hop;
+  const double hops = (to - from) / timing->hop;
 
-  if (grid->n_instants < FEWEST_INSTANTS || grid->hop > LONGEST_HOP ||
-      !(hops > (grid->regular ? 1.5 : 5)))
+  if (timing->n_instants < FEWEST_INSTANTS || timing->hop > LONGEST_HOP ||
+      !(hops > (timing->regular ? 1.5 : 5)))
     return;
-  write_unvoiced (table, grid, from + grid->hop);
+  write_unvoiced (table, timing, from + timing->hop);
   if (hops > 2.5)
-    write_unvoiced (table, grid, to - grid->hop);
+    write_unvoiced (table, timing, to - timing->hop);
 }
 
 SmTable *
-sm_restore_pitch (
-    SmTable *table, const SmGrid *grid, bool rests, GError **failure)
+sm_complete_pitch (
+    SmTable *table, const SmTiming *timing, bool rests, GError **failure)
 {
-  SmTable *restored = sm_table_new (failure);
+  SmTable *completed = sm_table_new (failure);
   SmAssignment *assignment = sm_assignment_new (SM_FILE_MAX_VOICES,
       SM_FILE_MAX_VOICES, SM_FILE_MAX_VOICES * SM_FILE_MAX_VOICES);
   g_autoptr (SmCursor) cursor = sm_cursor_new (table);
   g_autoptr (SmFrameBuffer) buffer = sm_frame_buffer_new (SM_FRAME_PITCH);
-  Voices *voices = g_new0 (Voices, grid->n_channels);
+  Voices *voices = g_new0 (Voices, timing->n_channels);
   double before = NAN;
 
   for (const SmRow *row; (row = sm_cursor_peek (cursor));) {
     const double time = row->time;
 
     if (rests)
-      write_rest (restored, grid, before, time);
-    for (guint i = 0; i < grid->n_channels; i++) {
-      sm_frame_buffer_read (buffer, cursor, time, grid->channels[i], failure);
+      write_rest (completed, timing, before, time);
+    for (guint i = 0; i < timing->n_channels; i++) {
+      sm_frame_buffer_read (buffer, cursor, time, timing->channels[i], failure);
       if (*failure)
         break;
       drop_unvoiced (buffer->records);
-      name_voices (&voices[i], buffer->records, assignment);
-      sm_frame_buffer_write (buffer, restored);
+      assign_voices (&voices[i], buffer->records, assignment);
+      sm_frame_buffer_write (buffer, completed);
     }
     before = time;
   }
   sm_assignment_free (assignment);
   g_free (voices);
-  return restored;
+  return completed;
 }
 
 SmTable *
-sm_restore_tones (SmTable *pitch, GError **failure)
+sm_pitch_to_tones (SmTable *pitch, GError **failure)
 {
   SmTable *tones = sm_table_new (failure);
   g_autoptr (SmCursor) cursor = sm_cursor_new (pitch);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Restores what a file left out of its frames. Each step reads a table that is
+/* Fills in what a file left out of its frames. Each step reads a table that is
  * sorted by time, and returns a new one. */
 #pragma once
 
@@ -20,13 +20,13 @@ typedef struct {
   /* A sound with no frame to say when it ends fades out in `fade`. At the end
    * of the file it carries on for `tail` instead. */
   double fade, tail;
-} SmGrid;
+} SmTiming;
 
 /* Some programs fill a column that they do not use with zeros. */
 bool sm_table_has_phase (SmTable *table);
 
 /* stated_hop is what the file says, or 0. */
-SmGrid sm_grid_measure (SmTable *table, double stated_hop);
+SmTiming sm_timing_measure (SmTable *table, double stated_hop);
 
 /* A segment's partial at a time within it, or just before it. */
 SmPartial sm_segment_interpolate (const SmRow *row, double time);
@@ -37,18 +37,18 @@ void sm_check_growth (
 
 /* Makes frames of partials that each have breakpoints at their own times. This
  * one takes its rows in any order, and sorts them. */
-SmTable *sm_restore_frames (SmTable *breakpoints, GError **failure);
+SmTable *sm_breakpoints_to_frames (SmTable *breakpoints, GError **failure);
 
 /* Gives every channel a frame at each instant, with a phase for each partial,
  * and puts empty frames at the edges of rests. Unless `longest` is NULL, it
  * adds frames so that no sound goes over a second without one, and tells the
  * longest distance that is left. */
-SmTable *sm_restore_partials (SmTable *table, const SmGrid *grid,
+SmTable *sm_complete_partials (SmTable *table, const SmTiming *timing,
     double duration, double *longest, GError **failure);
 
 /* The same for pitch, with a voice for each. See SmReaderConfig for `rests`. */
-SmTable *sm_restore_pitch (
-    SmTable *table, const SmGrid *grid, bool rests, GError **failure);
+SmTable *sm_complete_pitch (
+    SmTable *table, const SmTiming *timing, bool rests, GError **failure);
 
-/* Turns restored pitch into harmonics, which lack phases. */
-SmTable *sm_restore_tones (SmTable *pitch, GError **failure);
+/* Turns completed pitch into harmonics, which lack phases. */
+SmTable *sm_pitch_to_tones (SmTable *pitch, GError **failure);

@@ -12,7 +12,7 @@ replace (SmTable **table, SmTable *with)
 
 /* What is absurd here does no harm to the frames, so it is passed over. */
 static void
-describe_stream (SmStreamInfo *stream, SmInput *in, const SmGrid grids[2])
+describe_stream (SmStreamInfo *stream, SmInput *in, const SmTiming timings[2])
 {
   if (in->rate >= SM_MIN_RATE && in->rate <= SM_MAX_RATE)
     stream->rate = (int) in->rate;
@@ -21,42 +21,42 @@ describe_stream (SmStreamInfo *stream, SmInput *in, const SmGrid grids[2])
       : 1;
 
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
-    const SmGrid *grid = &grids[kind];
+    const SmTiming *timing = &timings[kind];
 
-    if (grid->n_channels > 0)
+    if (timing->n_channels > 0)
       stream->channels =
-          MAX (stream->channels, grid->channels[grid->n_channels - 1] + 1);
-    stream->hop[kind] = kind == SM_FRAME_PITCH && grid->hop > 0
-        ? MIN (grid->hop, 1)
-        : grid->tail;
+          MAX (stream->channels, timing->channels[timing->n_channels - 1] + 1);
+    stream->hop[kind] = kind == SM_FRAME_PITCH && timing->hop > 0
+        ? MIN (timing->hop, 1)
+        : timing->tail;
   }
   g_ptr_array_add (in->tags, NULL);
   stream->tags = (const char *const *) in->tags->pdata;
 }
 
 static double
-find_duration (const SmInput *in, const SmGrid grids[2])
+find_duration (const SmInput *in, const SmTiming timings[2])
 {
   double duration = MAX (in->end_time, 0);
 
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
-    const SmGrid *grid = &grids[kind];
+    const SmTiming *timing = &timings[kind];
 
-    if (grid->n_instants > 0 &&
-        (in->end_time <= 0 || in->end_time < grid->last_time))
-      duration = MAX (duration, grid->last_time + grid->tail);
+    if (timing->n_instants > 0 &&
+        (in->end_time <= 0 || in->end_time < timing->last_time))
+      duration = MAX (duration, timing->last_time + timing->tail);
   }
   return duration;
 }
 
 void
-sm_contents_restore (SmContents *contents, SmInput *in)
+sm_contents_complete (SmContents *contents, SmInput *in)
 {
   SmTable **partials = &contents->frames[SM_FRAME_PARTIALS];
   SmTable **pitch = &contents->frames[SM_FRAME_PITCH];
   SmFileInfo *info = &contents->info;
   GError **failure = contents->failure = &in->failure;
-  SmGrid grids[2];
+  SmTiming timings[2];
   double longest = 0;
 
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
@@ -64,29 +64,29 @@ sm_contents_restore (SmContents *contents, SmInput *in)
 
     *table = g_steal_pointer (&in->tables[kind]);
     if (kind == SM_FRAME_PARTIALS && in->unaligned)
-      replace (table, sm_restore_frames (*table, failure));
+      replace (table, sm_breakpoints_to_frames (*table, failure));
     sm_table_sort (*table, sm_row_order_in_time);
-    grids[kind] = sm_grid_measure (*table, in->hop[kind]);
+    timings[kind] = sm_timing_measure (*table, in->hop[kind]);
     info->holds[kind] = in->holds[kind];
   }
-  describe_stream (&info->stream, in, grids);
-  info->duration = find_duration (in, grids);
+  describe_stream (&info->stream, in, timings);
+  info->duration = find_duration (in, timings);
 
   replace (partials,
-      sm_restore_partials (*partials, &grids[SM_FRAME_PARTIALS], info->duration,
-          &longest, failure));
-  if (longest > 1.01 * grids[SM_FRAME_PARTIALS].tail)
+      sm_complete_partials (*partials, &timings[SM_FRAME_PARTIALS],
+          info->duration, &longest, failure));
+  if (longest > 1.01 * timings[SM_FRAME_PARTIALS].tail)
     info->stream.hop[SM_FRAME_PARTIALS] = MIN (longest, 1);
   replace (pitch,
-      sm_restore_pitch (
-          *pitch, &grids[SM_FRAME_PITCH], in->config.rests, failure));
-  contents->tail = grids[SM_FRAME_PARTIALS].tail;
+      sm_complete_pitch (
+          *pitch, &timings[SM_FRAME_PITCH], in->config.rests, failure));
+  contents->tail = timings[SM_FRAME_PARTIALS].tail;
   if (!info->holds[SM_FRAME_PARTIALS]) {
-    g_autoptr (SmTable) tones = sm_restore_tones (*pitch, failure);
+    g_autoptr (SmTable) tones = sm_pitch_to_tones (*pitch, failure);
 
-    contents->tones = sm_restore_partials (
-        tones, &grids[SM_FRAME_PITCH], info->duration, NULL, failure);
-    contents->tail = grids[SM_FRAME_PITCH].tail;
+    contents->tones = sm_complete_partials (
+        tones, &timings[SM_FRAME_PITCH], info->duration, NULL, failure);
+    contents->tail = timings[SM_FRAME_PITCH].tail;
   }
 }
 

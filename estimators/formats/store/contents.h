@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A file's frames, restored and ready to be pulled or played. */
+/* A file's frames, completed and ready to be pulled or played. */
 #pragma once
 
 #include <sinemodel/reader.h>
@@ -15,7 +15,7 @@ typedef struct {
 } SmContents;
 
 /* Takes the input's tables. The input must outlive the contents. */
-void sm_contents_restore (SmContents *contents, SmInput *in);
+void sm_contents_complete (SmContents *contents, SmInput *in);
 void sm_contents_clear (SmContents *contents);
 
 SmContents *sm_reader_get_contents (SmReader *reader);

@@ -28,9 +28,9 @@ count_distance (Histogram *histogram, double distance)
 }
 
 static void
-find_hop (SmGrid *grid, const Histogram *histogram)
+find_hop (SmTiming *timing, const Histogram *histogram)
 {
-  const guint64 *count = histogram->count, n_distances = grid->n_instants - 1;
+  const guint64 *count = histogram->count, n_distances = timing->n_instants - 1;
   int bin = 0;
 
   for (guint64 n = 0; n <= n_distances / 2; n += count[bin])
@@ -38,40 +38,40 @@ find_hop (SmGrid *grid, const Histogram *histogram)
 
   const double nanoseconds =
       round (1e9 * histogram->sum[bin] / (double) count[bin]);
-  grid->hop = MAX (nanoseconds / 1e9, SHORTEST_HOP);
-  grid->regular =
+  timing->hop = MAX (nanoseconds / 1e9, SHORTEST_HOP);
+  timing->regular =
       4 * (count[bin - 1] + count[bin] + count[bin + 1]) >= 3 * n_distances;
 }
 
-SmGrid
-sm_grid_measure (SmTable *table, double stated_hop)
+SmTiming
+sm_timing_measure (SmTable *table, double stated_hop)
 {
   g_autoptr (SmCursor) cursor = sm_cursor_new (table);
   Histogram histogram = { 0 };
   bool has_channel[SM_FILE_MAX_CHANNELS + 1] = { 0 };
-  SmGrid grid = { 0 };
+  SmTiming timing = { 0 };
 
   for (const SmRow *row; (row = sm_cursor_next (cursor));) {
-    if (grid.n_instants == 0 || row->time != grid.last_time) {
-      if (grid.n_instants++ > 0)
-        count_distance (&histogram, row->time - grid.last_time);
-      grid.last_time = row->time;
+    if (timing.n_instants == 0 || row->time != timing.last_time) {
+      if (timing.n_instants++ > 0)
+        count_distance (&histogram, row->time - timing.last_time);
+      timing.last_time = row->time;
     }
     has_channel[row->channel + 1] = true;
   }
   for (int channel = SM_DOWNMIX; channel < SM_FILE_MAX_CHANNELS; channel++)
     if (has_channel[channel + 1])
-      grid.channels[grid.n_channels++] = channel;
+      timing.channels[timing.n_channels++] = channel;
 
   const bool stated = stated_hop >= SHORTEST_HOP && stated_hop <= 1;
-  if (grid.n_instants > 1)
-    find_hop (&grid, &histogram);
+  if (timing.n_instants > 1)
+    find_hop (&timing, &histogram);
   if (stated)
-    grid.hop = stated_hop;
-  grid.fade =
-      grid.hop > 0 && grid.hop <= LONGEST_FADE ? grid.hop : DEFAULT_FADE;
-  grid.tail = stated ? grid.hop : grid.fade;
-  return grid;
+    timing.hop = stated_hop;
+  timing.fade =
+      timing.hop > 0 && timing.hop <= LONGEST_FADE ? timing.hop : DEFAULT_FADE;
+  timing.tail = stated ? timing.hop : timing.fade;
+  return timing;
 }
 
 bool
