@@ -3,13 +3,11 @@
 #include <sinemodel/synth.h>
 
 #include "formats/store/contents.h"
-#include "formats/store/frame-rows.h"
 
 struct SmPlayer {
   SmContents *contents;
   SmTable *table;
-  SmCursor *cursor;
-  SmFrameBuffer *buffer;
+  SmFrameCursor *cursor;
   SmSynth *synth;
   int rate;
 
@@ -35,8 +33,7 @@ sm_player_new (SmReader *reader, int rate, GError **error)
   player->contents = contents;
   player->table =
       contents->tones ? contents->tones : contents->frames[SM_FRAME_PARTIALS];
-  player->cursor = sm_cursor_new (player->table);
-  player->buffer = sm_frame_buffer_new (SM_FRAME_PARTIALS);
+  player->cursor = sm_frame_cursor_new (contents, player->table);
   player->synth = synth;
   player->rate = rate;
   sm_player_seek (player, 0);
@@ -49,21 +46,19 @@ sm_player_free (SmPlayer *player)
   if (!player)
     return;
   sm_synth_free (player->synth);
-  sm_frame_buffer_free (player->buffer);
-  sm_cursor_free (player->cursor);
+  sm_frame_cursor_free (player->cursor);
   g_free (player);
 }
 
 void
 sm_player_seek (SmPlayer *player, guint64 sample)
 {
-  guint64 index = sm_table_find (player->table, (double) sample / player->rate);
+  const double time = (double) sample / player->rate;
+  const guint64 index = sm_table_find (player->table, time);
 
-  /* The sound there comes from the instant before as well. */
-  if (index > 0)
-    index = sm_table_find (
-        player->table, sm_table_get_time (player->table, index - 1));
-  sm_cursor_seek (player->cursor, index);
+  /* The sound there comes from the frames before as well. */
+  sm_frame_cursor_seek (player->cursor,
+      index > 0 ? sm_table_get_time (player->table, index - 1) : time);
   sm_synth_reset (player->synth);
   player->origin = player->position = sample;
   player->latest = -INFINITY;
@@ -73,14 +68,13 @@ sm_player_seek (SmPlayer *player, guint64 sample)
 static void
 feed_synth (SmPlayer *player, double until)
 {
-  SmFrameBuffer *buffer = player->buffer;
-  const SmRow *row;
+  for (double time;
+       isfinite (time = sm_frame_cursor_peek_time (player->cursor)) &&
+       (player->latest < until || time == player->latest);) {
+    bool is_fade;
+    SmFrameBuffer *buffer = sm_frame_cursor_next (player->cursor, &is_fade);
 
-  while ((row = sm_cursor_peek (player->cursor)) &&
-      (player->latest < until || row->time == player->latest)) {
-    player->latest = row->time;
-    sm_frame_buffer_read (buffer, player->cursor, row->time, row->channel,
-        player->contents->failure);
+    player->latest = time;
     buffer->time -= (double) player->origin / player->rate;
     sm_synth_push (player->synth, sm_frame_buffer_view (buffer));
   }

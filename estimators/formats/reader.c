@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include <sinemodel/reader.h>
 
-#include "formats/store/contents.h"
-#include "formats/store/frame-rows.h"
 #include "dsp/config.h"
 #include "formats/formats.h"
+#include "formats/store/contents.h"
 #include "formats/text/lines.h"
 #include "formats/text/words.h"
 
@@ -22,8 +21,7 @@ struct SmReader {
   bool drained;
   char *cut;
   SmContents contents;
-  SmCursor *cursors[2];
-  SmFrameBuffer *buffers[2];
+  SmFrameCursor *cursors[2];
 };
 
 void
@@ -54,10 +52,8 @@ sm_reader_new_with_config (const SmReaderConfig *config, GError **error)
   reader->head = g_byte_array_new ();
   reader->in.rows = g_array_new (FALSE, FALSE, sizeof (SmRow));
   reader->in.tags = g_ptr_array_new_with_free_func (g_free);
-  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
+  for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
     reader->in.tables[kind] = sm_table_new (&reader->in.failure);
-    reader->buffers[kind] = sm_frame_buffer_new (kind);
-  }
   return reader;
 }
 
@@ -70,8 +66,7 @@ sm_reader_free (SmReader *reader)
     reader->decoder->clear (&reader->in);
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++) {
     sm_table_free (reader->in.tables[kind]);
-    sm_cursor_free (reader->cursors[kind]);
-    sm_frame_buffer_free (reader->buffers[kind]);
+    sm_frame_cursor_free (reader->cursors[kind]);
   }
   sm_contents_clear (&reader->contents);
   sm_lines_free (reader->lines);
@@ -247,7 +242,8 @@ sm_reader_drain (SmReader *reader, GError **error)
     return NULL;
 
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
-    reader->cursors[kind] = sm_cursor_new (reader->contents.frames[kind]);
+    reader->cursors[kind] =
+        sm_frame_cursor_new (&reader->contents, reader->contents.frames[kind]);
   return &reader->contents.info;
 }
 
@@ -257,8 +253,7 @@ sm_reader_seek (SmReader *reader, double time)
   g_return_if_fail (reader->cursors[0] != NULL);
 
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
-    sm_cursor_seek (reader->cursors[kind],
-        sm_table_find (reader->contents.frames[kind], time));
+    sm_frame_cursor_seek (reader->cursors[kind], time);
 }
 
 const SmFrame *
@@ -268,13 +263,11 @@ sm_reader_pull (
   g_return_val_if_fail (kind <= SM_FRAME_PITCH, NULL);
   g_return_val_if_fail (reader->cursors[kind] != NULL, NULL);
 
-  SmCursor *cursor = reader->cursors[kind];
-  SmFrameBuffer *buffer = reader->buffers[kind];
-  const SmRow *row;
+  while (sm_frame_cursor_peek_time (reader->cursors[kind]) < before) {
+    bool is_fade;
+    SmFrameBuffer *buffer =
+        sm_frame_cursor_next (reader->cursors[kind], &is_fade);
 
-  while ((row = sm_cursor_peek (cursor)) && row->time < before) {
-    const bool is_fade = sm_frame_buffer_read (
-        buffer, cursor, row->time, row->channel, &reader->in.failure);
     if (!is_fade && !reader->in.failure)
       return sm_frame_buffer_view (buffer);
   }

@@ -429,6 +429,67 @@ test_full_disk (void)
   g_assert_nonnull (strstr (reading->message, "TMPDIR"));
 }
 
+/* Fifty partials with a point every 20 ms, no two at the same time, and one
+ * that has only two points. */
+static GString *
+make_unaligned (guint *n_points)
+{
+  GString *text = g_string_new ("par-text-partials-format\n"
+                                "0 2 0 0\n0 50 0.25 3.7 60 0.5\n");
+
+  for (guint i = 1; i <= 50; i++) {
+    g_string_append_printf (text, "%u 200 0 0\n", i);
+    for (guint k = 0; k < 200; k++, (*n_points)++)
+      g_string_append_printf (
+          text, "%ue-5 %u 0.01 ", 2000 * k + 39 * i, 100 * i + k % 7);
+    g_string_append_c (text, '\n');
+  }
+  return text;
+}
+
+/* Its frames have some 18 times its points, at 80 bytes each. */
+static void
+test_unaligned_disk (void)
+{
+  guint n_points = 0;
+  g_autoptr (GString) text = make_unaligned (&n_points);
+  struct rlimit usual;
+
+  getrlimit (RLIMIT_FSIZE, &usual);
+  signal (SIGXFSZ, SIG_IGN);
+  setrlimit (RLIMIT_FSIZE,
+      &(struct rlimit){ (rlim_t) 100 * n_points, usual.rlim_max });
+  g_autoptr (File) file = read_file_text (text->str);
+  setrlimit (RLIMIT_FSIZE, &usual);
+
+  g_assert_cmpuint (
+      file_get_frame (file, SM_FRAME_PARTIALS, 3000)->n_partials, ==, 51);
+}
+
+/* Frames are interpolated as they are read, and must not depend on the way. */
+static void
+test_unaligned_seek (void)
+{
+  guint n_points = 0;
+  g_autoptr (GString) text = make_unaligned (&n_points);
+  g_autoptr (File) file = read_file_text (text->str);
+  const GPtrArray *all = file->frames[SM_FRAME_PARTIALS];
+
+  g_assert_cmpuint (all->len, >, 3000);
+  for (guint i = all->len - 2; i > 37; i -= 37) {
+    sm_reader_seek (
+        file->reader, file_get_frame (file, SM_FRAME_PARTIALS, i)->time);
+    for (guint k = i; k < i + 2; k++) {
+      const SmFrame *wanted = all->pdata[k];
+      const SmFrame *frame =
+          sm_reader_pull (file->reader, SM_FRAME_PARTIALS, INFINITY, NULL);
+
+      g_assert_cmpmem (frame->partials, frame->n_partials * sizeof (SmPartial),
+          wanted->partials, wanted->n_partials * sizeof (SmPartial));
+    }
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -447,5 +508,7 @@ main (int argc, char **argv)
   g_test_add_func ("/formats/cut-time-of-mirex", test_cut_time_of_mirex);
   g_test_add_func ("/formats/any-order", test_any_order);
   g_test_add_func ("/formats/full-disk", test_full_disk);
+  g_test_add_func ("/formats/unaligned-disk", test_unaligned_disk);
+  g_test_add_func ("/formats/unaligned-seek", test_unaligned_seek);
   return g_test_run ();
 }

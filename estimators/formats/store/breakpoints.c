@@ -1,71 +1,22 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* From breakpoints to frames: there is a frame wherever a partial has a
- * breakpoint, and the other partials are interpolated. */
-#include "formats/store/complete.h"
+#include "formats/store/breakpoints.h"
 
 #include "dsp/maths.h"
+#include "formats/store/complete.h"
 
-/* Breakpoints nearer than this share a frame, or N partials that each have
- * their own times would make N^2 rows. */
+/* Seconds. Breakpoints nearer than this share a frame, or N partials that each
+ * have their own times would make N^2 points. Just under 1 ms, so that times
+ * that are rounded to milliseconds all keep their frames. */
 #define CLOSEST_FRAMES 0.00099
 
-/* Where frames lie far apart, one more keeps a birth or a death this short. */
+/* Seconds. Where frames lie further apart than LONGEST_FADE, one more keeps a
+ * birth or a death as short as FADE. */
 #define FADE 0.01
 #define LONGEST_FADE 0.05
 
-/* Interpolation may make so many rows for each breakpoint, and so many more. */
+/* Interpolation may store so many rows for each given one, and so many more. */
 #define MAX_GROWTH 256
 #define FREE_ROWS 1000000
-
-static int
-order_by_track (const SmRow *a, const SmRow *b)
-{
-  if (a->partial.track != b->partial.track)
-    return a->partial.track < b->partial.track ? -1 : 1;
-  return sm_row_order_in_time (a, b);
-}
-
-static const SmRow *
-peek_partial (SmCursor *cursor)
-{
-  const SmRow *row;
-
-  while ((row = sm_cursor_peek (cursor)) && row->type != SM_ROW_PARTIAL)
-    sm_cursor_next (cursor);
-  return row;
-}
-
-/* A partial's last breakpoint makes a segment of no length. */
-static SmTable *
-make_segments (SmTable *breakpoints, GError **failure)
-{
-  SmTable *segments = sm_table_new (failure);
-  g_autoptr (SmCursor) cursor = sm_cursor_new (breakpoints);
-  const bool has_phase = sm_table_has_phase (breakpoints);
-  guint64 track = 0;
-  bool first = true;
-
-  while (peek_partial (cursor)) {
-    const SmRow from = *sm_cursor_next (cursor);
-    const SmRow *to = peek_partial (cursor);
-    const bool last = !to || to->partial.track != from.partial.track;
-
-    if (last)
-      to = &from;
-    else if (to->time == from.time)
-      continue;
-
-    const SmPartial *a = &from.partial, *b = &to->partial;
-    const SmRow row = { from.time, SM_DOWNMIX, SM_ROW_SEGMENT, .first = first,
-      .segment = { track, to->time, { a->frequency, b->frequency },
-          { a->amplitude, b->amplitude },
-          { has_phase ? a->phase : NAN, b->phase } } };
-    sm_table_append (segments, &row, 1);
-    track += last;
-    first = last;
-  }
-  return segments;
-}
 
 /* Frequency and amplitude run straight. The phase follows the frequency, and
  * eases in what it lacks to meet the next breakpoint's. */
@@ -103,84 +54,232 @@ sm_check_growth (
         time, MAX_GROWTH);
 }
 
-typedef struct {
-  SmTable *frames;
-  GArray *live; /* of SmRow: the segments that have not ended */
-} Sweep;
-
-/* Writes the frame at this time, and returns whether a partial ended in it.
- * With births, those that start within the frame's reach are in it too. */
-static bool
-write_frame (Sweep *sweep, double time, bool with_births)
+static int
+order_by_track (const SmRow *a, const SmRow *b)
 {
-  bool ended = false;
-  guint n_kept = 0;
-
-  for (guint i = 0; i < sweep->live->len; i++) {
-    const SmRow *row = &g_array_index (sweep->live, SmRow, i);
-    const bool last = row->segment.end_time == row->time;
-    const bool started = row->time <= time;
-
-    if (started ? row->time == time || time < row->segment.end_time
-                : row->first && with_births) {
-      const SmRow out = { time, SM_DOWNMIX, SM_ROW_PARTIAL,
-        .partial = sm_segment_interpolate (row, time) };
-      sm_table_append (sweep->frames, &out, 1);
-    }
-    if (!with_births || (!last && time < row->segment.end_time))
-      g_array_index (sweep->live, SmRow, n_kept++) = *row;
-    ended |= last;
-  }
-  g_array_set_size (sweep->live, n_kept);
-  return ended;
+  if (a->partial.track != b->partial.track)
+    return a->partial.track < b->partial.track ? -1 : 1;
+  return sm_row_order_in_time (a, b);
 }
 
-/* Takes in the segments that start within a frame's reach, and returns whether
- * a partial is born among them. */
-static bool
-gather (Sweep *sweep, SmCursor *cursor, double time)
+static const SmRow *
+peek_partial (SmCursor *cursor)
 {
   const SmRow *row;
-  bool born = false;
 
-  while ((row = sm_cursor_peek (cursor)) && row->time < time + CLOSEST_FRAMES &&
-      sweep->live->len <= 4 * SM_FILE_MAX_PARTIALS) {
-    born |= row->first;
-    g_array_append_vals (sweep->live, sm_cursor_next (cursor), 1);
+  while ((row = sm_cursor_peek (cursor)) && row->type != SM_ROW_PARTIAL)
+    sm_cursor_next (cursor);
+  return row;
+}
+
+static SmRow
+make_segment (const SmRow *from, const SmRow *to, guint64 track)
+{
+  const SmPartial *a = &from->partial, *b = &to->partial;
+
+  return (SmRow){ from->time, SM_DOWNMIX, SM_ROW_SEGMENT,
+    .segment = { track, to->time, { a->frequency, b->frequency },
+        { a->amplitude, b->amplitude }, { a->phase, b->phase } } };
+}
+
+/* In pieces of at most SM_LONGEST_HOP, which also bounds how far back a seek
+ * must look. */
+static void
+write_segment (SmTable *segments, const SmRow *whole, bool is_birth)
+{
+  const double span = whole->segment.end_time - whole->time;
+  const int n_pieces = (int) ceil (span / SM_LONGEST_HOP - 1e-6);
+  SmRow rest = *whole;
+
+  rest.is_birth = is_birth;
+  for (int i = 1; i < n_pieces; i++) {
+    const double time = whole->time + span * i / n_pieces;
+    const SmPartial cut = sm_segment_interpolate (whole, time);
+    SmRow piece = rest;
+
+    piece.segment.end_time = rest.time = time;
+    piece.segment.frequency[1] = rest.segment.frequency[0] = cut.frequency;
+    piece.segment.amplitude[1] = rest.segment.amplitude[0] = cut.amplitude;
+    piece.segment.phase[1] = rest.segment.phase[0] = cut.phase;
+    sm_table_append (segments, &piece, 1);
+    rest.is_birth = false;
   }
-  return born;
+  sm_table_append (segments, &rest, 1);
+}
+
+/* Writes the segments of the partial at the cursor, and integrates frequency
+ * where a phase is missing. The last breakpoint makes a segment of no length.
+ */
+static void
+write_partial (SmTable *segments, SmCursor *cursor, guint64 track,
+    bool has_phase, guint64 n_given, GError **failure)
+{
+  SmRow from = *sm_cursor_next (cursor);
+  bool is_birth = true;
+
+  if (!has_phase || isnan (from.partial.phase))
+    from.partial.phase = 0;
+  for (const SmRow *next; (next = peek_partial (cursor)) &&
+       next->partial.track == from.partial.track;) {
+    SmRow to = *sm_cursor_next (cursor);
+
+    if (!has_phase || isnan (to.partial.phase))
+      to.partial.phase = sm_wrap_phase (from.partial.phase +
+          G_PI * (from.partial.frequency + to.partial.frequency) *
+              (to.time - from.time));
+    if (to.time > from.time) {
+      const SmRow segment = make_segment (&from, &to, track);
+
+      write_segment (segments, &segment, is_birth);
+      sm_check_growth (segments, n_given, to.time, failure);
+      is_birth = false;
+    }
+    from = to;
+  }
+
+  const SmRow death = make_segment (&from, &from, track);
+  write_segment (segments, &death, is_birth);
 }
 
 SmTable *
-sm_breakpoints_to_frames (SmTable *breakpoints, GError **failure)
+sm_breakpoints_to_segments (SmTable *breakpoints, GError **failure)
 {
+  SmTable *segments = sm_table_new (failure);
+  const bool has_phase = sm_table_has_phase (breakpoints);
+
   sm_table_sort (breakpoints, order_by_track);
 
-  g_autoptr (SmTable) segments = make_segments (breakpoints, failure);
-  g_autoptr (GArray) live = g_array_new (FALSE, FALSE, sizeof (SmRow));
-  Sweep sweep = { sm_table_new (failure), live };
-  double before = -INFINITY;
-  bool ended = false;
+  SmCursor *cursor = sm_cursor_new (breakpoints);
+  for (guint64 track = 0; peek_partial (cursor); track++)
+    write_partial (segments, cursor, track, has_phase,
+        sm_table_get_length (breakpoints), failure);
+  sm_cursor_free (cursor);
 
+  /* First, because sorting needs room for a second copy. */
+  sm_table_free (breakpoints);
   sm_table_sort (segments, sm_row_order_in_time);
+  return segments;
+}
+
+/* The next segment, if it starts in time to share this frame. */
+static const SmRow *
+next_of_frame (SmCursor *cursor, double time)
+{
+  const SmRow *row = sm_cursor_peek (cursor);
+
+  return row && row->time < time + CLOSEST_FRAMES ? sm_cursor_next (cursor)
+                                                  : NULL;
+}
+
+static void
+write_placeholder (SmTable *frames, double time, guint64 track, bool sounds)
+{
+  const SmRow row = { time, SM_DOWNMIX, sounds ? SM_ROW_PARTIAL : SM_ROW_FRAME,
+    .partial.track = track };
+
+  sm_table_append (frames, &row, 1);
+}
+
+SmTable *
+sm_segments_to_frames (SmTable *segments, GError **failure)
+{
+  SmTable *frames = sm_table_new (failure);
   g_autoptr (SmCursor) cursor = sm_cursor_new (segments);
+  guint64 track = 0, n_alive = 0, n_deaths = 0;
+  double before = -INFINITY;
+
   for (const SmRow *row; (row = sm_cursor_peek (cursor));) {
     const double time = row->time;
     const bool far = time - before > LONGEST_FADE;
+    guint64 n_births = 0;
 
-    if (far && ended)
-      write_frame (&sweep, before + FADE, false);
-    if (gather (&sweep, cursor, time) && far)
-      write_frame (&sweep, time - FADE, false);
-    ended = write_frame (&sweep, time, true);
-    before = time;
+    if (far && n_deaths > 0)
+      write_placeholder (frames, before + FADE, track, n_alive > 0);
+    for (n_deaths = 0; (row = next_of_frame (cursor, time));) {
+      n_births += row->is_birth;
+      n_deaths += row->segment.end_time == row->time;
+    }
+    if (far && n_births > 0 && isfinite (before))
+      write_placeholder (frames, time - FADE, track, n_alive > 0);
+    track += n_alive == 0;
+    write_placeholder (frames, time, track, true);
 
-    sm_check_growth (
-        sweep.frames, sm_table_get_length (segments), time, failure);
-    if (!*failure && live->len > SM_FILE_MAX_PARTIALS)
+    if (!*failure && n_alive + n_births > SM_FILE_MAX_PARTIALS)
       g_set_error (failure, SM_ERROR, SM_ERROR_LIMIT,
           "The frame at %g s is past the limit of %d partials.", time,
           SM_FILE_MAX_PARTIALS);
+    n_alive += n_births - n_deaths;
+    before = time;
   }
-  return sweep.frames;
+  return frames;
+}
+
+struct SmInterpolator {
+  SmTable *segments;
+  SmCursor *cursor;
+  bool must_seek;
+  GArray *current; /* of SmRow: the segments that reach past the last frame */
+};
+
+SmInterpolator *
+sm_interpolator_new (SmTable *segments)
+{
+  SmInterpolator *self = g_new (SmInterpolator, 1);
+
+  *self = (SmInterpolator){ segments, sm_cursor_new (segments), true,
+    g_array_new (FALSE, FALSE, sizeof (SmRow)) };
+  return self;
+}
+
+void
+sm_interpolator_free (SmInterpolator *self)
+{
+  if (!self)
+    return;
+  sm_cursor_free (self->cursor);
+  g_array_unref (self->current);
+  g_free (self);
+}
+
+void
+sm_interpolator_reset (SmInterpolator *self)
+{
+  self->must_seek = true;
+}
+
+/* Adds the segment's partial if it is in the frame, as a birth just after it is
+ * too. Returns whether a later frame may need the segment. */
+static bool
+interpolate (const SmRow *row, double time, GArray *partials)
+{
+  const double end_time = row->segment.end_time;
+
+  if (row->time > time ? row->is_birth : row->time == time || time < end_time) {
+    const SmPartial partial = sm_segment_interpolate (row, time);
+    g_array_append_val (partials, partial);
+  }
+  return end_time >= time + CLOSEST_FRAMES;
+}
+
+void
+sm_interpolator_fill (SmInterpolator *self, double time, GArray *partials)
+{
+  SmRow *const current = (gpointer) self->current->data;
+  guint n_kept = 0;
+
+  g_array_set_size (partials, 0);
+  if (self->must_seek) {
+    g_array_set_size (self->current, 0);
+    sm_cursor_seek (self->cursor,
+        sm_table_find (self->segments, time - 1.01 * SM_LONGEST_HOP));
+    self->must_seek = false;
+  }
+  for (guint i = 0; i < self->current->len; i++)
+    if (interpolate (&current[i], time, partials))
+      current[n_kept++] = current[i];
+  g_array_set_size (self->current, n_kept);
+  for (const SmRow *row; (row = next_of_frame (self->cursor, time));)
+    if (interpolate (row, time, partials))
+      g_array_append_vals (self->current, row, 1);
+  sm_partials_sort_by_frequency (partials);
 }

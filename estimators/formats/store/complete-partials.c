@@ -2,10 +2,8 @@
 #include "formats/store/complete.h"
 
 #include "dsp/maths.h"
+#include "formats/store/breakpoints.h"
 #include "formats/store/frame-rows.h"
-
-/* Seconds. An element downstream waits this long for the next frame. */
-#define LONGEST_HOP 1.0
 
 /* One channel's frames: the one in hand, and the one before it. Their partials
  * are in order of track, except while they are written. */
@@ -28,6 +26,12 @@ compare_frequencies (gconstpointer a, gconstpointer b)
   const SmPartial *x = a, *y = b;
 
   return (x->frequency > y->frequency) - (x->frequency < y->frequency);
+}
+
+void
+sm_partials_sort_by_frequency (GArray *partials)
+{
+  g_array_sort (partials, compare_frequencies);
 }
 
 /* Of the rows that share a track, the first stays. */
@@ -129,7 +133,7 @@ write_between (const FramePair *pair, double from, double time, SmTable *table)
     i += is_old;
     k += is_new;
   }
-  g_array_sort (buffer->records, compare_frequencies);
+  sm_partials_sort_by_frequency (buffer->records);
   sm_frame_buffer_write (buffer, table);
 }
 
@@ -140,7 +144,7 @@ write_current (FramePair *pair, SmTable *table)
 
   g_array_set_size (pair->before, 0);
   g_array_append_vals (pair->before, partials->data, partials->len);
-  g_array_sort (partials, compare_frequencies);
+  sm_partials_sort_by_frequency (partials);
   sm_frame_buffer_write (pair->now, table);
 }
 
@@ -156,7 +160,7 @@ typedef struct {
 static double
 write_steps (const Completion *self, double from, double to)
 {
-  const int n_steps = (int) ceil ((to - from) / LONGEST_HOP - 1e-6);
+  const int n_steps = (int) ceil ((to - from) / SM_LONGEST_HOP - 1e-6);
   const double step = (to - from) / MAX (n_steps, 1);
 
   for (int i = 1; i < n_steps && !*self->failure; i++) {

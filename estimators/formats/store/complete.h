@@ -28,16 +28,8 @@ bool sm_table_has_phase (SmTable *table);
 /* stated_hop is what the file says, or 0. */
 SmTiming sm_timing_measure (SmTable *table, double stated_hop);
 
-/* A segment's partial at a time within it, or just before it. */
-SmPartial sm_segment_interpolate (const SmRow *row, double time);
-
-/* Fails if interpolation has made `made` too long for n_given rows. */
-void sm_check_growth (
-    const SmTable *made, guint64 n_given, double time, GError **failure);
-
-/* Makes frames of partials that each have breakpoints at their own times. This
- * one takes its rows in any order, and sorts them. */
-SmTable *sm_breakpoints_to_frames (SmTable *breakpoints, GError **failure);
+/* Of SmPartial. Those of equal frequency keep their order. */
+void sm_partials_sort_by_frequency (GArray *partials);
 
 /* Gives every channel a frame at each instant, with a phase for each partial,
  * and puts empty frames at the edges of rests. Unless `longest` is NULL, it

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "formats/store/contents.h"
 
+#include "formats/store/breakpoints.h"
 #include "formats/store/complete.h"
+#include "formats/store/frame-rows.h"
 
 static void
 replace (SmTable **table, SmTable *with)
@@ -63,8 +65,10 @@ sm_contents_complete (SmContents *contents, SmInput *in)
     SmTable **table = &contents->frames[kind];
 
     *table = g_steal_pointer (&in->tables[kind]);
-    if (kind == SM_FRAME_PARTIALS && in->unaligned)
-      replace (table, sm_breakpoints_to_frames (*table, failure));
+    if (kind == SM_FRAME_PARTIALS && in->unaligned) {
+      contents->segments = sm_breakpoints_to_segments (*table, failure);
+      *table = sm_segments_to_frames (contents->segments, failure);
+    }
     sm_table_sort (*table, sm_row_order_in_time);
     timings[kind] = sm_timing_measure (*table, in->hop[kind]);
     info->holds[kind] = in->holds[kind];
@@ -95,5 +99,70 @@ sm_contents_clear (SmContents *contents)
 {
   sm_table_free (contents->frames[SM_FRAME_PARTIALS]);
   sm_table_free (contents->frames[SM_FRAME_PITCH]);
+  sm_table_free (contents->segments);
   sm_table_free (contents->tones);
+}
+
+struct SmFrameCursor {
+  SmTable *table;
+  SmCursor *rows;
+  SmInterpolator *interpolator; /* if the table has placeholders */
+  SmFrameBuffer *buffer;
+  GError **failure;
+};
+
+SmFrameCursor *
+sm_frame_cursor_new (const SmContents *contents, SmTable *table)
+{
+  SmFrameCursor *self = g_new0 (SmFrameCursor, 1);
+  const bool is_pitch = table == contents->frames[SM_FRAME_PITCH];
+
+  self->table = table;
+  self->rows = sm_cursor_new (table);
+  if (contents->segments && table == contents->frames[SM_FRAME_PARTIALS])
+    self->interpolator = sm_interpolator_new (contents->segments);
+  self->buffer =
+      sm_frame_buffer_new (is_pitch ? SM_FRAME_PITCH : SM_FRAME_PARTIALS);
+  self->failure = contents->failure;
+  return self;
+}
+
+void
+sm_frame_cursor_free (SmFrameCursor *self)
+{
+  if (!self)
+    return;
+  sm_cursor_free (self->rows);
+  sm_interpolator_free (self->interpolator);
+  sm_frame_buffer_free (self->buffer);
+  g_free (self);
+}
+
+void
+sm_frame_cursor_seek (SmFrameCursor *self, double time)
+{
+  sm_cursor_seek (self->rows, sm_table_find (self->table, time));
+  if (self->interpolator)
+    sm_interpolator_reset (self->interpolator);
+}
+
+double
+sm_frame_cursor_peek_time (SmFrameCursor *self)
+{
+  const SmRow *row = sm_cursor_peek (self->rows);
+
+  return row ? row->time : INFINITY;
+}
+
+SmFrameBuffer *
+sm_frame_cursor_next (SmFrameCursor *self, bool *is_fade)
+{
+  const SmRow *row = sm_cursor_peek (self->rows);
+  SmFrameBuffer *buffer = self->buffer;
+
+  *is_fade = sm_frame_buffer_read (
+      buffer, self->rows, row->time, row->channel, self->failure);
+  if (self->interpolator && buffer->records->len > 0)
+    sm_interpolator_fill (self->interpolator, buffer->time, buffer->records);
+  return buffer;
 }

@@ -24,9 +24,9 @@ typedef struct {
 typedef struct {
   double time;
   gint32 channel;
-  guint8 type; /* SmRowType */
-  guint8 kind; /* SmFrameKind, until the row is in the table of that kind */
-  bool first;  /* a segment that starts its partial */
+  guint8 type;   /* SmRowType */
+  guint8 kind;   /* SmFrameKind, until the row is in the table of that kind */
+  bool is_birth; /* a segment that starts its partial */
   union {
     SmPartial partial;
     SmPathPoint point;
