@@ -16,6 +16,7 @@ sinemodel_sources += files(
   'pitchtier/pitchtier-write.c',
   'player.c',
   'reader.c',
+  'sdif/sdif-chords.c',
   'sdif/sdif-extras.c',
   'sdif/sdif-parse.c',
   'sdif/sdif-read.c',

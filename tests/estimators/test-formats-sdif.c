@@ -200,6 +200,75 @@ test_index_reused (void)
   g_string_free (sdif, TRUE);
 }
 
+/* Without a frequency, the marker is an end. */
+static void
+put_marker (GString *sdif, double time, double id, double frequency)
+{
+  put_frame (sdif, "1MRK", time, 0, frequency > 0 ? 2 : 1);
+  put_matrix (sdif, frequency > 0 ? "1BEG" : "1END", FLOAT32, 1, 1, &id);
+  if (frequency > 0)
+    put_matrix (
+        sdif, "1TRC", FLOAT32, 1, 4, (double[]){ id, frequency, 0.25, 0 });
+}
+
+/* Two overlap, an id comes back after a rest, and one partial never ends. */
+static void
+test_chord_sequence (void)
+{
+  static const struct {
+    double start, end, frequency;
+  } notes[] = { { 0.1, 2.6, 440 }, { 0.5, 0.8, 660 }, { 3, 3.5, 550 },
+    { 3.2, 3.5, 330 } };
+  GString *sdif = new_sdif ();
+
+  put_marker (sdif, 0.1, 1, 440);
+  put_marker (sdif, 0.5, 2, 660);
+  put_marker (sdif, 0.8, 2, 0);
+  put_marker (sdif, 2.6, 1, 0);
+  put_marker (sdif, 3, 1, 550);
+  put_marker (sdif, 3.2, 7, 330);
+  put_marker (sdif, 3.5, 1, 0);
+
+  g_autoptr (File) file = read_file (sdif->str, sdif->len);
+  gsize n;
+  g_autofree float *played = play_file (file, RATE, &n);
+  g_assert_cmpfloat (file->info->duration, >=, 3.5);
+  for (gsize k = 0; k < 3.5 * RATE; k++) {
+    const double t = (double) k / RATE;
+    double wanted = 0;
+    bool fades = false;
+
+    for (guint i = 0; i < G_N_ELEMENTS (notes); i++) {
+      const double outside = MAX (notes[i].start - t, t - notes[i].end);
+
+      fades |= outside > 0 && outside < 0.011;
+      if (outside <= 0)
+        wanted +=
+            0.25 * cos (2 * G_PI * notes[i].frequency * (t - notes[i].start));
+    }
+    if (!fades)
+      assert_near (played[k], wanted, 1e-3);
+  }
+  g_string_free (sdif, TRUE);
+}
+
+/* They have the same matrices as a chord sequence, and ids of their own. */
+static void
+test_transient_markers (void)
+{
+  const Chirp chirp = { 440, 1, 0, 0 };
+  GString *sdif = new_sdif ();
+
+  for (int k = 0; k <= 20; k++) {
+    put_row (sdif, "1TRC", k * 0.01, 0, 3, (double[]){ 1, 440, 1 });
+    put_frame (sdif, "1MRK", k * 0.01, 0, 1);
+    put_matrix (
+        sdif, k % 2 ? "1END" : "1BEG", FLOAT32, 1, k > 5, (double[]){ 1 });
+  }
+  check_sound (sdif, &chirp, 1, 0.2);
+  g_string_free (sdif, TRUE);
+}
+
 static void
 test_pitch (void)
 {
@@ -275,6 +344,8 @@ main (int argc, char **argv)
   g_test_add_func ("/sdif/streams", test_streams);
   g_test_add_func ("/sdif/rbep", test_rbep);
   g_test_add_func ("/sdif/index-reused", test_index_reused);
+  g_test_add_func ("/sdif/chord-sequence", test_chord_sequence);
+  g_test_add_func ("/sdif/transient-markers", test_transient_markers);
   g_test_add_func ("/sdif/pitch", test_pitch);
   g_test_add_func ("/sdif/refusals", test_refusals);
   return g_test_run ();

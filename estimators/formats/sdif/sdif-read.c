@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The meaning of SDIF's standard matrices: 1TRC, 1HRM, RBEP, 1FQ0 and 1NVT. */
+/* The meaning of SDIF's standard matrices: 1TRC, 1HRM, RBEP, 1FQ0 and 1NVT,
+ * and the markers 1BEG and 1END. */
 #include <string.h>
 
 #include "formats/fields.h"
 #include "formats/formats.h"
 #include "formats/text/number.h"
 #include "formats/numbering.h"
+#include "formats/sdif/sdif-chords.h"
 #include "formats/sdif/sdif-extras.h"
 
 #define MAX_STREAMS 1024
@@ -43,6 +45,8 @@ typedef struct {
   GArray *partials, *pitches;
 
   SmSdifExtras *extras;
+  SmSdifChords *chords;
+  double last_time;
   char last_signature[5]; /* to name, if no frame can be played */
 } State;
 
@@ -137,6 +141,12 @@ read_tracks (SmInput *in, const SmSdifFrame *frame, const SmSdifMatrix *matrix)
 {
   State *state = in->state;
 
+  if (is (frame->signature, "1MRK")) {
+    for (guint row = 0; row < matrix->rows; row++)
+      sm_sdif_chords_set (state->chords, in, frame,
+          sm_sdif_matrix_get (matrix, row, 0, 0), get_partial (matrix, row));
+    return;
+  }
   state->has[SM_FRAME_PARTIALS] = true;
   if (!sm_input_check_count (in, "number of partials",
           state->partials->len + matrix->rows, SM_FILE_MAX_PARTIALS))
@@ -144,6 +154,21 @@ read_tracks (SmInput *in, const SmSdifFrame *frame, const SmSdifMatrix *matrix)
   for (guint row = 0; row < matrix->rows; row++) {
     const SmPartial partial = get_partial (matrix, row);
     g_array_append_val (state->partials, partial);
+  }
+}
+
+static void
+read_markers (SmInput *in, const SmSdifFrame *frame, const SmSdifMatrix *matrix)
+{
+  const State *state = in->state;
+
+  for (guint row = 0; row < matrix->rows; row++) {
+    const double id = sm_sdif_matrix_get (matrix, row, 0, 0);
+
+    if (is (matrix->signature, "1BEG"))
+      sm_sdif_chords_begin (state->chords, in, frame, id);
+    else
+      sm_sdif_chords_end (state->chords, in, frame, id);
   }
 }
 
@@ -217,6 +242,8 @@ static const MatrixType matrix_types[] = {
   { "1TRC", read_tracks, SM_FILE_MAX_PARTIALS, 2 },
   { "1HRM", read_tracks, SM_FILE_MAX_PARTIALS, 2 },
   { "RBEP", read_breakpoints, SM_FILE_MAX_PARTIALS, 2 },
+  { "1BEG", read_markers, SM_FILE_MAX_PARTIALS, 1 },
+  { "1END", read_markers, SM_FILE_MAX_PARTIALS, 1 },
   { "1FQ0", read_pitches, SM_FILE_MAX_VOICES, 1 },
   { "1NVT", read_names },
   { SM_SDIF_SLOPES, read_extras, SM_FILE_MAX_PARTIALS, 4, true },
@@ -247,9 +274,13 @@ wants (SmInput *in, const SmSdifMatrix *matrix)
     return false;
   if (type->min_columns == 0)
     return (matrix->type & 0xff) == 1;
-  if (matrix->rows > 0 &&
-      (!sm_sdif_matrix_is_numeric (matrix) ||
-          matrix->columns < type->min_columns))
+
+  const bool has_numbers = sm_sdif_matrix_is_numeric (matrix) &&
+      matrix->columns >= type->min_columns;
+  /* The markers of transients need no ids. */
+  if (type->read == read_markers && !has_numbers)
+    return false;
+  if (matrix->rows > 0 && !has_numbers)
     return sm_input_fail (in, SM_ERROR_FORMAT,
         "a %s matrix needs at least %u columns of numbers, not %u of type "
         "0x%04x",
@@ -352,6 +383,8 @@ end_frame (SmInput *in, const SmSdifFrame *frame)
     add_pitches (in, frame);
   if (frame->time >= 0)
     memcpy (state->last_signature, frame->signature, 4);
+  if (fabs (frame->time) <= SM_FILE_MAX_SECONDS)
+    state->last_time = MAX (state->last_time, frame->time);
   sm_input_commit (in);
 
   state->has[SM_FRAME_PARTIALS] = state->has[SM_FRAME_PITCH] = false;
@@ -375,6 +408,7 @@ read_bytes (SmInput *in, const guint8 *data, gsize size)
     state->partials = g_array_new (FALSE, FALSE, sizeof (SmPartial));
     state->pitches = g_array_new (FALSE, FALSE, sizeof (SmPitch));
     state->extras = sm_sdif_extras_new ();
+    state->chords = sm_sdif_chords_new ();
   }
   sm_sdif_parser_push (state->parser, data, size);
 }
@@ -384,6 +418,9 @@ finish (SmInput *in)
 {
   const State *state = in->state;
 
+  /* Rows that are not committed are of a frame that is cut off. */
+  g_array_set_size (in->rows, 0);
+  sm_sdif_chords_finish (state->chords, in, state->last_time);
   sm_sdif_parser_finish (state->parser);
   if (state->has_private_frames && !state->has_end)
     sm_input_fail_cut (in, "the frame that ends it is missing");
@@ -408,6 +445,7 @@ clear (SmInput *in)
   g_array_unref (state->partials);
   g_array_unref (state->pitches);
   sm_sdif_extras_free (state->extras);
+  sm_sdif_chords_free (state->chords);
 }
 
 const SmDecoder sm_sdif_decoder = {
