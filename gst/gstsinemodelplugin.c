@@ -1,11 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "config.h"
 
+#include <gst/sinemodel/gstsinemeta.h>
+
 #include "gstsineelements.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
+  /* A source such as unixfdsrc drops the metas that it cannot look up. */
+  gst_sine_meta_register ();
+
   gboolean ok = GST_TYPE_FIND_REGISTER (sinemodel, plugin);
 
   ok &= GST_ELEMENT_REGISTER (sinepartials, plugin);

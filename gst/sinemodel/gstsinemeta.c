@@ -3,6 +3,8 @@
 
 #include <gst/audio/audio.h>
 
+#include "gstsinemetatext.h"
+
 /* A packed record of the "frames" field. */
 typedef struct {
   guint64 timestamp, serial;
@@ -35,17 +37,38 @@ struct GstSineMetaBuilder {
 static gboolean transform_meta (GstBuffer *destination, GstCustomMeta *meta,
     GstBuffer *source, GQuark type, gpointer data, gpointer user_data);
 
-static void
-register_metas (void)
+#if GST_CHECK_VERSION(1, 24, 0)
+/* GStreamer's own deserialiser of custom metas reads this. */
+static gboolean
+serialize_meta (
+    const GstMeta *meta, GstByteArrayInterface *data, guint8 *version)
+{
+  g_autofree gchar *text = gst_sine_meta_structure_to_text (
+      gst_custom_meta_get_structure ((GstCustomMeta *) meta));
+
+  return gst_byte_array_interface_append_data (
+      data, (const guint8 *) text, strlen (text) + 1);
+}
+#endif
+
+void
+gst_sine_meta_register (void)
 {
   /* Any further tag would make converters drop the meta. */
   static const gchar *tags[] = { GST_META_TAG_AUDIO_STR, NULL };
   static gsize registered;
 
   if (g_once_init_enter (&registered)) {
-    for (guint kind = 0; kind < G_N_ELEMENTS (kinds); kind++)
-      gst_meta_register_custom (kinds[kind].name, tags, transform_meta,
-          (gpointer) &kinds[kind], NULL);
+    for (guint kind = 0; kind < G_N_ELEMENTS (kinds); kind++) {
+      G_GNUC_UNUSED const GstMetaInfo *info =
+          gst_meta_register_custom (kinds[kind].name, tags, transform_meta,
+              (gpointer) &kinds[kind], NULL);
+#if GST_CHECK_VERSION(1, 24, 0)
+      /* Registering a custom meta takes no serialiser. */
+      if (info)
+        ((GstMetaInfo *) info)->serialize_func = serialize_meta;
+#endif
+    }
     g_once_init_leave (&registered, 1);
   }
 }
@@ -53,7 +76,7 @@ register_metas (void)
 static GstCustomMeta *
 get_meta (GstBuffer *buffer, SmFrameKind kind)
 {
-  register_metas ();
+  gst_sine_meta_register ();
   return gst_buffer_get_custom_meta (buffer, kinds[kind].name);
 }
 
@@ -226,11 +249,14 @@ gst_sine_meta_builder_attach (GstSineMetaBuilder *self, GstBuffer *buffer)
         s, "points", "point-stride", sizeof (SmPathPoint), self->points);
 }
 
-static gboolean
-copy_field (GQuark field, const GValue *value, gpointer structure)
+static void
+copy_fields (const GstStructure *from, GstStructure *to)
 {
-  gst_structure_id_set_value (structure, field, value);
-  return TRUE;
+  for (gint i = 0; i < gst_structure_n_fields (from); i++) {
+    const gchar *name = gst_structure_nth_field_name (from, i);
+
+    gst_structure_set_value (to, name, gst_structure_get_value (from, name));
+  }
 }
 
 static void
@@ -269,7 +295,7 @@ transform_meta (GstBuffer *destination, GstCustomMeta *meta, GstBuffer *source,
     return FALSE;
   if (!gst_sine_meta_iter_init (&had, destination, kind - kinds)) {
     GstCustomMeta *copy = gst_buffer_add_custom_meta (destination, kind->name);
-    gst_structure_foreach (gst_custom_meta_get_structure (meta), copy_field,
+    copy_fields (gst_custom_meta_get_structure (meta),
         gst_custom_meta_get_structure (copy));
   } else if (gst_sine_meta_iter_init (&added, source, kind - kinds) &&
       added.n_frames > 0) {
@@ -299,9 +325,10 @@ gst_buffer_trim_sine_metas (
     if (!gst_sine_meta_iter_init (&iter, buffer, kind) || iter.n_frames == 0)
       continue;
 
-    const FrameRecord *records = iter.frames;
-    if (records[0].timestamp >= from &&
-        records[iter.n_frames - 1].timestamp < to)
+    /* In reverse playback the first frame is the latest. */
+    const FrameRecord *first = iter.frames, *last = first + iter.n_frames - 1;
+    if (MIN (first->timestamp, last->timestamp) >= from &&
+        MAX (first->timestamp, last->timestamp) < to)
       continue;
 
     GstSineMetaBuilder *builder = gst_sine_meta_builder_new (kind, &iter.info);

@@ -34,6 +34,16 @@ G_BEGIN_DECLS
 #define GST_SINE_META_VERSION 1
 
 /**
+ * gst_sine_meta_register:
+ *
+ * Registers both kinds of meta, so that they can be received from another
+ * process. Loading the plugin does this, as does reading a buffer's frames.
+ *
+ * Since: 0.2
+ */
+SM_API void gst_sine_meta_register (void);
+
+/**
  * GstSineFrame:
  * @timestamp: of the window's centre, on the scale of the buffers' timestamps
  * @serial: rises with every frame, through seeks too

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The metas on their way through other elements, and their accessors. */
 #include <gst/base/gstadapter.h>
+#include <gst/sinemodel/gstsinemetatext.h>
 
 #include "support/subjects.h"
 
@@ -240,6 +241,28 @@ GST_START_TEST (test_a_malformed_meta_has_no_frames)
 }
 GST_END_TEST;
 
+/* unixfdsink and unixfdsrc, of GStreamer 1.24, send a custom meta as its name
+ * and its structure's text. */
+GST_START_TEST (test_metas_can_come_from_another_process)
+{
+  gst_object_unref (gst_element_factory_make ("sinesynth", NULL));
+  fail_unless (gst_meta_get_info (GST_SINE_PARTIALS_META_NAME));
+  fail_unless (gst_meta_get_info (GST_SINE_PITCH_META_NAME));
+
+  g_autoptr (Rig) rig = run (PARTIALS, 20);
+  for (guint i = 0; i < 4; i++) {
+    const GstStructure *sent =
+        gst_custom_meta_get_structure (gst_buffer_get_custom_meta (
+            rig->buffers->pdata[i], GST_SINE_PARTIALS_META_NAME));
+    g_autofree gchar *text = gst_sine_meta_structure_to_text (sent);
+    g_autoptr (GstStructure) received = gst_structure_new_from_string (text);
+
+    fail_unless (
+        received && gst_structure_is_equal (sent, received), "%s", text);
+  }
+}
+GST_END_TEST;
+
 static Suite *
 metas_suite (void)
 {
@@ -255,6 +278,7 @@ metas_suite (void)
   tcase_add_loop_test (tc, test_foreign_metas_pass, 0, N_SUBJECTS);
   tcase_add_test (tc, test_merging_trimming_and_removing);
   tcase_add_test (tc, test_a_malformed_meta_has_no_frames);
+  tcase_add_test (tc, test_metas_can_come_from_another_process);
   return suite;
 }
 
