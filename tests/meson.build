@@ -10,6 +10,7 @@ library_tests = [
   'estimators/test-dsp',
   'estimators/test-enhancer-kernels',
   'estimators/test-enhancer',
+  'estimators/test-fft',
   'estimators/test-fit',
   'estimators/test-formats-midi',
   'estimators/test-formats-released',
@@ -115,6 +116,21 @@ foreach path : library_tests
     timeout: 600,
   )
 endforeach
+
+# Linked first, FFTW's OpenMP build takes the place of its threads library.
+fftw_omp_dep = cc.find_library('fftw3f_omp', required: false)
+if fftw_omp_dep.found()
+  test('estimators-fft-openmp',
+    executable('estimators-fft-openmp', 'estimators/test-fft.c',
+      link_with: support,
+      dependencies: [fftw_omp_dep, sinemodel_internal_dep],
+    ),
+    env: test_env,
+    protocol: 'tap',
+    suite: 'estimators',
+    timeout: 600,
+  )
+endif
 
 foreach path : element_tests
   name = path.replace('/test-', '-')

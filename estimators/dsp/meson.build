@@ -15,6 +15,9 @@ sinemodel_sources += files(
   'stft.c',
   'window.c',
 )
+if cc.has_function('fftwf_planner_nthreads', dependencies: fftw_deps) # since FFTW 3.3.9
+  fftw_deps += declare_dependency(compile_args: '-DHAVE_FFTWF_PLANNER_NTHREADS')
+endif
 kernel_sources += files(
   'sample-kernels.c',
   'spectrum-kernels.c',

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Assignment, the solver, and FFT planning from several threads. */
+/* Assignment, the solver, and the containers. */
 #include <string.h>
 
 #include "dsp/assignment.h"
-#include "dsp/fft.h"
+#include "dsp/fifo.h"
+#include "dsp/frame-buffer.h"
+#include "dsp/ring.h"
 #include "dsp/solver.h"
 #include "support/signals.h"
 
@@ -77,20 +79,12 @@ check_solver (int n, GRand *random)
 }
 
 static gpointer
-solve_and_plan (gpointer seed)
+solve_many (gpointer seed)
 {
   g_autoptr (GRand) random = g_rand_new_with_seed (GPOINTER_TO_UINT (seed));
 
-  for (int trial = 0; trial < 40; trial++) {
-    int size = g_rand_int_range (random, 16, 600);
-    SmFft *fft = sm_fft_new (size);
-
-    fft->time[1] = 1;
-    sm_fft_forward (fft);
-    assert_near (cargf (fft->spectrum[3]), -3 * 2 * G_PI / size, 1e-5);
-    sm_fft_free (fft);
+  for (int trial = 0; trial < 40; trial++)
     check_solver (g_rand_int_range (random, 1, 70), random);
-  }
   return NULL;
 }
 
@@ -100,7 +94,7 @@ test_threads (void)
   GThread *threads[4];
 
   for (guint i = 0; i < G_N_ELEMENTS (threads); i++)
-    threads[i] = g_thread_new (NULL, solve_and_plan, GUINT_TO_POINTER (i + 1));
+    threads[i] = g_thread_new (NULL, solve_many, GUINT_TO_POINTER (i + 1));
   for (guint i = 0; i < G_N_ELEMENTS (threads); i++)
     g_thread_join (threads[i]);
 }
@@ -115,12 +109,80 @@ test_singular_is_refused (void)
   g_assert_false (sm_solve_symmetric ((double[]){ NAN, 0, 0, 1 }, 2, side, 1));
 }
 
+static void
+test_ring (void)
+{
+  SmRing ring;
+
+  sm_ring_init (&ring, sizeof (int), 3);
+  for (int i = 0; i < 5; i++)
+    *(int *) sm_ring_push (&ring) = i;
+  g_assert_cmpint (sm_ring_get_length (&ring), ==, 3);
+  g_assert_null (sm_ring_get (&ring, 1));
+  g_assert_null (sm_ring_get (&ring, 5));
+  g_assert_cmpint (*(int *) sm_ring_get (&ring, 4), ==, 4);
+  g_assert_cmpint (*(int *) sm_ring_pop (&ring), ==, 2);
+  g_assert_null (sm_ring_get (&ring, 2));
+  sm_ring_clear (&ring);
+}
+
+static void
+test_fifo (void)
+{
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  SmFifo fifo;
+
+  sm_fifo_init (&fifo, sizeof (gint64), 0);
+  sm_fifo_reset (&fifo, -7);
+  for (int trial = 0; trial < 1000; trial++) {
+    const int n = g_rand_int_range (random, 0, 50);
+    gint64 *added = sm_fifo_extend (&fifo, n);
+
+    for (int i = 0; i < n; i++)
+      added[i] += fifo.end - n + i;
+    sm_fifo_release (&fifo, fifo.end - g_rand_int_range (random, -5, 100));
+
+    const gint64 *held = sm_fifo_at (&fifo, fifo.first);
+    for (gint64 number = fifo.first; number < fifo.end; number++)
+      g_assert_cmpint (*held++, ==, number);
+  }
+  g_assert_cmpuint (fifo.capacity, <=, 300); /* twice the most that it held */
+  sm_fifo_clear (&fifo);
+}
+
+static void
+test_frame_queue (void)
+{
+  SmPartial partials[] = { { .track = 1 }, { .track = 2 } };
+  const SmPitch pitch = { .frequency = 440 };
+  SmFrameQueue queue = { 0 };
+
+  SmFrameBuffer *first = sm_frame_queue_push (
+      &queue, &(SmFrame){ .time = 3, .n_partials = 2, .partials = partials });
+  partials[1].track = 9;
+  g_assert_cmpuint (sm_frame_buffer_view (first)->partials[1].track, ==, 2);
+  g_assert_cmpfloat (sm_frame_queue_peek (&queue, 0)->time, ==, 3);
+  sm_frame_queue_pop (&queue);
+  g_assert_null (sm_frame_queue_peek (&queue, 0));
+
+  SmFrameBuffer *second = sm_frame_queue_push (
+      &queue, &(SmFrame){ SM_FRAME_PITCH, .n_pitches = 1, .pitches = &pitch });
+  g_assert_true (second == first);
+  g_assert_cmpuint (sm_frame_buffer_view (second)->n_partials, ==, 0);
+  g_assert_cmpfloat (
+      sm_frame_buffer_view (second)->pitches[0].frequency, ==, 440);
+  sm_frame_queue_clear (&queue);
+}
+
 int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/dsp/assignment-is-optimal", test_assignment_is_optimal);
-  g_test_add_func ("/dsp/solvers-and-plans-on-threads", test_threads);
+  g_test_add_func ("/dsp/solvers-on-threads", test_threads);
   g_test_add_func ("/dsp/singular-is-refused", test_singular_is_refused);
+  g_test_add_func ("/dsp/ring", test_ring);
+  g_test_add_func ("/dsp/fifo", test_fifo);
+  g_test_add_func ("/dsp/frame-queue", test_frame_queue);
   return g_test_run ();
 }

@@ -135,9 +135,11 @@ measure_in_noise (double snr_db)
   return measure (&config, &(Signal){ 5, 5.3, 5.2, NULL, 0, snr_db }, TRIALS);
 }
 
-/* Figures 7 and 8, with his ratios read as each sinusoid's. The limits of
- * frequency and amplitude are his; his phases, 0.06 and 0.09 rad, are under the
- * Cramér-Rao bound. */
+/* Figures 7 and 8, with his ratios read as each sinusoid's. He reports 0.15
+ * bin, 1.05 dB and 0.06 rad at 3 dB, and 0.28 bin, 1.19 dB and 0.09 rad at 0
+ * dB. Of the limits here only 1.19 dB is his. Ours are tighter for the
+ * frequencies and the other amplitude, and looser for the phases, where his
+ * figures are under the Cramér-Rao bound. */
 static void
 test_noise_per_sinusoid (void)
 {

@@ -5,11 +5,11 @@
 
 #include "dsp/maths.h"
 
-/* Chosen. A valley is a border only if it is under this share of both its
- * peaks. */
+/* From the paper: a valley is a border only if it is under this share of both
+ * its peaks. */
 #define BORDER 0.45f
-/* Widths are measured no deeper than this share of the peak. Further down,
- * noise and sidelobes decide them. */
+/* Chosen. Widths are measured no deeper than this share of the peak. Further
+ * down, noise and sidelobes decide them. */
 #define DEEPEST 0.1f
 
 /* The highest bin from `from` on, before the first fall to a border. */

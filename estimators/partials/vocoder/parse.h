@@ -5,7 +5,7 @@
 
 #include "dsp/window.h"
 
-/* Chosen. Widths, as multiples of a steady sinusoid's. */
+/* From the paper: widths, as multiples of a steady sinusoid's. */
 #define SM_VOCODER_SPURIOUS_BELOW 0.7f
 #define SM_VOCODER_MOVING_ABOVE 1.05f
 
