@@ -2,9 +2,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Times the elements beside their peers, in turns, and prints ratios of CPU time.
 
-Run it inside `meson devenv`. It needs aubio-tools, praat and sox from Debian, and
-loristrck and soundfile from PyPI. The recordings are joined, and repeated or cut
-to the length asked for.
+Run it with GST_PLUGIN_PATH=BUILD/gst. It needs aubio-tools, praat and sox from
+Debian, and loristrck and soundfile from PyPI. The recordings are joined, and repeated
+or cut to the length asked for.
 """
 
 import argparse
