@@ -15,6 +15,7 @@ library_tests = [
   'estimators/test-formats-midi',
   'estimators/test-formats-released',
   'estimators/test-formats-sdif',
+  'estimators/test-formats-tables',
   'estimators/test-formats-text',
   'estimators/test-formats',
   'estimators/test-joint',

@@ -8,9 +8,6 @@
 #define MAX_SLOPE 1e30
 #define MAX_TAGS 256
 
-/* Lower than any pitch, and higher than a confidence or an amplitude. */
-#define MIN_PITCH 4
-
 static void G_GNUC_PRINTF (3, 0) set_failure (
     SmInput *in, SmError code, const char *format, va_list arguments)
 {
@@ -189,11 +186,13 @@ sm_input_add_pitch (SmInput *in, SmPitch pitch)
   /* Other programs mark unvoiced frames with NaN or a negative guess. */
   if (!(pitch.frequency > 0))
     pitch.frequency = 0;
-  else if (pitch.frequency < MIN_PITCH)
+  else if (pitch.frequency < SM_LOWEST_PITCH)
     sm_input_fail (in, SM_ERROR_FORMAT,
-        "%g is too low for a pitch in hertz; a column of something else needs "
+        "%g is too low for a pitch in hertz; convert semitones to hertz, and "
+        "for a column of something else add "
         "a header line that names the columns",
         pitch.frequency);
+  in->highest_pitch = MAX (in->highest_pitch, pitch.frequency);
   check_size (in, "frequency", pitch.frequency, SM_FILE_MAX_FREQUENCY);
   check_size (in, "slope", pitch.slope, MAX_SLOPE);
   check_size (in, "confidence", pitch.confidence, G_MAXDOUBLE);

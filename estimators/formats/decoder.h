@@ -8,6 +8,9 @@
 #include "formats/limits.h"
 #include "formats/store/table.h"
 
+/* Hertz. Lower than any pitch, and higher than a confidence or an amplitude. */
+#define SM_LOWEST_PITCH 4
+
 /* What a file leaves out, for the reader to fill in. */
 #define SM_UNKNOWN_VOICE G_MAXUINT64
 #define SM_UNKNOWN_NOTE G_MININT32
@@ -34,6 +37,8 @@ typedef struct {
   bool lacks_line_break; /* the line is the last, and may be cut short */
   bool line_goes_on;     /* see SmDecoder.takes_part */
 
+  /* The lines of the file's start, from the format's first. Ends with NULL. */
+  GStrv preview;
   SmCommas commas;
   bool mark_is_sure[2], mark_is_doubtful[2]; /* a point, and a comma */
 
@@ -43,6 +48,7 @@ typedef struct {
   bool holds[2];
   bool unaligned; /* each partial has times of its own, not those of frames */
   double rate, channels, hop[2], end_time; /* 0 if it has not */
+  double highest_pitch;
   GPtrArray *tags;
 } SmInput;
 

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The table of formats, and how to tell a file's format from its start. */
+/* The table of formats, and how to tell a file's format from its start
+ * (detect.c). */
 #pragma once
 
 #include "formats/decoder.h"
@@ -17,6 +18,7 @@ extern const SmEncoder sm_midi_encoder;
 extern const SmDecoder sm_partials_csv_decoder;
 extern const SmDecoder sm_pitch_csv_decoder;
 extern const SmDecoder sm_mirex_decoder;
+extern const SmDecoder sm_est_decoder;
 extern const SmDecoder sm_jsonl_decoder;
 extern const SmDecoder sm_sdif_decoder;
 extern const SmDecoder sm_spear_decoder;
@@ -24,12 +26,19 @@ extern const SmDecoder sm_pitchtier_decoder;
 
 const SmEncoder *sm_format_get_encoder (SmFormat format);
 
+/* A format may have several, for layouts that hold the same. NULL past them. */
+const SmDecoder *sm_format_get_decoder (SmFormat format, guint index);
+
 typedef struct {
   SmFormat format;
   const SmDecoder *decoder; /* NULL if the format is unknown */
   SmMatch match;
   guint n_title_lines; /* that come before the format's first */
-  SmCommas commas;
+  GStrv lines;         /* from there on, or NULL; the caller frees them */
 } SmDetection;
 
-SmDetection sm_detect (const guint8 *data, gsize size);
+/* Unless the data is the whole file, its last line is left out as cut. */
+SmDetection sm_detect (const guint8 *data, gsize size, bool is_whole);
+
+/* For a file of no known format: sentences on what it is, and what to do. */
+char *sm_explain_unknown (const guint8 *data, gsize size);

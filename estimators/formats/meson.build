@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sinemodel_sources += files(
+  'csv/csv-header.c',
   'csv/csv-read.c',
   'csv/csv-write.c',
   'decoder.c',
+  'detect.c',
+  'est/est-read.c',
   'fields.c',
   'formats.c',
   'jsonl/json.c',
   'jsonl/jsonl-read.c',
   'jsonl/jsonl-write.c',
   'midi/midi-write.c',
+  'mirex/mirex-columns.c',
   'mirex/mirex-read.c',
   'mirex/mirex-write.c',
   'numbering.c',
@@ -33,6 +37,7 @@ sinemodel_sources += files(
   'store/timing.c',
   'text/lines.c',
   'text/number.c',
+  'text/plausible.c',
   'text/words.c',
   'writer.c',
 )

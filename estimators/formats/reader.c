@@ -74,6 +74,7 @@ sm_reader_free (SmReader *reader)
   g_array_unref (reader->in.rows);
   g_ptr_array_unref (reader->in.tags);
   g_clear_error (&reader->in.failure);
+  g_strfreev (reader->in.preview);
   g_free (reader->in.state);
   g_free (reader->cut);
   g_free (reader);
@@ -157,16 +158,13 @@ static void
 read_head (SmReader *reader)
 {
   const GByteArray *head = reader->head;
-  const SmDetection found = sm_detect (head->data, head->len);
+  const SmDetection found = sm_detect (head->data, head->len, reader->drained);
   SmInput *in = &reader->in;
 
   if (found.format == SM_FORMAT_UNKNOWN) {
-    g_set_error_literal (&in->failure, SM_ERROR, SM_ERROR_FORMAT,
-        head->len == 0 ? "The file is empty."
-                       : "This is not an analysis file: neither SDIF, SPEAR "
-                         "text, a PitchTier saved as text, "
-                         "sinemodel's JSON Lines, CSV with a header, nor lines "
-                         "of a time and pitches.");
+    g_autofree char *message = sm_explain_unknown (head->data, head->len);
+
+    g_set_error_literal (&in->failure, SM_ERROR, SM_ERROR_FORMAT, message);
     return;
   }
   reader->contents.info.format = found.format;
@@ -175,7 +173,9 @@ read_head (SmReader *reader)
   if (!reader->decoder->bytes)
     reader->lines = sm_lines_new (head->data, head->len);
   in->unit = reader->lines ? "line" : "byte";
-  in->commas = found.commas;
+  in->preview = found.lines;
+  if (found.lines)
+    in->commas = sm_guess_commas (found.lines);
   in->state = g_malloc0 (reader->decoder->state_size);
   read_bytes (reader, head->data, head->len);
 }

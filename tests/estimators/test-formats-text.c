@@ -199,11 +199,11 @@ test_refusals (void)
     { "Time (ms),frequency\n10,440\n", SM_ERROR_FORMAT,
         "\"time\" has another unit" },
     { "Time (ms)\tF0\n10\t440\n", SM_ERROR_FORMAT,
-        "Line 1: a column has another unit" },
+        "Line 1: the column \"time\" has another unit" },
     { "time_s,pitch_midi\n0.5,69\n", SM_ERROR_FORMAT, "another unit" },
     { "time,track,frequency,Amplitude [dB]\n0,0,440,-0.5\n", SM_ERROR_FORMAT,
         "\"amplitude\" has another unit" },
-    { "0.01,440,0.9\n", SM_ERROR_FORMAT, "too low for a pitch" },
+    { "0.01,0.9\n", SM_ERROR_FORMAT, "too low for a pitch" },
     { "time,frequency,amplitude\n0,1,1\n", SM_ERROR_FORMAT,
         "no column \"track\"" },
     { "time,frequency,Time\n0,100,1\n", SM_ERROR_FORMAT,
@@ -260,6 +260,15 @@ test_claims_nothing_else (void)
     "par-text-frame-format is what SPEAR writes\n",
     "File type = \"ooTextFile\"\nObject class = \"TextGrid\"\n0\n",
     ("a\nb\nc\nd\ne\nf\ng\nh\ni\n" CSV_HEAD),
+
+    /* Documents that quote a format. */
+    ("# SPEAR\n\nIt writes:\n\n```\n" FRAMES_HEAD "0 1 0 440 1\n```\n"),
+    ("SPEAR\n~~~text\n" PARTIALS_HEAD "partials-count 1\n"),
+    "# SPEAR\n\n    par-text-frame-format\n    frame-count 1\n",
+    ("Notes\n" FRAMES_HEAD "\nThe lines that follow it are frames 1 to 9\n"),
+    ("Notes\n" TIER_HEAD "0\n1\n0\nThe end\n"),
+    ("<pre>\n" CSV_HEAD "0,7,440,1,0,0,0,-1\n"),
+    ("Example:\n```json\n" JSONL_HEAD "```\n"),
   };
 
   for (guint i = 0; i < G_N_ELEMENTS (texts); i++)

@@ -30,7 +30,7 @@ has_word (const char *line, const char *wanted)
   char *rest = copy;
 
   for (const char *word; (word = sm_next_word (&rest, SM_COMMAS_SEPARATE));)
-    if (g_ascii_strcasecmp (word, wanted) == 0)
+    if (sm_word_is (word, wanted))
       return true;
   return false;
 }
@@ -99,7 +99,8 @@ read_word (SmInput *in, State *state, const char *word)
   if (!in->holds[SM_FRAME_PITCH])
     sm_input_fail (in, SM_ERROR_FORMAT,
         "this Praat file is not a PitchTier; of a Pitch, \"Down to "
-        "PitchTier\" makes one");
+        "PitchTier\" makes one, and a Table is read if it is saved as a "
+        "tab-separated or comma-separated file");
   else if ((expects_pitch (state) && sm_is_missing (word)) ||
       sm_input_read_number (in, word, "value", &value))
     read_number (in, state, value);

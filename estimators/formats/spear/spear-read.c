@@ -25,12 +25,6 @@ typedef struct {
   double point[N_COLUMNS];
 } State;
 
-static bool
-is (const char *word, const char *keyword)
-{
-  return word && g_ascii_strcasecmp (word, keyword) == 0;
-}
-
 static SmMatch
 match (char *const *lines)
 {
@@ -38,7 +32,8 @@ match (char *const *lines)
   char *rest = copy;
   const char *word = sm_next_word (&rest, SM_COMMAS_SEPARATE);
 
-  return (is (word, FRAMES_LAYOUT) || is (word, PARTIALS_LAYOUT)) &&
+  return (sm_word_is (word, FRAMES_LAYOUT) ||
+             sm_word_is (word, PARTIALS_LAYOUT)) &&
           !sm_next_word (&rest, SM_COMMAS_SEPARATE)
       ? SM_MATCH_CERTAIN
       : SM_MATCH_NONE;
@@ -52,7 +47,7 @@ check_point_type (SmInput *in, char *line)
   bool usual = true;
 
   for (guint i = 0; i < G_N_ELEMENTS (names); i++)
-    usual &= is (sm_next_word (&line, SM_COMMAS_SEPARATE), names[i]);
+    usual &= sm_word_is (sm_next_word (&line, SM_COMMAS_SEPARATE), names[i]);
   if (!usual || sm_next_word (&line, SM_COMMAS_SEPARATE))
     sm_input_fail (in, SM_ERROR_FORMAT,
         "the point-type must be \"%s frequency amplitude\"", names[0]);
@@ -62,15 +57,15 @@ static void
 read_header_line (SmInput *in, State *state, char *line)
 {
   const char *key = sm_next_word (&line, SM_COMMAS_SEPARATE);
-  const bool counts_partials = is (key, "partials-count");
+  const bool counts_partials = sm_word_is (key, "partials-count");
   guint64 count = 0;
 
   in->holds[SM_FRAME_PARTIALS] = true;
-  if (is (key, PARTIALS_LAYOUT)) {
+  if (sm_word_is (key, PARTIALS_LAYOUT)) {
     in->unaligned = true;
-  } else if (is (key, "point-type")) {
+  } else if (sm_word_is (key, "point-type")) {
     check_point_type (in, line);
-  } else if (counts_partials || is (key, "frame-count")) {
+  } else if (counts_partials || sm_word_is (key, "frame-count")) {
     sm_input_take_count (in, &line, key, SM_FILE_MAX_COUNT, &count);
     if (counts_partials == in->unaligned)
       state->n_announced = count;

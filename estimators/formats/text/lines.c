@@ -15,7 +15,7 @@ struct SmLines {
   GString *text;
   gsize start;   /* in text, of the next line */
   gsize scanned; /* no line break lies between start and this */
-  bool after_cr;
+  bool after_cr, was_indented;
   guint64 number;
 };
 
@@ -105,6 +105,7 @@ take_line (SmLines *lines, gsize end)
   /* A tab at either end stays, for it marks an empty cell. */
   for (char *last = lines->text->str + end - 1; *last == ' '; last--)
     *last = '\0';
+  lines->was_indented = *line == ' ' || *line == '\t';
   return line + strspn (line, " ");
 }
 
@@ -160,6 +161,12 @@ guint64
 sm_lines_get_number (const SmLines *lines)
 {
   return lines->number;
+}
+
+bool
+sm_lines_was_indented (const SmLines *lines)
+{
+  return lines->was_indented;
 }
 
 gsize

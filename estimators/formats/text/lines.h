@@ -30,5 +30,8 @@ char *sm_lines_pull_rest (SmLines *lines);
 /* Of the line pulled last, from 1. */
 guint64 sm_lines_get_number (const SmLines *lines);
 
+/* Whether the line pulled last started with a blank. */
+bool sm_lines_was_indented (const SmLines *lines);
+
 /* The bytes of the line that is not whole yet. */
 gsize sm_lines_get_pending (const SmLines *lines);

@@ -54,6 +54,17 @@ skip_quotes (char *cell)
   return cell;
 }
 
+static char *
+trim_cell (char *cell, char *end)
+{
+  while (end > cell && (is_space (end[-1]) || end[-1] == '"'))
+    end--;
+  *end = '\0';
+  while (is_space (*cell) || *cell == '"')
+    cell++;
+  return cell;
+}
+
 char *
 sm_next_cell (char **row, char separator)
 {
@@ -67,13 +78,30 @@ sm_next_cell (char **row, char separator)
   char *next = strchr (skip_quotes (cell), separator);
   *row = next ? next + 1 : NULL;
 
-  char *end = next ? next : cell + strlen (cell);
-  while (end > cell && (is_space (end[-1]) || end[-1] == '"'))
-    end--;
-  *end = '\0';
-  while (is_space (*cell) || *cell == '"')
-    cell++;
-  return cell;
+  return trim_cell (cell, next ? next : cell + strlen (cell));
+}
+
+char *
+sm_next_field (char **row, SmCommas commas, bool is_first)
+{
+  const char *separators = commas == SM_COMMAS_SEPARATE ? " \t;," : " \t;";
+  char *field = *row;
+
+  if (!field)
+    return NULL;
+  field += strspn (field, " ");
+
+  char *end = skip_quotes (field);
+  const bool may_have_spaces = is_first && strpbrk (end, separators + 1) &&
+      !sm_starts_with_number (field);
+  end += strcspn (end, separators + may_have_spaces);
+
+  char *next = end + strspn (end, " ");
+  if (*next && strchr (separators, *next))
+    *row = next + 1;
+  else
+    *row = *next ? next : NULL;
+  return trim_cell (field, end);
 }
 
 bool
@@ -99,7 +127,7 @@ bool
 sm_is_missing (const char *word)
 {
   static const char *const words[] = { "nan", "na", "n/a", "#n/a", "null",
-    "none", "--undefined--" };
+    "none", "--undefined--", "undefined", "?", "<na>" };
 
   if (g_ascii_isdigit (word[*word == '-']))
     return false;
@@ -110,27 +138,68 @@ sm_is_missing (const char *word)
 }
 
 bool
-sm_names_unit (const char *text, const char *unit)
+sm_word_is (const char *word, const char *keyword)
 {
-  const gsize length = strlen (unit);
+  return word && g_ascii_strcasecmp (word, keyword) == 0;
+}
 
-  for (const char *p = text; (p = strpbrk (p, "([_")); p++)
-    if (g_ascii_strncasecmp (p + 1, unit, length) == 0 &&
-        !g_ascii_isalnum (p[1 + length]))
-      return true;
-  return false;
+char
+sm_guess_separator (const char *line, SmCommas commas)
+{
+  for (const char *p = "\t;,|"; *p; p++)
+    if (strchr (line, *p) && (*p != ',' || commas == SM_COMMAS_SEPARATE))
+      return *p;
+  return ' ';
 }
 
 bool
-sm_names_foreign_unit (const char *text)
+sm_parse_flag (const char *word, double *value)
 {
-  static const char *const units[] = { "ms", "msec", "min", "samples", "khz",
-    "midi", "cents", "deg", "degrees", "%" };
+  const bool yes = sm_word_is (word, "true") || sm_word_is (word, "yes");
 
-  for (guint i = 0; i < G_N_ELEMENTS (units); i++)
-    if (sm_names_unit (text, units[i]))
-      return true;
-  return false;
+  if (!yes && !sm_word_is (word, "false") && !sm_word_is (word, "no"))
+    return sm_parse_number (word, value);
+  *value = yes;
+  return true;
+}
+
+/* A file name or a label, and then two numbers, the second perhaps missing. */
+static bool
+is_named_row (const char *line)
+{
+  g_autofree char *copy = g_strdup (line);
+  char *rest = copy;
+  const char *cells[3];
+  double value;
+
+  for (int i = 0; i < 3; i++)
+    if (!(cells[i] = sm_next_field (&rest, SM_COMMAS_SEPARATE, i == 0)))
+      return false;
+  return !sm_is_comment (line) && !sm_parse_number (cells[0], &value) &&
+      sm_parse_number (cells[1], &value) &&
+      (sm_parse_flag (cells[2], &value) || sm_is_missing (cells[2]));
+}
+
+bool
+sm_is_table_row (char *const *lines)
+{
+  if (!lines[0])
+    return false;
+  if (is_named_row (lines[0]) && (!lines[1] || is_named_row (lines[1])))
+    return true;
+  if (!sm_starts_with_number (lines[0]))
+    return false;
+
+  /* A title may start with a number too, but words follow it. */
+  g_autofree char *copy = g_strdup (lines[0]);
+  char *rest = copy;
+  double value;
+
+  sm_next_word (&rest, SM_COMMAS_SEPARATE);
+
+  const char *second = sm_next_word (&rest, SM_COMMAS_SEPARATE);
+  return !second || !g_ascii_isalpha (*second) || sm_is_missing (second) ||
+      sm_parse_flag (second, &value);
 }
 
 /* Whether something other than a comma stands between two numbers. */
@@ -166,7 +235,8 @@ sm_guess_commas (char *const *lines)
     const char *line = *lines;
     const bool commas = strchr (line, ',') && !sm_is_comment (line);
     const bool others =
-        sm_starts_with_number (line) && has_other_separator (line);
+        (sm_starts_with_number (line) || strpbrk (line, "\t;")) &&
+        !sm_is_comment (line) && has_other_separator (line);
 
     if (commas && others)
       return SM_COMMAS_ARE_DECIMAL;
@@ -228,26 +298,45 @@ ungroup (char *text)
   *out = '\0';
 }
 
+/* The number without its grouping, or NULL if the word is no number. */
+static char *
+scan_unusual_number (const char *word, double *value)
+{
+  if (strnlen (word, MAX_NUMBER_LENGTH + 1) > MAX_NUMBER_LENGTH)
+    return NULL;
+
+  GString *plain = g_string_new (word);
+  g_string_replace (plain, UNICODE_MINUS, "-", 0);
+  g_string_replace (plain, NO_BREAK_SPACE, " ", 0);
+
+  g_autofree char *text = g_string_free (plain, FALSE);
+  ungroup (g_strstrip (text));
+
+  const char *mark = strpbrk (text, ".,");
+  const char *end = sm_scan_double (text, mark ? *mark : '.', value);
+  return end && !*end ? g_steal_pointer (&text) : NULL;
+}
+
+bool
+sm_parse_number (const char *word, double *value)
+{
+  g_autofree char *text = scan_unusual_number (word, value);
+
+  return text != NULL;
+}
+
 static bool
 read_unusual_number (
     SmInput *in, const char *word, const char *what, double *value)
 {
-  g_autoptr (GString) plain =
-      g_string_new_len (word, (gssize) strnlen (word, MAX_NUMBER_LENGTH));
+  g_autofree char *text = scan_unusual_number (word, value);
 
-  g_string_replace (plain, UNICODE_MINUS, "-", 0);
-  g_string_replace (plain, NO_BREAK_SPACE, " ", 0);
+  if (!text)
+    return sm_input_fail (
+        in, SM_ERROR_FORMAT, "the %s \"%.40s\" is not a number", what, word);
 
-  ungroup (g_strstrip (plain->str));
-
-  const char *text = plain->str;
   const char *mark = strpbrk (text, ".,");
-  const char *end = sm_scan_double (text, mark ? *mark : '.', value);
-  if (end && !*end && strlen (word) <= MAX_NUMBER_LENGTH)
-    return !mark || check_mark (in, text, mark);
-
-  return sm_input_fail (
-      in, SM_ERROR_FORMAT, "the %s \"%.40s\" is not a number", what, word);
+  return !mark || check_mark (in, text, mark);
 }
 
 bool

@@ -13,6 +13,10 @@ char *sm_next_word (char **line, SmCommas commas);
  * separator is a space. */
 char *sm_next_cell (char **row, char separator);
 
+/* The same where no header has fixed the separator. Spaces part fields too, but
+ * not inside quotes or in a first field of text, such as a file's name. */
+char *sm_next_field (char **row, SmCommas commas, bool is_first);
+
 /* It starts with '#', but is no spreadsheet's error, such as #DIV/0!. */
 bool sm_is_comment (const char *line);
 
@@ -21,11 +25,19 @@ bool sm_starts_with_number (const char *text);
 /* Whether the word is empty, or says that there is no value, as "NaN" does. */
 bool sm_is_missing (const char *word);
 
-/* Whether a heading gives this unit, as "Time (ms)" and "time_ms" do. */
-bool sm_names_unit (const char *text, const char *unit);
+/* In any letter case. The word may be NULL. */
+bool sm_word_is (const char *word, const char *keyword);
 
-/* The same for any unit that would be misread as seconds, hertz or radians. */
-bool sm_names_foreign_unit (const char *text);
+/* These only try the word. A flag is a number, or such a word as "True". */
+bool sm_parse_number (const char *word, double *value);
+bool sm_parse_flag (const char *word, double *value);
+
+/* Whether the first of the lines, which may be none, is a row of numbers. A
+ * file name or a label may lead it. The list ends with NULL. */
+bool sm_is_table_row (char *const *lines);
+
+/* A tab, a semicolon, a comma or a bar, if the line has one; else a space. */
+char sm_guess_separator (const char *line, SmCommas commas);
 
 /* Goes by the first line that settles it. The list ends with NULL. */
 SmCommas sm_guess_commas (char *const *lines);
