@@ -16,9 +16,9 @@ static void
 make_system (SmBlockRow *rows, int size, int held, GRand *random)
 {
   for (int k = 0, last = 0; k < ROWS; k++) {
-    const int reach = k + g_rand_int_range (random, 0, WIDTH);
+    const int edge = k + g_rand_int_range (random, 0, WIDTH);
 
-    last = CLAMP (reach, last, ROWS - 1);
+    last = CLAMP (edge, last, ROWS - 1);
     rows[k].n_neighbours = last - k;
     for (int i = k * size; i < (k + 1) * size; i++) {
       rows[k].loading[i % size] = i == held ? INFINITY : 30;
