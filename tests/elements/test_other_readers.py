@@ -45,6 +45,19 @@ Save as PitchTier spreadsheet file: "3"
 Save as headerless spreadsheet file: "4"
 """
 
+PRAAT_TABULATES = """
+Create PitchTier: "tier", 0, 2
+Add point: 0.25, 110.5
+Add point: 1.5, 220.125
+Down to TableOfReal: "Hertz"
+Save as headerless spreadsheet file: "5"
+To Table: "rowLabel"
+Save as comma-separated file: "6"
+Save as semicolon-separated file: "7"
+listing$ = List: "yes"
+writeFile: "8", listing$
+"""
+
 LORIS_READS = """
 import json, loristrck
 partials, _ = loristrck.read_sdif("out.sdif")
@@ -119,8 +132,8 @@ class OtherReaders(unittest.TestCase):
         )
 
     def test_we_read_every_text_form_of_praat(self):
-        self.praat(PRAAT_WRITES)
-        for name in "1234":
+        self.praat(PRAAT_WRITES + PRAAT_TABULATES)
+        for name in "12345678":
             self.launch(
                 f"filesrc location={name} ! sinedec ! sineenc ! filesink location=out"
             )

@@ -319,7 +319,8 @@ read_row (SmInput *in, State *state, char *line)
   Cells row;
 
   split_row (state, line, &row);
-  if (!check_width (in, state, &row))
+  if (!check_width (in, state, &row) ||
+      !sm_input_check_label (in, row.cells[0]))
     return;
 
   const char *cell = get_cell (state, &row, SM_COLUMN_CHANNEL);

@@ -191,10 +191,12 @@ are_notes (const SmMirexColumns *columns, const Summary *summaries,
   /* A low voice late in one of our files may lie just above its times. */
   const bool could_be_pitch = columns->could_be_ours && time->steps.regular &&
       time[1].least_positive >= SM_MIN_PITCH_FREQUENCY;
-  const bool is_one_note = time->n_values == 1 && has_pitch &&
-      n_columns > columns->time_column + 2 && !columns->could_be_ours;
-  return longest_interval > 0 && (!are_frames || is_one_note) &&
-      !could_be_pitch;
+  const bool has_third = has_pitch && n_columns > columns->time_column + 2;
+
+  if (isnan (longest_interval) || could_be_pitch ||
+      (columns->could_be_ours && time->n_values == 1))
+    return false;
+  return !are_frames || (has_third && longest_interval > 2 * time->steps.step);
 }
 
 void

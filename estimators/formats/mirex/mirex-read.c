@@ -34,16 +34,29 @@ numbers_the_columns (const char *line)
   return n + has_index >= 2;
 }
 
+/* A first row whose time is damaged must not pass for a title. In a title, a
+ * space follows a comma. */
+static bool
+is_damaged_row (char *const *lines)
+{
+  const char *line = lines[0], *gap = strpbrk (line, "\t;");
+
+  if (sm_starts_with_number (line) || sm_is_comment (line))
+    return false;
+  if (gap && sm_starts_with_number (gap + 1))
+    return true;
+  for (const char *p = line; (p = strpbrk (p, "\t;,")); p++)
+    if (g_ascii_isdigit (p[1 + (p[1] == '-')]))
+      return sm_is_table_row (lines + 1) && strchr (lines[1], *p);
+  return false;
+}
+
 /* Such numbers could be anything. */
 static SmMatch
 match (char *const *lines)
 {
-  /* A first row whose time is damaged must not pass for a title. */
-  const char *gap = strpbrk (lines[0], "\t;");
-  const bool is_damaged = gap && !sm_starts_with_number (lines[0]) &&
-      !sm_is_comment (lines[0]) && sm_starts_with_number (gap + 1);
-
-  return sm_is_table_row (lines) || is_damaged || numbers_the_columns (lines[0])
+  return sm_is_table_row (lines) || is_damaged_row (lines) ||
+          numbers_the_columns (lines[0])
       ? SM_MATCH_POSSIBLE
       : SM_MATCH_NONE;
 }
@@ -131,7 +144,7 @@ read_row (SmInput *in, State *state, char *line)
         columns->time_column + 1);
   state->time_before = state->time;
   sm_input_read_number (in, time, "time", &state->time);
-  if (columns->has_names)
+  if (columns->has_names && sm_input_check_label (in, first))
     sm_input_check_recording (in, &state->recording, first, state->time);
   sm_input_add_frame (in, SM_FRAME_PITCH, state->time, SM_DOWNMIX);
   read_values (in, state, line);

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "formats/text/plausible.h"
 
+#include "formats/text/words.h"
+
 /* Of the median: times of a 5.8 ms hop, rounded to milliseconds, stay within.
  */
 #define STEP_TOLERANCE 0.25
@@ -91,6 +93,15 @@ sm_input_refuse_notes (SmInput *in)
   return sm_input_fail (in, SM_ERROR_FORMAT,
       "this is a table of notes, with an onset and an offset or a duration; "
       "export the pitch track instead");
+}
+
+bool
+sm_input_check_label (SmInput *in, const char *cell)
+{
+  /* In lower case it is more likely a word that was spoken. */
+  return *cell != 'T' || !sm_word_is (cell, "total") ||
+      sm_input_fail (in, SM_ERROR_FORMAT,
+          "the row \"%s\" sums up the others; remove it", cell);
 }
 
 bool

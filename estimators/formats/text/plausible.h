@@ -27,6 +27,9 @@ bool sm_input_check_hertz (SmInput *in);
 
 bool sm_input_refuse_notes (SmInput *in);
 
+/* Fails if a row's first cell marks it as a spreadsheet's row of totals. */
+bool sm_input_check_label (SmInput *in, const char *cell);
+
 /* What the rows so far had in their columns of file names and times. */
 typedef struct {
   bool has_name;
