@@ -164,6 +164,7 @@ class Score(Workspace):
             "./absent {in}": "./absent cannot be run",
             "cp {input} {out}": "It may use {in} {out}",
             "true": "true wrote nothing",
+            "sh -c 'echo 1,x >$0' {out}": "out.csv cannot be read",
             "false": "Failed: false",
         }.items():
             self.assertIn(message, self.refusal("partials", "--command", command))

@@ -4,6 +4,7 @@
 import shlex
 import subprocess
 from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
 
 import mido
@@ -75,11 +76,30 @@ def call(command: list[str]) -> None:
         raise BenchError(f"Failed: {shlex.join(command)}\n{done.stderr.strip()}")
 
 
+def output_reader(read):
+    """Turns a failure to parse the output into a message."""
+
+    @wraps(read)
+    def checked(path: Path, *arguments):
+        try:
+            return read(path, *arguments)
+        except (EOFError, OSError, RuntimeError, ValueError) as error:
+            message = f"The output {path.name} cannot be read: {error}"
+            raise BenchError(message) from error
+
+    return checked
+
+
+@output_reader
+def read_samples(path: Path) -> np.ndarray:
+    return soundfile.read(path)[0]
+
+
 def read_audio(path: Path, like: np.ndarray) -> np.ndarray:
     """Output must be finite, and as long as the input so that the two line up."""
-    if not path.is_file():
-        raise BenchError(f"{path.name} was not written.")
-    samples = soundfile.read(path, always_2d=True)[0].mean(axis=1)
+    samples = read_samples(path)
+    if samples.ndim > 1:
+        samples = samples.mean(axis=1)
     if len(samples) != len(like) or not np.isfinite(samples).all():
         raise BenchError(
             f"{path.name}: wanted {len(like)} finite samples, got {len(samples)}"
@@ -87,6 +107,7 @@ def read_audio(path: Path, like: np.ndarray) -> np.ndarray:
     return samples
 
 
+@output_reader
 def read_f0(path: Path) -> tuple[np.ndarray, list[np.ndarray]]:
     """Lines of a time and any number of f0 values; 0 stands for none."""
     lines = path.read_text().replace(",", " ").splitlines()
@@ -94,12 +115,14 @@ def read_f0(path: Path) -> tuple[np.ndarray, list[np.ndarray]]:
     return np.array([row[0] for row in rows]), [row[1:][row[1:] > 0] for row in rows]
 
 
+@output_reader
 def read_partials(path: Path) -> np.ndarray:
     """Rows of time, track, frequency, amplitude; a header line is skipped."""
     lines = [line for line in path.read_text().splitlines() if line[:1].isdigit()]
     return np.array([line.split(",")[:4] for line in lines], float).reshape(-1, 4)
 
 
+@output_reader
 def read_notes(path: Path) -> np.ndarray:
     """Rows of onset, offset and key, from a MIDI file or from such rows as text."""
     if not path.read_bytes().startswith(b"MThd"):

@@ -12,14 +12,13 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-import soundfile
 from scipy import fft
 from scipy.ndimage import maximum_filter, uniform_filter1d
 from scipy.signal import find_peaks, resample_poly
 
 from . import material
 from .measures import Figures, snr
-from .system import BenchError, System, read_audio
+from .system import BenchError, System, read_audio, read_samples
 
 RATE, SIZE = 44100, 88200
 LOUDNESS = 0.25  # the exponent from energy to loudness (Stevens's law)
@@ -223,11 +222,10 @@ def play(
     """The reference, and the output matched to it in level, length and lag (20 ms)."""
     if wanted is None:
         wanted = resample_poly(source, 1000, round(1000 * 2 ** (semitones / 12)))
-    got = soundfile.read(
-        system.run(
-            "transform", source, RATE, "out.wav", semitones=semitones, stretch=stretch
-        )
-    )[0]
+    out = system.run(
+        "transform", source, RATE, "out.wav", semitones=semitones, stretch=stretch
+    )
+    got = read_samples(out)
     size = round(stretch * len(source))
     if (
         got.shape[1:] != source.shape[1:]
