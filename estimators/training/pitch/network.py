@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Fits the perceptron of estimators/pitch/harmonic/candidate-network.h, and writes it as C."""
+"""Fits the perceptron of pitch/harmonic/candidate-network.h, and writes it as C."""
 
 import textwrap
 
