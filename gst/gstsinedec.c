@@ -5,7 +5,8 @@
  *
  * Reads an analysis file, plays it, and attaches its frames as metas.
  * docs/formats.md describes the formats. It takes in the whole file first, so
- * that it knows the duration and can seek whatever the source.
+ * that it knows the duration and can seek whatever the source. Each new
+ * stream is another file, which plays after the one before.
  *
  * ## Example launch line
  * |[
@@ -20,14 +21,15 @@
 #include <math.h>
 #include <sinemodel/reader.h>
 
-#include "base/gstsinebus.h"
 #include "base/gstsineformat.h"
+#include "base/gstsinepipeline.h"
+#include "base/gstsineproperty.h"
+#include "base/gstsineretime.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_sine_dec_debug);
 #define GST_CAT_DEFAULT gst_sine_dec_debug
 
 #define DEFAULT_RATE 44100
-#define PATIENCE_MS 2000
 
 /* clang-format off */
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
@@ -149,7 +151,7 @@ attach_frames (
 
 /* NULL at the end of the stretch, or on an error. */
 static GstBuffer *
-gst_sine_playback_pull (GstSinePlayback *self, GError **error)
+gst_sine_playback_pull (GstSinePlayback *self, GstPad *srcpad, GError **error)
 {
   if (self->position >= self->stop)
     return NULL;
@@ -159,8 +161,9 @@ gst_sine_playback_pull (GstSinePlayback *self, GError **error)
   if (!sm_player_pull (self->player, samples, n_samples, error))
     return NULL;
 
-  g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped (
-      g_steal_pointer (&samples), n_samples * self->info.bpf);
+  g_autoptr (GstBuffer) buffer =
+      gst_sine_pad_new_buffer (srcpad, n_samples * self->info.bpf);
+  gst_buffer_fill (buffer, 0, samples, n_samples * self->info.bpf);
   GST_BUFFER_OFFSET (buffer) = self->position;
   GST_BUFFER_PTS (buffer) =
       GST_FRAMES_TO_CLOCK_TIME (self->position, self->info.rate);
@@ -275,6 +278,20 @@ struct _GstSineDec {
   GstElement parent;
   GstPad *sinkpad, *srcpad;
 
+  /* With the object lock. */
+  SmReaderConfig config;
+  bool strict;
+  gboolean next_waits;  /* another file follows, in place of EOS */
+  gboolean played;      /* the task has come to the file's end */
+  gboolean interrupted; /* by a flush from upstream, or by a stop */
+  GCond cond;           /* for the last two */
+
+  /* For the sink pad's thread. */
+  GstEvent *stream_start; /* of the file */
+  GstClockTime end;       /* the running time at which the file before ended */
+  gboolean follows_on;    /* upstream counts on from the file before */
+  gboolean failed;
+
   /* The sink pad's thread has the reader until it sets `file`. From then on,
    * these go with the source pad's stream lock. */
   SmReader *reader;
@@ -299,6 +316,13 @@ push_event (GstSineDec *self, GstEvent *event)
 {
   gst_event_set_seqnum (event, self->seqnum);
   return gst_pad_push_event (self->srcpad, event);
+}
+
+static void
+post_message (GstSineDec *self, GstMessage *message)
+{
+  gst_message_set_seqnum (message, self->seqnum);
+  gst_element_post_message (GST_ELEMENT (self), message);
 }
 
 /* The file's own rate, unless downstream wants another. */
@@ -341,6 +365,10 @@ start_segment (GstSineDec *self)
       sm_format_get_info (self->file->format)->name, NULL);
   g_autoptr (GstCaps) caps = gst_audio_info_to_caps (&self->info);
   gst_pad_push_event (self->srcpad, gst_event_new_caps (caps));
+  if (self->segment.flags & GST_SEGMENT_FLAG_SEGMENT)
+    post_message (self,
+        gst_message_new_segment_start (GST_OBJECT (self), GST_FORMAT_TIME,
+            (gint64) self->segment.position));
   push_event (self, gst_event_new_segment (&self->segment));
   gst_pad_push_event (self->srcpad, gst_event_new_tag (tags));
   gst_sine_playback_seek (
@@ -363,7 +391,8 @@ play_buffer (GstSineDec *self, GError **error)
   if (self->needs_segment)
     start_segment (self);
 
-  GstBuffer *buffer = gst_sine_playback_pull (self->playback, error);
+  GstBuffer *buffer =
+      gst_sine_playback_pull (self->playback, self->srcpad, error);
   if (!buffer)
     return *error ? GST_FLOW_ERROR : GST_FLOW_EOS;
 
@@ -371,31 +400,26 @@ play_buffer (GstSineDec *self, GError **error)
   self->segment.position =
       GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer);
   GST_OBJECT_UNLOCK (self);
+  gst_sine_metas_set_span (
+      buffer, &self->segment, GST_BUFFER_PTS (buffer), self->segment.position);
   GST_LOG_OBJECT (self, "pushing %" GST_PTR_FORMAT, buffer);
   return gst_pad_push (self->srcpad, buffer);
 }
 
-/* An error stops most pipelines on the spot, so all that was played must reach
- * the sinks first. A tee drains only one branch, but the event is let go of
- * once it has passed through them all. Encoders keep it, hence the patience. */
+/* Sends EOS, unless another file is waiting for this one to end. */
 static void
-report_cut (GstSineDec *self)
+end_file (GstSineDec *self, gboolean failed)
 {
-  g_autoptr (GstQuery) drain = gst_query_new_drain ();
-  g_autoptr (GstEvent) last_call =
-      gst_event_new_custom (GST_EVENT_CUSTOM_DOWNSTREAM,
-          gst_structure_new_empty (GST_SINE_LAST_CALL_EVENT));
+  GST_OBJECT_LOCK (self);
+  const gboolean is_last = failed || !self->next_waits;
+  GST_OBJECT_UNLOCK (self);
 
-  gst_pad_push_event (self->srcpad, gst_event_ref (last_call));
-  gst_pad_peer_query (self->srcpad, drain);
-  for (int ms = 0; !GST_PAD_IS_FLUSHING (self->srcpad); ms++) {
-    if (gst_event_is_writable (last_call) || ms == PATIENCE_MS) {
-      GST_ELEMENT_ERROR (self, STREAM, DECODE, ("%s", self->file->cut), (NULL));
-      gst_sine_wait_for_stop (self->srcpad);
-      return;
-    }
-    g_usleep (1000);
-  }
+  if (is_last)
+    push_event (self, gst_event_new_eos ());
+  GST_OBJECT_LOCK (self);
+  self->played = TRUE;
+  g_cond_signal (&self->cond);
+  GST_OBJECT_UNLOCK (self);
 }
 
 static void
@@ -404,18 +428,12 @@ end_segment (GstSineDec *self)
   const GstSegment *segment = &self->segment;
   const gint64 stop = (gint64) MIN (segment->stop, segment->duration);
 
-  if (self->file->cut && segment->stop >= segment->duration &&
-      segment->position + GST_MSECOND >= segment->duration)
-    report_cut (self);
   if (!(segment->flags & GST_SEGMENT_FLAG_SEGMENT)) {
-    push_event (self, gst_event_new_eos ());
+    end_file (self, FALSE);
     return;
   }
-
-  GstMessage *done =
-      gst_message_new_segment_done (GST_OBJECT (self), GST_FORMAT_TIME, stop);
-  gst_message_set_seqnum (done, self->seqnum);
-  gst_element_post_message (GST_ELEMENT (self), done);
+  post_message (self,
+      gst_message_new_segment_done (GST_OBJECT (self), GST_FORMAT_TIME, stop));
   push_event (self, gst_event_new_segment_done (GST_FORMAT_TIME, stop));
 }
 
@@ -437,8 +455,7 @@ play (gpointer data)
       gst_sine_post_error (GST_ELEMENT (self), error);
     else
       GST_ELEMENT_FLOW_ERROR (self, flow);
-    gst_sine_wait_for_stop (self->srcpad);
-    push_event (self, gst_event_new_eos ());
+    end_file (self, TRUE);
   }
 }
 
@@ -474,6 +491,7 @@ seek (GstSineDec *self, GstEvent *event)
     push_flush (self, gst_event_new_flush_stop (TRUE), event);
   GST_OBJECT_LOCK (self);
   gst_sine_seeking_apply (&self->segment, &self->info, event);
+  self->played = FALSE;
   GST_OBJECT_UNLOCK (self);
   self->seqnum = gst_event_get_seqnum (event);
   self->needs_segment = TRUE;
@@ -508,6 +526,19 @@ gst_sine_dec_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
   return answered;
 }
 
+static SmReader *
+new_reader (GstSineDec *self)
+{
+  g_autofree gchar *settings = gst_sine_properties_to_string (self);
+
+  GST_DEBUG_OBJECT (self, "new file, %s", settings);
+  GST_OBJECT_LOCK (self);
+  const SmReaderConfig config = self->config;
+  GST_OBJECT_UNLOCK (self);
+  /* The properties have the ranges that the reader takes. */
+  return sm_reader_new_with_config (&config, NULL);
+}
+
 static GstFlowReturn
 gst_sine_dec_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
 {
@@ -516,43 +547,68 @@ gst_sine_dec_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
   g_autoptr (GError) error = NULL;
   GstMapInfo map;
 
-  if (self->file || !self->reader)
+  if (self->file || self->failed)
     return GST_FLOW_EOS;
   if (!gst_buffer_map (buffer, &map, GST_MAP_READ)) {
     GST_ELEMENT_ERROR (self, STREAM, FAILED, ("Cannot read a buffer."), (NULL));
     return GST_FLOW_ERROR;
   }
-  sm_reader_push (self->reader, map.data, map.size, &error);
+  if (!self->reader)
+    self->reader = new_reader (self);
+  self->failed = !sm_reader_push (self->reader, map.data, map.size, &error);
   gst_buffer_unmap (buffer, &map);
-  if (!error)
+  if (!self->failed)
     return GST_FLOW_OK;
-
   gst_sine_post_error (GST_ELEMENT (self), error);
-  g_clear_pointer (&self->reader, sm_reader_free);
   return GST_FLOW_ERROR;
+}
+
+/* What the reader has been given, or NULL after an error has been posted. */
+static const SmFileInfo *
+read_file (GstSineDec *self)
+{
+  g_autoptr (GError) error = NULL;
+
+  if (!self->reader)
+    self->reader = new_reader (self);
+
+  const SmFileInfo *file = sm_reader_drain (self->reader, &error);
+  if (!file) {
+    gst_sine_post_error (GST_ELEMENT (self), error);
+    return NULL;
+  }
+  GST_DEBUG_OBJECT (self, "read %g s of %s", file->duration,
+      sm_format_get_info (file->format)->name);
+
+  GST_OBJECT_LOCK (self);
+  const gboolean strict = self->strict;
+  GST_OBJECT_UNLOCK (self);
+  if (file->cut && strict) {
+    GST_ELEMENT_ERROR (self, STREAM, DECODE, ("%s", file->cut), (NULL));
+    return NULL;
+  }
+  if (file->cut)
+    GST_ELEMENT_WARNING (self, STREAM, DECODE, ("%s", file->cut), (NULL));
+  return file;
 }
 
 /* Returns FALSE if there is nothing to play. */
 static gboolean
 start_playing (GstSineDec *self)
 {
-  g_autoptr (GError) error = NULL;
-  const SmFileInfo *file =
-      self->reader ? sm_reader_drain (self->reader, &error) : NULL;
+  if (self->file || self->failed)
+    return !self->failed;
 
-  if (error)
-    gst_sine_post_error (GST_ELEMENT (self), error);
-  if (!file) {
-    g_clear_pointer (&self->reader, sm_reader_free);
+  const SmFileInfo *file = read_file (self);
+  self->failed = file == NULL;
+  if (!file)
     return FALSE;
-  }
 
-  GST_DEBUG_OBJECT (self, "read %g s of %s", file->duration,
-      sm_format_get_info (file->format)->name);
   GST_PAD_STREAM_LOCK (self->srcpad);
   GST_OBJECT_LOCK (self);
   self->file = file;
   self->segment.duration = (GstClockTime) llround (file->duration * GST_SECOND);
+  self->segment.base = self->follows_on ? self->end : 0;
   if (self->early_seek) {
     gst_sine_seeking_apply (&self->segment, &self->info, self->early_seek);
     self->seqnum = gst_event_get_seqnum (self->early_seek);
@@ -566,22 +622,74 @@ start_playing (GstSineDec *self)
   return TRUE;
 }
 
-/* The task must not be running. */
 static void
 forget_file (GstSineDec *self)
 {
   GST_PAD_STREAM_LOCK (self->srcpad);
+  gst_pad_pause_task (self->srcpad);
   g_clear_pointer (&self->playback, gst_sine_playback_free);
   g_clear_pointer (&self->reader, sm_reader_free);
   self->file = NULL;
   self->seqnum = gst_util_seqnum_next ();
+  self->failed = self->follows_on = FALSE;
+  self->end = 0;
 
   GST_OBJECT_LOCK (self);
   gst_segment_init (&self->segment, GST_FORMAT_TIME);
   gst_audio_info_init (&self->info);
   gst_clear_event (&self->early_seek);
+  self->next_waits = self->played = FALSE;
   GST_OBJECT_UNLOCK (self);
   GST_PAD_STREAM_UNLOCK (self->srcpad);
+}
+
+static void
+set_interrupted (GstSineDec *self, gboolean interrupted)
+{
+  GST_OBJECT_LOCK (self);
+  self->interrupted = interrupted;
+  g_cond_signal (&self->cond);
+  GST_OBJECT_UNLOCK (self);
+}
+
+/* Plays the file so far to its end, and makes way for the next. Upstream waits
+ * meanwhile, as it would for any decoder. Returns FALSE if that is interrupted.
+ */
+static gboolean
+finish_file (GstSineDec *self)
+{
+  GST_OBJECT_LOCK (self);
+  self->next_waits = TRUE;
+  GST_OBJECT_UNLOCK (self);
+
+  const gboolean playing = start_playing (self);
+  GST_OBJECT_LOCK (self);
+  while (playing && !self->played && !self->interrupted)
+    g_cond_wait (&self->cond, GST_OBJECT_GET_LOCK (self));
+  const gboolean interrupted = self->interrupted;
+  const GstClockTime end = gst_segment_to_running_time (&self->segment,
+      GST_FORMAT_TIME, MIN (self->segment.position, self->segment.stop));
+  GST_OBJECT_UNLOCK (self);
+
+  if (interrupted)
+    return FALSE;
+  forget_file (self);
+  self->end = GST_CLOCK_TIME_IS_VALID (end) ? end : 0;
+  return TRUE;
+}
+
+/* decodebin3 repeats a stream's first event when it learns more about it. */
+static gboolean
+is_same_stream (GstEvent *a, GstEvent *b)
+{
+  const gchar *ids[2];
+  guint groups[2] = { 0 };
+
+  gst_event_parse_stream_start (a, &ids[0]);
+  gst_event_parse_stream_start (b, &ids[1]);
+  gst_event_parse_group_id (a, &groups[0]);
+  gst_event_parse_group_id (b, &groups[1]);
+  return g_str_equal (ids[0], ids[1]) && groups[0] == groups[1];
 }
 
 static gboolean
@@ -589,23 +697,35 @@ gst_sine_dec_sink_event (GstPad *pad, GstObject *parent, GstEvent *owned)
 {
   GstSineDec *self = GST_SINE_DEC (parent);
   g_autoptr (GstEvent) event = owned;
+  const GstSegment *bytes;
 
   switch (GST_EVENT_TYPE (event)) {
+    case GST_EVENT_STREAM_START: {
+      const gboolean repeated = !self->file && self->stream_start &&
+          is_same_stream (self->stream_start, event);
+
+      if (self->reader && !repeated && !finish_file (self))
+        return FALSE;
+      gst_event_replace (&self->stream_start, event);
+      break;
+    }
+    case GST_EVENT_SEGMENT:
+      /* concat counts its bytes on, and so our times follow on too. A player
+       * starts each file at 0, and joins the times itself. */
+      gst_event_parse_segment (event, &bytes);
+      self->follows_on = bytes->start > 0 || bytes->base > 0;
+      return TRUE;
     case GST_EVENT_EOS:
-      if (self->file || start_playing (self))
-        return TRUE;
-      break;
-    case GST_EVENT_FLUSH_STOP:
-      /* Upstream starts again, with this file or another. */
-      gst_pad_pause_task (self->srcpad);
-      forget_file (self);
-      self->reader = sm_reader_new ();
-      break;
-    case GST_EVENT_STREAM_START:
-      if (self->file)
+      if (start_playing (self))
         return TRUE;
       break;
     case GST_EVENT_FLUSH_START:
+      set_interrupted (self, TRUE);
+      break;
+    case GST_EVENT_FLUSH_STOP:
+      /* Upstream starts again, with this file or another. */
+      forget_file (self);
+      set_interrupted (self, FALSE);
       break;
     default:
       /* The rest are about the bytes. */
@@ -618,6 +738,7 @@ static gboolean
 gst_sine_dec_src_activate_mode (
     GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
 {
+  set_interrupted (GST_SINE_DEC (parent), !active);
   return mode == GST_PAD_MODE_PUSH && (active || gst_pad_stop_task (pad));
 }
 
@@ -625,17 +746,15 @@ static GstStateChangeReturn
 gst_sine_dec_change_state (GstElement *element, GstStateChange transition)
 {
   GstSineDec *self = GST_SINE_DEC (element);
-
-  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !self->reader)
-    self->reader = sm_reader_new ();
-
   const GstStateChangeReturn result =
       GST_ELEMENT_CLASS (gst_sine_dec_parent_class)
           ->change_state (element, transition);
+
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) {
     /* The sink pad stops last, and may have started the task again. */
     gst_pad_stop_task (self->srcpad);
     forget_file (self);
+    gst_clear_event (&self->stream_start);
   }
   return result;
 }
@@ -645,9 +764,62 @@ gst_sine_dec_finalize (GObject *object)
 {
   GstSineDec *self = GST_SINE_DEC (object);
 
-  sm_reader_free (self->reader);
   gst_clear_event (&self->early_seek);
+  g_cond_clear (&self->cond);
   G_OBJECT_CLASS (gst_sine_dec_parent_class)->finalize (object);
+}
+
+static void
+install_properties (GObjectClass *klass)
+{
+  const GParamFlags flags =
+      G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
+  SmReaderConfig defaults;
+
+  sm_reader_config_init (&defaults);
+
+  const GstSineProperty properties[] = {
+    /**
+     * GstSineDec:strict:
+     *
+     * Whether a file that has been cut off is an error, and is not played.
+     * Otherwise it gives a warning, and its whole frames play to a normal EOS.
+     *
+     * Since: 0.2
+     */
+    { GST_SINE_FIELD (GstSineDec, strict),
+        g_param_spec_boolean ("strict", "Strict",
+            "Refuse a file that has been cut off, in place of a warning", FALSE,
+            flags) },
+    /**
+     * GstSineDec:min-confidence:
+     *
+     * The confidence, from 0 to 1, under which a pitch in the file is unvoiced.
+     * Trackers such as CREPE write a pitch for every frame, even in silence. A
+     * file without confidences has 1 throughout.
+     *
+     * Since: 0.2
+     */
+    { GST_SINE_FIELD (GstSineDec, config.min_confidence),
+        g_param_spec_double ("min-confidence", "Minimum confidence",
+            "A pitch of less confidence is unvoiced", 0, 1,
+            defaults.min_confidence, flags) },
+    /**
+     * GstSineDec:rests:
+     *
+     * Whether a gap between the points of a closely sampled pitch curve is a
+     * rest. Otherwise the pitch glides across it, as it does in Praat.
+     *
+     * Since: 0.2
+     */
+    { GST_SINE_FIELD (GstSineDec, config.rests),
+        g_param_spec_boolean ("rests", "Rests",
+            "A gap between pitch points is a rest; false glides across it, as "
+            "Praat does",
+            defaults.rests, flags) },
+    { { 0 } },
+  };
+  gst_sine_properties_install (klass, 0, properties, NULL);
 }
 
 static void
@@ -656,6 +828,7 @@ gst_sine_dec_class_init (GstSineDecClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   g_autoptr (GstCaps) files = gst_sine_formats_to_caps (TRUE);
 
+  install_properties (G_OBJECT_CLASS (klass));
   G_OBJECT_CLASS (klass)->finalize = gst_sine_dec_finalize;
   element_class->change_state = gst_sine_dec_change_state;
   element_class->post_message = gst_sine_post_message;
@@ -688,5 +861,10 @@ gst_sine_dec_init (GstSineDec *self)
   gst_pad_set_activatemode_function (
       self->srcpad, gst_sine_dec_src_activate_mode);
   gst_element_add_pad (element, self->srcpad);
-  forget_file (self);
+
+  sm_reader_config_init (&self->config);
+  g_cond_init (&self->cond);
+  gst_segment_init (&self->segment, GST_FORMAT_TIME);
+  gst_audio_info_init (&self->info);
+  self->seqnum = gst_util_seqnum_next ();
 }

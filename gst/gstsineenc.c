@@ -18,9 +18,11 @@
 #include <gst/sinemodel/gstsinemeta.h>
 #include <sinemodel/writer.h>
 
-#include "base/gstsinebus.h"
+#include "base/gstsinecursor.h"
 #include "base/gstsineformat.h"
+#include "base/gstsinepipeline.h"
 #include "base/gstsineproperty.h"
+#include "base/gstsineretime.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_sine_enc_debug);
 #define GST_CAT_DEFAULT gst_sine_enc_debug
@@ -35,6 +37,7 @@ struct _GstSineEnc {
 
   GstAudioInfo info;
   GstSegment segment;
+  GstSineRetimer retimer;
   GstTagList *tags;
   guint64 next_serial[2]; /* by SmFrameKind */
 
@@ -148,6 +151,15 @@ refuse_plain_audio (GstSineEnc *self, const SmFormatInfo *format)
   return GST_FLOW_ERROR;
 }
 
+static GstFlowReturn
+push_data (GstSineEnc *self, gconstpointer data, gsize size)
+{
+  GstBuffer *buffer = gst_sine_pad_new_buffer (self->srcpad, size);
+
+  gst_buffer_fill (buffer, 0, data, size);
+  return gst_pad_push (self->srcpad, buffer);
+}
+
 /* Where there are no bytes yet an empty buffer goes out, so that the sink can
  * preroll and a tee upstream keeps running. */
 static GstFlowReturn
@@ -161,12 +173,13 @@ push_bytes (GstSineEnc *self)
     g_autoptr (GBytes) bytes = sm_writer_pull (self->writer, &error);
     if (!bytes)
       break;
-    flow = gst_pad_push (self->srcpad, gst_buffer_new_wrapped_bytes (bytes));
+    flow = push_data (
+        self, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes));
     pushed = TRUE;
   }
   if (error)
     return fail (self, error);
-  return pushed ? flow : gst_pad_push (self->srcpad, gst_buffer_new ());
+  return pushed ? flow : push_data (self, NULL, 0);
 }
 
 static gboolean
@@ -239,17 +252,40 @@ pass_gap (GstSineEnc *self)
   return flow == GST_FLOW_OK ? push_bytes (self) : flow;
 }
 
+/* Gives a writable buffer's frames its own times. In reverse playback, both are
+ * mirrored, so that the file describes what is heard. */
+static gboolean
+retime (GstSineEnc *self, GstBuffer *buffer)
+{
+  if (!GST_BUFFER_PTS_IS_VALID (buffer) || self->info.bpf == 0)
+    return TRUE;
+
+  const GstClockTime duration = GST_FRAMES_TO_CLOCK_TIME (
+      gst_buffer_get_size (buffer) / self->info.bpf, self->info.rate);
+  if (gst_sine_segment_is_reverse (&self->segment)) {
+    GST_BUFFER_PTS (buffer) = gst_sine_segment_mirror (
+        &self->segment, GST_BUFFER_PTS (buffer) + duration);
+    gst_sine_metas_mirror (buffer, &self->segment);
+  }
+  return gst_sine_retimer_apply (&self->retimer, buffer, &self->segment,
+      GST_BUFFER_PTS (buffer), duration);
+}
+
 static GstFlowReturn
 gst_sine_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
 {
   GstSineEnc *self = GST_SINE_ENC (parent);
-  g_autoptr (GstBuffer) buffer = owned;
+  g_autoptr (GstBuffer) buffer = gst_buffer_make_writable (owned);
   g_autoptr (GError) error = NULL;
   Metas metas;
 
   GST_LOG_OBJECT (self, "received %" GST_PTR_FORMAT, buffer);
   if (self->finished)
     return GST_FLOW_EOS;
+  if (!retime (self, buffer)) {
+    gst_sine_retimer_post_error (GST_ELEMENT (self));
+    return GST_FLOW_ERROR;
+  }
   for (SmFrameKind kind = 0; kind <= SM_FRAME_PITCH; kind++)
     metas.present[kind] =
         gst_sine_meta_iter_init (&metas.iters[kind], buffer, kind);
@@ -340,6 +376,7 @@ gst_sine_enc_sink_event (GstPad *pad, GstObject *parent, GstEvent *owned)
       return gst_audio_info_from_caps (&self->info, caps);
     case GST_EVENT_SEGMENT:
       gst_event_copy_segment (event, &self->segment);
+      self->retimer = (GstSineRetimer){ 0 };
       if (self->segment.format != GST_FORMAT_TIME)
         gst_segment_init (&self->segment, GST_FORMAT_TIME);
       return TRUE;
@@ -358,17 +395,15 @@ gst_sine_enc_sink_event (GstPad *pad, GstObject *parent, GstEvent *owned)
       discard_file (self);
       forget_serials (self);
       break;
-    case GST_EVENT_EOS: {
-      const GstFlowReturn last = gst_pad_get_last_flow_return (self->srcpad);
-
+    case GST_EVENT_EOS:
+      /* Downstream has posted an error, so the pipeline is stopping, and
+       * filesink drops what it has buffered if an EOS reaches it during the
+       * stop. */
+      if (gst_pad_get_last_flow_return (self->srcpad) == GST_FLOW_ERROR)
+        return FALSE;
       finish_file (self);
-      if (last == GST_FLOW_ERROR)
-        gst_sine_wait_for_stop (self->srcpad);
       break;
-    }
     default:
-      if (gst_event_has_name (event, GST_SINE_LAST_CALL_EVENT))
-        finish_file (self);
       break;
   }
   return gst_pad_event_default (pad, parent, g_steal_pointer (&event));

@@ -57,6 +57,17 @@ get_config (GstSineEnhance *self)
 }
 
 static gboolean
+gst_sine_enhance_check (GstSineElement *element, gint rate, GError **error)
+{
+  SmEnhancerConfig config = get_config (GST_SINE_ENHANCE (element));
+
+  config.rate = rate;
+
+  g_autoptr (SmEnhancer) enhancer = sm_enhancer_new (&config, error);
+  return enhancer != NULL;
+}
+
+static gboolean
 gst_sine_enhance_setup (
     GstSineElement *element, const GstAudioInfo *info, GError **error)
 {
@@ -75,14 +86,14 @@ gst_sine_enhance_setup (
 }
 
 static void
-gst_sine_enhance_reset (GstSineElement *element)
+gst_sine_enhance_reset (GstSineElement *element, guint64 start, guint64 resume)
 {
   sm_enhancer_reset (GST_SINE_ENHANCE (element)->enhancer);
 }
 
 static GstFlowReturn
 gst_sine_enhance_feed (GstSineElement *element, GstBuffer *buffer,
-    const float *samples, gsize n_samples)
+    const float *samples, guint64 position, gsize n_samples)
 {
   sm_enhancer_push (GST_SINE_ENHANCE (element)->enhancer, samples, n_samples);
   return GST_FLOW_OK;
@@ -94,31 +105,39 @@ gst_sine_enhance_drain (GstSineElement *element)
   sm_enhancer_drain (GST_SINE_ENHANCE (element)->enhancer);
 }
 
+/* The output is what the enhancer adds to the input. */
 static GstFlowReturn
-gst_sine_enhance_emit (GstSineElement *element, GstBuffer *buffer,
-    guint64 position, gsize n_samples)
+gst_sine_enhance_pull (
+    GstSineElement *element, float *change, guint64 position, gsize n_samples)
 {
   GstSineEnhance *self = GST_SINE_ENHANCE (element);
-  const GstAudioInfo *info = gst_sine_element_get_info (element);
+  const GstAudioInfo *info = &gst_sine_element_get_output (element)->info;
   const gsize period = info->rate / CONTROL_RATE;
-  float *change = gst_sine_element_get_scratch (element, n_samples);
-  g_autoptr (GstBuffer) input = buffer;
 
-  memset (change, 0, n_samples * info->channels * sizeof (float));
   for (gsize done = 0, n; done < n_samples; done += n) {
     gsize phase = (position + done) % period;
 
     if (gst_sine_element_is_flushing (element))
       return GST_FLOW_FLUSHING;
     if (phase == 0)
-      gst_sine_element_sync_values (
-          element, gst_sine_element_get_time (element, position + done));
+      gst_sine_element_sync_values (element, position + done);
     n = MIN (period - phase, n_samples - done);
     sm_enhancer_set_reduction (self->enhancer, get_config (self).reduction);
     sm_enhancer_pull (self->enhancer, change + done * info->channels, n);
   }
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+gst_sine_enhance_emit (
+    GstSineElement *element, GstBuffer *buffer, float *change, gsize n_samples)
+{
+  GstPad *srcpad = gst_sine_element_get_srcpad (element);
+  const GstAudioInfo *info = &gst_sine_element_get_output (element)->info;
+  g_autoptr (GstBuffer) input = buffer;
+
   return gst_sine_element_push (
-      element, gst_sine_audio_mix (info, input, 1, change));
+      element, srcpad, gst_sine_audio_mix (srcpad, info, input, 1, change));
 }
 
 static void
@@ -239,10 +258,13 @@ gst_sine_enhance_class_init (GstSineEnhanceClass *klass)
   install_properties (element_class, &defaults);
 
   gst_sine_element_class_add_pads (element_class);
+  element_class->n_outputs = 1;
+  element_class->check = gst_sine_enhance_check;
   element_class->setup = gst_sine_enhance_setup;
   element_class->reset = gst_sine_enhance_reset;
   element_class->feed = gst_sine_enhance_feed;
   element_class->drain = gst_sine_enhance_drain;
+  element_class->pull = gst_sine_enhance_pull;
   element_class->emit = gst_sine_enhance_emit;
   element_class->stop = gst_sine_enhance_stop;
 

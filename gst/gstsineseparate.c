@@ -130,9 +130,15 @@ struct _GstSineSeparate {
   /* With the stream lock. */
   GstEvent *stream_start; /* upstream's */
   SmSeparator *separator;
-  guint voices; /* the separator's */
+  SmSeparatorConfig made_with; /* the separator's */
+  gboolean new_stream;         /* one has started since the last output */
   gboolean warned_of_spare_pad;
-  gboolean has_first; /* each voice's first sample of the run, pulled early */
+  /* Each voice's first sample is pulled early, and waits here. */
+  enum {
+    FIRST_WANTED,
+    FIRST_WAITING,
+    FIRST_SENT
+  } first_state;
   float first[SM_SEPARATOR_MAX_VOICES][SM_SEPARATOR_MAX_CHANNELS];
 };
 
@@ -215,16 +221,7 @@ gst_sine_separate_push (
     GstSineSeparate *self, GstSineSeparatePad *pad, GstBuffer *buffer)
 {
   GstPad *target = pad ? GST_PAD (pad) : self->residual;
-
-  if (pad) {
-    gst_sine_separate_catch_up (self, pad);
-    if (!pad->has_flowed)
-      GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
-    pad->has_flowed = TRUE;
-  }
-
-  GST_LOG_OBJECT (target, "pushing %" GST_PTR_FORMAT, buffer);
-  GstFlowReturn flow = gst_pad_push (target, buffer);
+  GstFlowReturn flow = gst_sine_element_push (&self->parent, target, buffer);
 
   GST_OBJECT_LOCK (self);
   /* A pad that was released meanwhile is flushing, which stops nothing. */
@@ -262,9 +259,7 @@ gst_sine_separate_push_event (GstSineElement *element, GstEvent *event)
 
   if (type == GST_EVENT_STREAM_START) {
     gst_event_replace (&self->stream_start, event);
-    /* A new stream has new voices. */
-    if (self->separator)
-      gst_sine_element_reconfigure (element);
+    self->new_stream = self->separator != NULL;
   }
   for (guint voice = 0; voice < SM_SEPARATOR_MAX_VOICES; voice++) {
     g_autoptr (GstSineSeparatePad) pad =
@@ -388,7 +383,7 @@ gst_sine_separate_stop (GstSineElement *element)
   GstSineSeparate *self = GST_SINE_SEPARATE (element);
 
   g_clear_pointer (&self->separator, sm_separator_free);
-  self->warned_of_spare_pad = FALSE;
+  self->new_stream = self->warned_of_spare_pad = FALSE;
   gst_clear_event (&self->stream_start);
   gst_sine_separate_reset_flows (self);
   GST_OBJECT_LOCK (element);
@@ -458,18 +453,15 @@ static const GEnumValue methods[] = {
   { 0 },
 };
 
-static gboolean
-gst_sine_separate_setup (
-    GstSineElement *element, const GstAudioInfo *info, GError **error)
+static SmSeparatorConfig
+gst_sine_separate_get_config (GstSineSeparate *self, gint rate, gint channels)
 {
-  GstSineSeparate *self = GST_SINE_SEPARATE (element);
-
   GST_OBJECT_LOCK (self);
   SmSeparatorConfig config = self->config;
   GST_OBJECT_UNLOCK (self);
 
-  config.rate = info->rate;
-  config.channels = info->channels;
+  config.rate = rate;
+  config.channels = channels;
   for (gint voice = 0; voice < config.voices; voice++) {
     g_autoptr (GstSineSeparatePad) pad =
         gst_sine_separate_get_pad (self, voice);
@@ -477,10 +469,30 @@ gst_sine_separate_setup (
     if (pad)
       config.pins[voice] = gst_sine_separate_pad_get_pin (pad);
   }
+  return config;
+}
 
+static gboolean
+gst_sine_separate_check (GstSineElement *element, gint rate, GError **error)
+{
+  const SmSeparatorConfig config =
+      gst_sine_separate_get_config (GST_SINE_SEPARATE (element), rate, 1);
+  g_autoptr (SmSeparator) separator = sm_separator_new (&config, error);
+
+  return separator != NULL;
+}
+
+static gboolean
+gst_sine_separate_setup (
+    GstSineElement *element, const GstAudioInfo *info, GError **error)
+{
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
+
+  self->made_with =
+      gst_sine_separate_get_config (self, info->rate, info->channels);
+  self->new_stream = FALSE;
   g_clear_pointer (&self->separator, sm_separator_free);
-  self->separator = sm_separator_new (&config, error);
-  self->voices = config.voices;
+  self->separator = sm_separator_new (&self->made_with, error);
   if (self->separator)
     gst_sine_element_set_latency (
         element, sm_separator_get_latency (self->separator));
@@ -488,20 +500,25 @@ gst_sine_separate_setup (
 }
 
 static void
-gst_sine_separate_reset (GstSineElement *element)
+gst_sine_separate_reset (GstSineElement *element, guint64 start, guint64 resume)
 {
   GstSineSeparate *self = GST_SINE_SEPARATE (element);
 
+  /* A separator remembers its voices, and a stream after a break has others. */
+  if (self->new_stream) {
+    sm_separator_free (self->separator);
+    self->separator = sm_separator_new (&self->made_with, NULL);
+  }
   sm_separator_reset (self->separator);
-  self->has_first = FALSE;
+  self->first_state = FIRST_WANTED;
 }
 
 static GstFlowReturn
 gst_sine_separate_feed (GstSineElement *element, GstBuffer *buffer,
-    const float *samples, gsize n_samples)
+    const float *samples, guint64 position, gsize n_samples)
 {
   GstSineSeparate *self = GST_SINE_SEPARATE (element);
-  const GstAudioInfo *info = gst_sine_element_get_info (element);
+  const SmSeparatorConfig *config = &self->made_with;
   float *first[SM_SEPARATOR_MAX_VOICES];
   gsize done = 0;
 
@@ -509,15 +526,17 @@ gst_sine_separate_feed (GstSineElement *element, GstBuffer *buffer,
     first[v] = self->first[v];
   /* The first sample needs the pitches of the whole look-ahead. Asking for it
    * after every step has them found one frame at a time. */
-  for (gsize n; !self->has_first && done < n_samples; done += n) {
+  for (gsize n; self->first_state == FIRST_WANTED && done < n_samples;
+       done += n) {
     if (gst_sine_element_is_flushing (element))
       return GST_FLOW_FLUSHING;
-    n = MIN ((gsize) info->rate / STEP_RATE, n_samples - done);
-    sm_separator_push (self->separator, samples + done * info->channels, n);
-    self->has_first = sm_separator_pull (self->separator, first, 1) > 0;
+    n = MIN ((gsize) config->rate / STEP_RATE, n_samples - done);
+    sm_separator_push (self->separator, samples + done * config->channels, n);
+    if (sm_separator_pull (self->separator, first, 1) > 0)
+      self->first_state = FIRST_WAITING;
   }
   sm_separator_push (
-      self->separator, samples + done * info->channels, n_samples - done);
+      self->separator, samples + done * config->channels, n_samples - done);
   return GST_FLOW_OK;
 }
 
@@ -527,103 +546,114 @@ gst_sine_separate_drain (GstSineElement *element)
   sm_separator_drain (GST_SINE_SEPARATE (element)->separator);
 }
 
-static void
-gst_sine_separate_warn_of_spare_pad (
-    GstSineSeparate *self, GstSineSeparatePad *pad)
-{
-  if (self->warned_of_spare_pad)
-    return;
-  self->warned_of_spare_pad = TRUE;
-  GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS,
-      ("Pad %s is silent, because voices=%u. Set voices=%u.",
-          GST_PAD_NAME (pad), self->voices, pad->voice + 1),
-      (NULL));
-}
-
-/* Integer formats round and clip, so the samples become what is really sent,
- * and the residual makes up the difference. */
-static GstBuffer *
-make_voice (const GstAudioInfo *info, GstBuffer *input, float *samples)
-{
-  GstBuffer *voice = gst_sine_audio_mix (info, input, 0, samples);
-  GstMapInfo map;
-
-  if (samples && GST_AUDIO_INFO_IS_INTEGER (info) &&
-      gst_buffer_map (voice, &map, GST_MAP_READ)) {
-    gst_sine_audio_to_floats (info, map.data, map.size / info->bpf, samples);
-    gst_buffer_unmap (voice, &map);
-  }
-  return voice;
-}
-
-/* Writes n_samples of one voice after another, unless a flush comes first. */
-static gboolean
+static GstFlowReturn
 gst_sine_separate_pull (
-    GstSineSeparate *self, float *samples, guint64 position, gsize n_samples)
+    GstSineElement *element, float *outputs, guint64 position, gsize n_samples)
 {
-  GstSineElement *element = GST_SINE_ELEMENT (self);
-  const GstAudioInfo *info = gst_sine_element_get_info (element);
-  const gsize channels = info->channels;
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
+  const SmSeparatorConfig *config = &self->made_with;
 
   for (gsize done = 0, n; done < n_samples; done += n) {
     float *voices[SM_SEPARATOR_MAX_VOICES];
 
     if (gst_sine_element_is_flushing (element))
-      return FALSE;
-    for (guint v = 0; v < self->voices; v++)
-      voices[v] = samples + (v * n_samples + done) * channels;
-    if (position + done == 0 && self->has_first) {
+      return GST_FLOW_FLUSHING;
+    for (gint v = 0; v < config->voices; v++)
+      voices[v] = outputs + (v * n_samples + done) * config->channels;
+    if (self->first_state == FIRST_WAITING) {
       n = 1;
-      for (guint v = 0; v < self->voices; v++)
-        memcpy (voices[v], self->first[v], channels * sizeof (float));
+      for (gint v = 0; v < config->voices; v++)
+        memcpy (voices[v], self->first[v], config->channels * sizeof (float));
     } else {
-      n = MIN ((gsize) info->rate / STEP_RATE, n_samples - done);
+      n = MIN ((gsize) config->rate / STEP_RATE, n_samples - done);
       sm_separator_pull (self->separator, voices, n);
     }
+    self->first_state = FIRST_SENT;
   }
-  return TRUE;
+  return GST_FLOW_OK;
 }
 
-static GstFlowReturn
-gst_sine_separate_emit (GstSineElement *element, GstBuffer *buffer,
-    guint64 position, gsize n_samples)
+static void
+gst_sine_separate_warn_of_spare_pad (
+    GstSineSeparate *self, GstSineSeparatePad *pad)
 {
-  GstSineSeparate *self = GST_SINE_SEPARATE (element);
-  const GstAudioInfo *info = gst_sine_element_get_info (element);
-  const gsize n_values = n_samples * info->channels;
-  float *scratch =
-      gst_sine_element_get_scratch (element, n_samples * self->voices);
-  float *voices[SM_SEPARATOR_MAX_VOICES] = { NULL };
-  g_autoptr (GstBuffer) input = buffer;
+  if (self->warned_of_spare_pad || (gint) pad->voice < self->made_with.voices)
+    return;
+  self->warned_of_spare_pad = TRUE;
+  GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS,
+      ("Pad %s is silent, because voices=%d. Set voices=%u.",
+          GST_PAD_NAME (pad), self->made_with.voices, pad->voice + 1),
+      (NULL));
+}
 
-  for (guint v = 0; v < self->voices; v++)
-    voices[v] = scratch + v * n_values;
-  if (!gst_sine_separate_pull (self, scratch, position, n_samples))
-    return GST_FLOW_FLUSHING;
+/* Pushes each voice that has a pad, or silence if `voices` is NULL. Integer
+ * formats round and clip, so the samples become what is really sent. */
+static GstFlowReturn
+gst_sine_separate_push_voices (
+    GstSineSeparate *self, GstBuffer *input, float *voices, gsize n_values)
+{
+  const GstAudioInfo *info = &gst_sine_element_get_output (&self->parent)->info;
+  GstFlowReturn flow = GST_FLOW_OK;
 
-  for (guint v = 0; v < SM_SEPARATOR_MAX_VOICES; v++) {
+  for (guint v = 0;
+       v < SM_SEPARATOR_MAX_VOICES && !gst_sine_flow_is_fatal (flow); v++) {
     g_autoptr (GstSineSeparatePad) pad = gst_sine_separate_get_pad (self, v);
+    float *samples = voices ? voices + v * n_values : NULL;
 
     if (!pad)
       continue;
-    if (!voices[v])
+    if (samples)
       gst_sine_separate_warn_of_spare_pad (self, pad);
+    gst_sine_separate_catch_up (self, pad);
 
-    GstFlowReturn flow =
-        gst_sine_separate_push (self, pad, make_voice (info, input, voices[v]));
-    if (gst_sine_flow_is_fatal (flow))
-      return flow;
+    GstBuffer *voice =
+        gst_sine_audio_mix (GST_PAD (pad), info, input, 0, samples);
+    if (samples && GST_AUDIO_INFO_IS_INTEGER (info))
+      gst_sine_audio_to_floats (info, voice, samples);
+    if (!pad->has_flowed)
+      GST_BUFFER_FLAG_SET (voice, GST_BUFFER_FLAG_DISCONT);
+    pad->has_flowed = TRUE;
+    flow = gst_sine_separate_push (self, pad, voice);
   }
+  return flow;
+}
 
+static GstFlowReturn
+gst_sine_separate_emit (
+    GstSineElement *element, GstBuffer *buffer, float *voices, gsize n_samples)
+{
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
+  const GstAudioInfo *info = &gst_sine_element_get_output (element)->info;
+  const gsize n_values = n_samples * info->channels;
+  g_autoptr (GstBuffer) input = buffer;
+  const GstFlowReturn flow =
+      gst_sine_separate_push_voices (self, input, voices, n_values);
+
+  self->new_stream = FALSE;
+  if (gst_sine_flow_is_fatal (flow))
+    return flow;
   for (gsize i = 0; i < n_values; i++) {
     float sum = 0;
 
-    for (guint v = 0; v < self->voices; v++)
-      sum += scratch[v * n_values + i];
-    scratch[i] = -sum;
+    for (guint v = 0; v < SM_SEPARATOR_MAX_VOICES; v++)
+      sum += voices[v * n_values + i];
+    voices[i] = -sum;
   }
   return gst_sine_separate_push (
-      self, NULL, gst_sine_audio_mix (info, input, 1, scratch));
+      self, NULL, gst_sine_audio_mix (self->residual, info, input, 1, voices));
+}
+
+static GstFlowReturn
+gst_sine_separate_pass_through (GstSineElement *element, GstBuffer *buffer)
+{
+  GstSineSeparate *self = GST_SINE_SEPARATE (element);
+  g_autoptr (GstBuffer) input = buffer;
+  const GstFlowReturn flow =
+      gst_sine_separate_push_voices (self, input, NULL, 0);
+
+  return gst_sine_flow_is_fatal (flow)
+      ? flow
+      : gst_sine_separate_push (self, NULL, g_steal_pointer (&input));
 }
 
 static void
@@ -719,10 +749,14 @@ gst_sine_separate_class_init (GstSineSeparateClass *klass)
   gst_element_class_add_static_pad_template_with_gtype (
       gst_class, &voice, GST_TYPE_SINE_SEPARATE_PAD);
 
+  element_class->n_outputs = SM_SEPARATOR_MAX_VOICES;
+  element_class->check = gst_sine_separate_check;
   element_class->setup = gst_sine_separate_setup;
   element_class->reset = gst_sine_separate_reset;
   element_class->feed = gst_sine_separate_feed;
   element_class->drain = gst_sine_separate_drain;
+  element_class->pull = gst_sine_separate_pull;
+  element_class->pass_through = gst_sine_separate_pass_through;
   element_class->emit = gst_sine_separate_emit;
   element_class->push_event = gst_sine_separate_push_event;
   element_class->stop = gst_sine_separate_stop;

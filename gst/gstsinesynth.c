@@ -19,7 +19,7 @@
 #include <gst/sinemodel/gstsinemeta.h>
 #include <sinemodel/transformer.h>
 
-#include "base/gstsinebus.h"
+#include "base/gstsinepipeline.h"
 #include "base/gstsinetimeline.h"
 #include "base/gstsineelement.h"
 
@@ -40,7 +40,7 @@ typedef struct {
   SmTransform transform; /* with the gains as they were set */
 } GstSineSynthSettings;
 
-static const GEnumValue outputs[] = {
+static const GEnumValue output_values[] = {
   { GST_SINE_OUTPUT_SINES, "The partials", "sines" },
   { GST_SINE_OUTPUT_RESIDUAL, "The input less the partials", "residual" },
   { GST_SINE_OUTPUT_BOTH, "The partials and the residual", "both" },
@@ -64,7 +64,7 @@ gst_sine_synth_settings_install (
      */
     { GST_SINE_FIELD (GstSineSynthSettings, output),
         g_param_spec_enum ("output", "Output", "What to play",
-            g_enum_register_static ("GstSineSynthOutput", outputs),
+            g_enum_register_static ("GstSineSynthOutput", output_values),
             GST_SINE_OUTPUT_SINES, flags) },
     /**
      * GstSineSynth:transpose:
@@ -177,16 +177,20 @@ struct _GstSineSynth {
   GstSineSynthSettings settings;
   GstSineTimeline timeline;
   gint rate;
+  gboolean passthrough;
 
   /* With the stream lock. */
   SmTransformer *transformer;
   gdouble hop;
   guint64 next_serial;
-  guint64 fed, made;  /* samples of this run, in and out */
-  GstClockTime start; /* of this run's output */
+  guint64 made;       /* samples of output in this run */
+  guint64 origin;     /* how many of them came before this segment */
+  GstClockTime start; /* of the output at the origin */
   gboolean discont;   /* of a piece that was too short to give a sample */
   gdouble announced_stretch;
   GstClockTime unannounced;
+  /* Upstream's tables of contents and ours, global and current. */
+  GstToc *tocs[2], *sent_tocs[2];
   gboolean seen_meta, seen_downmix, wants_residual, warned_of_downmix;
 };
 
@@ -216,12 +220,12 @@ gst_sine_synth_setup (
 }
 
 static void
-gst_sine_synth_reset (GstSineElement *element)
+gst_sine_synth_reset (GstSineElement *element, guint64 start, guint64 resume)
 {
   GstSineSynth *self = GST_SINE_SYNTH (element);
 
   sm_transformer_reset (self->transformer);
-  self->next_serial = self->fed = self->made = 0;
+  self->made = 0;
 }
 
 static gboolean
@@ -229,6 +233,7 @@ gst_sine_synth_apply_properties (GstSineSynth *self, GError **error)
 {
   GST_OBJECT_LOCK (self);
   SmTransform transform = gst_sine_synth_settings_resolve (&self->settings);
+  transform.stretch = gst_sine_timeline_get_stretch (&self->timeline);
   GST_OBJECT_UNLOCK (self);
 
   self->wants_residual = transform.residual_gain > 0;
@@ -236,11 +241,11 @@ gst_sine_synth_apply_properties (GstSineSynth *self, GError **error)
 }
 
 static gboolean
-gst_sine_synth_push_samples (
-    GstSineSynth *self, const float *samples, gsize n_samples, GError **error)
+gst_sine_synth_push_samples (GstSineSynth *self, const float *samples,
+    guint64 position, gsize n_samples, GError **error)
 {
   GstSineElement *element = GST_SINE_ELEMENT (self);
-  const gint channels = gst_sine_element_get_info (element)->channels;
+  const gint channels = gst_sine_element_get_input (element)->info.channels;
   const gsize step = sm_transformer_get_step (self->transformer);
   const gboolean controlled =
       gst_object_has_active_control_bindings (GST_OBJECT (self));
@@ -248,24 +253,24 @@ gst_sine_synth_push_samples (
   for (gsize done = 0, n; done < n_samples; done += n) {
     n = n_samples - done;
     if (controlled) {
-      n = MIN (n, step - self->fed % step);
-      gst_sine_element_sync_values (element,
-          gst_sine_element_get_time (element, self->fed - self->fed % step));
+      const gsize phase = (position + done) % step;
+
+      n = MIN (n, step - phase);
+      gst_sine_element_sync_values (element, position + done - phase);
     }
     if (!gst_sine_synth_apply_properties (self, error))
       return FALSE;
     sm_transformer_push (self->transformer, samples + done * channels, n);
-    self->fed += n;
   }
   return TRUE;
 }
 
 static GstFlowReturn
 gst_sine_synth_feed (GstSineElement *element, GstBuffer *buffer,
-    const float *samples, gsize n_samples)
+    const float *samples, guint64 position, gsize n_samples)
 {
   GstSineSynth *self = GST_SINE_SYNTH (element);
-  GstClockTime start = gst_sine_element_get_time (element, 0);
+  const GstSineCursor *at = gst_sine_element_get_input (element);
   g_autoptr (GError) error = NULL;
   GstSineMetaIter iter;
   GstSineFrame frame;
@@ -284,13 +289,18 @@ gst_sine_synth_feed (GstSineElement *element, GstBuffer *buffer,
         (NULL));
     return GST_FLOW_ERROR;
   }
-  if (!gst_sine_synth_push_samples (self, samples, n_samples, &error)) {
+  if (!gst_sine_synth_push_samples (
+          self, samples, position, n_samples, &error)) {
     gst_sine_post_error (GST_ELEMENT (self), error);
     return GST_FLOW_ERROR;
   }
+  /* A segment may come from another analyser. */
+  if (position == at->origin)
+    self->next_serial = 0;
   while (gst_sine_meta_iter_next_new (&iter, &frame, &self->next_serial)) {
-    frame.frame.time =
-        (gdouble) GST_CLOCK_DIFF (start, frame.timestamp) / GST_SECOND;
+    frame.frame.time = (gdouble) at->origin / at->info.rate +
+        (gdouble) GST_CLOCK_DIFF (at->origin_time, frame.timestamp) /
+            GST_SECOND;
     self->seen_downmix = frame.frame.channel == SM_DOWNMIX;
     sm_transformer_push_frame (self->transformer, &frame.frame);
   }
@@ -321,31 +331,79 @@ gst_sine_synth_warn_of_downmix (GstSineSynth *self, gint channels)
   }
 }
 
-/* Tells downstream and the application that the stream's end has moved. */
+static void
+take_toc (GstToc **place, GstToc *toc)
+{
+  if (*place)
+    gst_toc_unref (*place);
+  *place = toc;
+}
+
+static GstEvent *
+gst_sine_synth_map_toc (GstSineSynth *self, guint i, gboolean updated)
+{
+  GST_OBJECT_LOCK (self);
+  GstToc *toc = gst_sine_timeline_map_toc (
+      &self->timeline, self->tocs[i], self->sent_tocs[i]);
+  GST_OBJECT_UNLOCK (self);
+
+  take_toc (&self->sent_tocs[i], toc);
+  return gst_event_new_toc (toc, updated);
+}
+
+static GstEvent *
+gst_sine_synth_keep_toc (GstSineSynth *self, GstEvent *owned)
+{
+  g_autoptr (GstEvent) event = owned;
+  gboolean updated;
+  GstToc *toc;
+
+  gst_event_parse_toc (event, &toc, &updated);
+
+  const guint i = gst_toc_get_scope (toc) == GST_TOC_SCOPE_CURRENT;
+  take_toc (&self->tocs[i], toc);
+  take_toc (&self->sent_tocs[i], NULL);
+  return gst_sine_synth_map_toc (self, i, updated);
+}
+
+static void
+gst_sine_synth_forget_tocs (GstSineSynth *self)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (self->tocs); i++) {
+    take_toc (&self->tocs[i], NULL);
+    take_toc (&self->sent_tocs[i], NULL);
+  }
+}
+
+/* Tells the application that the stream's end has moved, and downstream that
+ * the chapters have. */
 static void
 gst_sine_synth_announce_stretch (GstSineSynth *self, GstClockTime elapsed)
 {
   GST_OBJECT_LOCK (self);
-  const gdouble stretch = self->timeline.stretch;
-  GstEvent *segment = gst_sine_timeline_revise_segment (&self->timeline);
+  const gdouble stretch = gst_sine_timeline_get_stretch (&self->timeline);
   GST_OBJECT_UNLOCK (self);
 
-  if (segment)
-    gst_pad_push_event (self->srcpad, segment);
   self->unannounced += elapsed;
-  if (stretch != self->announced_stretch &&
-      self->unannounced >= ANNOUNCEMENT_INTERVAL) {
-    self->announced_stretch = stretch;
-    self->unannounced = 0;
-    gst_element_post_message (GST_ELEMENT (self),
-        gst_message_new_duration_changed (GST_OBJECT (self)));
+  if (stretch == self->announced_stretch ||
+      self->unannounced < ANNOUNCEMENT_INTERVAL)
+    return;
+  GST_DEBUG_OBJECT (self, "stretch=%g", stretch);
+  self->announced_stretch = stretch;
+  self->unannounced = 0;
+  gst_element_post_message (
+      GST_ELEMENT (self), gst_message_new_duration_changed (GST_OBJECT (self)));
+  for (guint i = 0; i < G_N_ELEMENTS (self->tocs); i++) {
+    if (self->tocs[i])
+      gst_pad_push_event (self->srcpad, gst_sine_synth_map_toc (self, i, TRUE));
   }
 }
 
 static GstClockTime
 gst_sine_synth_get_output_time (GstSineSynth *self, guint64 position)
 {
-  return self->start + GST_FRAMES_TO_CLOCK_TIME (position, self->rate);
+  return self->start +
+      GST_FRAMES_TO_CLOCK_TIME (position - self->origin, self->rate);
 }
 
 /* Silence of another length, with the flags and metas of `input`. */
@@ -370,17 +428,19 @@ gst_sine_synth_stamp (GstSineSynth *self, GstBuffer *buffer, gsize n_samples)
   GST_BUFFER_DURATION (buffer) =
       gst_sine_synth_get_output_time (self, self->made + n_samples) - time;
   GST_BUFFER_OFFSET (buffer) =
-      GST_CLOCK_TIME_TO_FRAMES (self->start, self->rate) + self->made;
+      GST_CLOCK_TIME_TO_FRAMES (self->start, self->rate) + self->made -
+      self->origin;
   GST_BUFFER_OFFSET_END (buffer) = GST_BUFFER_OFFSET (buffer) + n_samples;
 }
 
 static GstFlowReturn
 gst_sine_synth_emit (
-    GstSineElement *element, GstBuffer *buffer, guint64 position, gsize n_input)
+    GstSineElement *element, GstBuffer *buffer, float *outputs, gsize n_input)
 {
   GstSineSynth *self = GST_SINE_SYNTH (element);
-  const GstAudioInfo *info = gst_sine_element_get_info (element);
-  const GstClockTime input_start = gst_sine_element_get_time (element, 0);
+  const GstSineCursor *at = gst_sine_element_get_output (element);
+  const GstAudioInfo *info = &at->info;
+  const guint64 position = at->position;
   const gint64 end =
       sm_transformer_locate (self->transformer, (gint64) (position + n_input));
   const gsize n = MAX (end - (gint64) self->made, 0);
@@ -393,10 +453,12 @@ gst_sine_synth_emit (
   gst_sine_synth_announce_stretch (self, GST_BUFFER_DURATION (input));
 
   GST_OBJECT_LOCK (self);
-  if (position == 0)
-    self->start = gst_sine_timeline_map (&self->timeline, input_start);
+  if (position == at->origin) {
+    self->origin = self->made;
+    self->start = gst_sine_timeline_map (&self->timeline, at->origin_time);
+  }
   gst_sine_timeline_advance (&self->timeline,
-      gst_sine_element_get_time (element, position + n_input),
+      gst_sine_cursor_get_time (at, position + n_input),
       gst_sine_synth_get_output_time (self, self->made + n));
   GST_OBJECT_UNLOCK (self);
 
@@ -407,15 +469,50 @@ gst_sine_synth_emit (
   if (n != n_input)
     blank = new_blank (input, n * info->bpf);
 
-  GstBuffer *output =
-      gst_sine_audio_mix (info, blank ? blank : input, input_gain, added);
-  if (n != n_input || self->made != position || self->start != input_start)
+  GstBuffer *output = gst_sine_audio_mix (
+      self->srcpad, info, blank ? blank : input, input_gain, added);
+  if (n != n_input || self->made - self->origin != position - at->origin ||
+      self->start != at->origin_time)
     gst_sine_synth_stamp (self, output, n);
   if (self->discont)
     GST_BUFFER_FLAG_SET (output, GST_BUFFER_FLAG_DISCONT);
   self->discont = FALSE;
   self->made += n;
-  return gst_sine_element_push (element, output);
+  return gst_sine_element_push (element, self->srcpad, output);
+}
+
+/* Audio that was stretched before may have moved it. */
+static GstFlowReturn
+gst_sine_synth_pass_through (GstSineElement *element, GstBuffer *buffer)
+{
+  GstSineSynth *self = GST_SINE_SYNTH (element);
+
+  buffer = gst_buffer_make_writable (buffer);
+  GST_OBJECT_LOCK (self);
+  GST_BUFFER_PTS (buffer) =
+      gst_sine_timeline_map (&self->timeline, GST_BUFFER_PTS (buffer));
+  GST_OBJECT_UNLOCK (self);
+  return gst_sine_element_push (element, self->srcpad, buffer);
+}
+
+static void
+gst_sine_synth_update_stretch (GstObject *object)
+{
+  GstSineSynth *self = GST_SINE_SYNTH (object);
+
+  GST_OBJECT_LOCK (self);
+  self->timeline.stretch =
+      self->passthrough ? 1 : self->settings.transform.stretch;
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+gst_sine_synth_set_passthrough (GstSineSynth *self, gboolean passthrough)
+{
+  GST_OBJECT_LOCK (self);
+  self->passthrough = passthrough;
+  GST_OBJECT_UNLOCK (self);
+  gst_sine_synth_update_stretch (GST_OBJECT (self));
 }
 
 static gboolean
@@ -423,11 +520,27 @@ gst_sine_synth_push_event (GstSineElement *element, GstEvent *event)
 {
   GstSineSynth *self = GST_SINE_SYNTH (element);
 
-  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT)
-    gst_sine_element_sync_values (
-        element, gst_sine_element_get_segment (element)->start);
-  else if (GST_EVENT_TYPE (event) == GST_EVENT_GAP)
-    gst_sine_synth_announce_stretch (self, 0);
+  switch (GST_EVENT_TYPE (event)) {
+    case GST_EVENT_STREAM_START:
+      gst_sine_synth_forget_tocs (self);
+      break;
+    case GST_EVENT_CAPS:
+      gst_sine_synth_set_passthrough (
+          self, gst_sine_element_is_passthrough (element));
+      break;
+    case GST_EVENT_SEGMENT:
+      gst_sine_element_sync_values (
+          element, gst_sine_element_get_output (element)->position);
+      break;
+    case GST_EVENT_TOC:
+      event = gst_sine_synth_keep_toc (self, event);
+      break;
+    case GST_EVENT_GAP:
+      gst_sine_synth_announce_stretch (self, 0);
+      break;
+    default:
+      break;
+  }
 
   GST_OBJECT_LOCK (self);
   event = gst_sine_timeline_map_event (&self->timeline, event);
@@ -469,6 +582,8 @@ gst_sine_synth_stop (GstSineElement *element)
 
   g_clear_pointer (&self->transformer, sm_transformer_free);
   self->seen_meta = self->seen_downmix = self->warned_of_downmix = FALSE;
+  gst_sine_synth_forget_tocs (self);
+  gst_sine_synth_set_passthrough (self, FALSE);
   self->discont = FALSE;
   self->announced_stretch = 1;
   self->unannounced = ANNOUNCEMENT_INTERVAL;
@@ -478,22 +593,12 @@ gst_sine_synth_stop (GstSineElement *element)
 }
 
 static void
-gst_sine_synth_settings_changed (GstObject *object)
-{
-  GstSineSynth *self = GST_SINE_SYNTH (object);
-
-  GST_OBJECT_LOCK (self);
-  self->timeline.stretch = self->settings.transform.stretch;
-  GST_OBJECT_UNLOCK (self);
-}
-
-static void
 gst_sine_synth_constructed (GObject *object)
 {
   GstSineSynth *self = GST_SINE_SYNTH (object);
 
   G_OBJECT_CLASS (gst_sine_synth_parent_class)->constructed (object);
-  self->srcpad = GST_ELEMENT (self)->srcpads->data;
+  self->srcpad = gst_sine_element_get_srcpad (GST_SINE_ELEMENT (self));
   self->parent_src_query = GST_PAD_QUERYFUNC (self->srcpad);
   gst_pad_set_query_function (self->srcpad, gst_sine_synth_src_query);
   gst_pad_set_event_function (self->srcpad, gst_sine_synth_src_event);
@@ -507,15 +612,16 @@ gst_sine_synth_class_init (GstSineSynthClass *klass)
 
   object_class->constructed = gst_sine_synth_constructed;
   gst_sine_synth_settings_install (object_class,
-      offsetof (GstSineSynth, settings), gst_sine_synth_settings_changed);
+      offsetof (GstSineSynth, settings), gst_sine_synth_update_stretch);
 
   gst_sine_element_class_add_pads (element_class);
-  element_class->warns_of_broken_samples = FALSE;
+  element_class->needs_frames = TRUE;
   element_class->setup = gst_sine_synth_setup;
   element_class->reset = gst_sine_synth_reset;
   element_class->feed = gst_sine_synth_feed;
   element_class->drain = gst_sine_synth_drain;
   element_class->emit = gst_sine_synth_emit;
+  element_class->pass_through = gst_sine_synth_pass_through;
   element_class->push_event = gst_sine_synth_push_event;
   element_class->stop = gst_sine_synth_stop;
 
@@ -532,6 +638,5 @@ static void
 gst_sine_synth_init (GstSineSynth *self)
 {
   gst_sine_synth_settings_init (&self->settings);
-  self->timeline.stretch = self->settings.transform.stretch;
   gst_sine_synth_stop (GST_SINE_ELEMENT (self));
 }

@@ -2,6 +2,7 @@
 #include "base/gstsineanalyser.h"
 
 #include "base/gstsinemessage.h"
+#include "base/gstsineretime.h"
 
 #define DEFAULT_INTERVAL (100 * GST_MSECOND)
 #define MIN_HOP_MS 0.005 /* one sample at the highest rate */
@@ -26,8 +27,13 @@ typedef struct {
   GstSineMetaBuilder *builder;
   guint64 next_serial, next_id;
   guint n_channels; /* analysed, so frames at each position */
-  guint64 n_pulled; /* frames in this run */
-  guint64 fed, end; /* samples; the end is known once the run drains */
+  guint64 n_pulled; /* frames from this analyser */
+
+  /* In samples, and positions in the run. */
+  gint64 hop;
+  gint64 origin;      /* of the analyser's sample 0 */
+  gint64 first, last; /* of its first frame to keep, and of the last one kept */
+  gint64 end;         /* known once the run drains */
 } GstSineAnalyserPrivate;
 
 G_DEFINE_ABSTRACT_TYPE_WITH_PRIVATE (
@@ -75,17 +81,39 @@ is_flushing (void *element)
   return gst_sine_element_is_flushing (element);
 }
 
+static SmAnalysisConfig
+get_config (GstSineElement *element)
+{
+  GST_OBJECT_LOCK (element);
+  const SmAnalysisConfig config = get_private (element)->config;
+  GST_OBJECT_UNLOCK (element);
+  return config;
+}
+
+static gboolean
+gst_sine_analyser_check (GstSineElement *element, gint rate, GError **error)
+{
+  SmAnalysisConfig config = get_config (element);
+
+  config.rate = rate;
+  config.channels = MAX (config.channel + 1, 1);
+  config.n_threads = 1;
+
+  g_autoptr (SmAnalyser) analyser =
+      GST_SINE_ANALYSER_GET_CLASS (element)->create (
+          GST_SINE_ANALYSER (element), &config, error);
+  return analyser != NULL;
+}
+
 static gboolean
 gst_sine_analyser_setup (
     GstSineElement *element, const GstAudioInfo *info, GError **error)
 {
   GstSineAnalyserClass *klass = GST_SINE_ANALYSER_GET_CLASS (element);
   GstSineAnalyserPrivate *priv = get_private (element);
+  SmAnalysisConfig config = get_config (element);
 
   gst_sine_analyser_free_engine (priv);
-  GST_OBJECT_LOCK (element);
-  SmAnalysisConfig config = priv->config;
-  GST_OBJECT_UNLOCK (element);
   config.rate = info->rate;
   config.channels = info->channels;
   config.first_id = priv->next_id;
@@ -106,23 +134,36 @@ gst_sine_analyser_setup (
   return TRUE;
 }
 
+/* In mid-run, the first new frame comes no later than the old hop would have
+ * put it, which is as long as sinesynth waits. Zeros before the audio see to
+ * that. */
 static void
-gst_sine_analyser_reset (GstSineElement *element)
+gst_sine_analyser_reset (GstSineElement *element, guint64 start, guint64 resume)
 {
   GstSineAnalyserPrivate *priv = get_private (element);
-  const gint rate = gst_sine_element_get_info (element)->rate;
-  const GstSineMetaInfo info = {
-    .rate = rate,
-    .hop = (gdouble) sm_analyser_get_hop (priv->analyser) / rate,
-  };
+  const GstAudioInfo *audio = &gst_sine_element_get_input (element)->info;
+  const gint64 hop = sm_analyser_get_hop (priv->analyser);
+  const GstSineMetaInfo info = { .rate = audio->rate,
+    .hop = (gdouble) hop / audio->rate };
 
   /* A flush may have left frames in the old one. */
   gst_sine_meta_builder_free (priv->builder);
   priv->builder = gst_sine_meta_builder_new (
       GST_SINE_ANALYSER_GET_CLASS (element)->kind, &info);
   sm_analyser_reset (priv->analyser);
-  priv->n_pulled = priv->fed = 0;
-  priv->end = G_MAXUINT64;
+
+  priv->first = resume == 0
+      ? 0
+      : MAX ((gint64) resume, priv->last + MIN (priv->hop, hop));
+
+  const gint64 padding = (hop - (priv->first - (gint64) start) % hop) % hop;
+  if (padding > 0)
+    sm_analyser_push (priv->analyser,
+        gst_sine_element_get_scratch (element, padding), padding);
+  priv->origin = (gint64) start - padding;
+  priv->hop = hop;
+  priv->n_pulled = 0;
+  priv->end = G_MAXINT64;
 }
 
 /* The last frame of each interval is posted, and the last of a run. */
@@ -131,17 +172,30 @@ gst_sine_analyser_post (
     GstSineElement *element, const GstSineFrame *frame, GstClockTime interval)
 {
   GstSineAnalyserPrivate *priv = get_private (element);
-  guint64 next = frame->frame.position + sm_analyser_get_hop (priv->analyser);
-  GstClockTime start = gst_sine_element_get_time (element, 0);
-  GstClockTime next_time = gst_sine_element_get_time (element, next);
+  const GstSineCursor *at = gst_sine_element_get_output (element);
+  const gint64 position = frame->frame.position, next = position + priv->hop;
+  const GstClockTime duration =
+      gst_sine_cursor_get_time (at, next) - frame->timestamp;
+  g_autoptr (GstSineFrame) mirrored = NULL;
 
   if (interval > 0 && next < priv->end &&
-      (frame->timestamp - start) / interval == (next_time - start) / interval)
+      GST_FRAMES_TO_CLOCK_TIME (position, at->info.rate) / interval ==
+          GST_FRAMES_TO_CLOCK_TIME (next, at->info.rate) / interval)
     return;
+  if (gst_sine_segment_is_reverse (&at->segment))
+    frame = mirrored =
+        gst_sine_frame_mirror (frame, &at->segment, at->info.rate);
   gst_element_post_message (GST_ELEMENT (element),
-      gst_sine_message_new (GST_ELEMENT (element),
-          gst_sine_element_get_segment (element), frame,
-          next_time - frame->timestamp));
+      gst_sine_message_new (
+          GST_ELEMENT (element), &at->segment, frame, duration));
+}
+
+/* The position of the frame that the analyser gives next. */
+static gint64
+get_next_position (const GstSineAnalyserPrivate *priv)
+{
+  return priv->origin +
+      (gint64) (priv->n_pulled / priv->n_channels) * priv->hop;
 }
 
 /* Keeps the next frame for the next buffer, if the analyser can give it. */
@@ -149,13 +203,16 @@ static gboolean
 gst_sine_analyser_pull (GstSineElement *element)
 {
   GstSineAnalyserPrivate *priv = get_private (element);
+  const gint64 position = get_next_position (priv);
   const SmFrame *pulled = sm_analyser_pull (priv->analyser);
 
-  if (!pulled)
-    return FALSE;
+  priv->n_pulled += pulled != NULL;
+  if (!pulled || position < priv->first)
+    return pulled != NULL;
 
-  const GstSineFrame frame = {
-    .timestamp = gst_sine_element_get_time (element, pulled->position),
+  GstSineFrame frame = {
+    .timestamp = gst_sine_cursor_get_time (
+        gst_sine_element_get_output (element), position),
     .serial = priv->next_serial++,
     .frame = *pulled,
   };
@@ -163,7 +220,7 @@ gst_sine_analyser_pull (GstSineElement *element)
   const Messages messages = priv->messages;
   GST_OBJECT_UNLOCK (element);
 
-  priv->n_pulled++;
+  frame.frame.position = priv->last = position;
   gst_sine_meta_builder_add (priv->builder, &frame);
   if (messages.post)
     gst_sine_analyser_post (element, &frame, messages.interval);
@@ -172,7 +229,7 @@ gst_sine_analyser_pull (GstSineElement *element)
 
 static GstFlowReturn
 gst_sine_analyser_feed (GstSineElement *element, GstBuffer *buffer,
-    const float *samples, gsize n_samples)
+    const float *samples, guint64 position, gsize n_samples)
 {
   GstSineAnalyserPrivate *priv = get_private (element);
 
@@ -181,7 +238,6 @@ gst_sine_analyser_feed (GstSineElement *element, GstBuffer *buffer,
    * as the audio comes in spreads that work over the buffers. */
   if (priv->n_pulled == 0)
     gst_sine_analyser_pull (element);
-  priv->fed += n_samples;
   return GST_FLOW_OK;
 }
 
@@ -191,19 +247,18 @@ gst_sine_analyser_drain (GstSineElement *element)
   GstSineAnalyserPrivate *priv = get_private (element);
 
   sm_analyser_drain (priv->analyser);
-  priv->end = priv->fed;
+  priv->end = (gint64) gst_sine_element_get_input (element)->position;
 }
 
 static GstFlowReturn
-gst_sine_analyser_emit (GstSineElement *element, GstBuffer *buffer,
-    guint64 position, gsize n_samples)
+gst_sine_analyser_emit (
+    GstSineElement *element, GstBuffer *buffer, float *outputs, gsize n_samples)
 {
   GstSineAnalyserPrivate *priv = get_private (element);
-  const guint64 hop = sm_analyser_get_hop (priv->analyser);
-  const guint64 n_due =
-      (position + n_samples + hop - 1) / hop * priv->n_channels;
+  const GstSineCursor *at = gst_sine_element_get_output (element);
+  const guint64 end = at->position + n_samples;
 
-  while (priv->n_pulled < n_due) {
+  while (get_next_position (priv) < (gint64) end) {
     /* The latency has been waited for, so only a flush keeps a frame back. */
     if (!gst_sine_analyser_pull (element)) {
       gst_buffer_unref (buffer);
@@ -211,7 +266,11 @@ gst_sine_analyser_emit (GstSineElement *element, GstBuffer *buffer,
     }
   }
   gst_sine_meta_builder_attach (priv->builder, buffer);
-  return gst_sine_element_push (element, buffer);
+  gst_sine_metas_set_span (buffer, &at->segment,
+      gst_sine_cursor_get_time (at, at->position),
+      gst_sine_cursor_get_time (at, end));
+  return gst_sine_element_push (
+      element, gst_sine_element_get_srcpad (element), buffer);
 }
 
 static void
@@ -387,6 +446,7 @@ gst_sine_analyser_class_init (GstSineAnalyserClass *klass)
 
   G_OBJECT_CLASS (klass)->constructed = gst_sine_analyser_constructed;
   gst_sine_element_class_add_pads (element_class);
+  element_class->check = gst_sine_analyser_check;
   element_class->setup = gst_sine_analyser_setup;
   element_class->reset = gst_sine_analyser_reset;
   element_class->feed = gst_sine_analyser_feed;

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Between buffers of raw audio and the library's interleaved floats. */
+/* Buffers of raw audio: converting them to and from the library's interleaved
+ * floats, and cutting and joining them with their times and metas. */
 #pragma once
 
-#include <gst/audio/audio.h>
 #include <sinemodel/common.h>
+
+#include "base/gstsinecursor.h"
 
 G_BEGIN_DECLS
 
@@ -12,36 +14,50 @@ G_BEGIN_DECLS
   "{ " GST_AUDIO_NE (F32) ", " GST_AUDIO_NE (F64) ", " GST_AUDIO_NE (S32) ", " \
   GST_AUDIO_NE (S24_32) ", " GST_AUDIO_NE (S24) ", " GST_AUDIO_NE (S16) " }"
 
-#define GST_SINE_AUDIO_CAPS \
+#define GST_SINE_RATE_RANGE \
+  "[ " G_STRINGIFY (SM_MIN_RATE) ", " G_STRINGIFY (SM_MAX_RATE) " ]"
+
+#define GST_SINE_AUDIO_CAPS_MAKE(rates) \
   "audio/x-raw, format = (string) " GST_SINE_AUDIO_FORMATS ", " \
-  "rate = (int) [ " G_STRINGIFY (SM_MIN_RATE) ", " \
-      G_STRINGIFY (SM_MAX_RATE) " ], " \
+  "rate = (int) " rates ", " \
   "channels = (int) [ 1, MAX ], layout = (string) interleaved"
+
+/* The filters pass audio through at rates that the library does not take. */
+#define GST_SINE_AUDIO_CAPS GST_SINE_AUDIO_CAPS_MAKE ("[ 1, MAX ]")
 /* clang-format on */
 
-/* Converts n_samples of every channel. */
-void gst_sine_audio_to_floats (const GstAudioInfo *info, const guint8 *data,
-    gsize n_samples, float *floats);
+/* Returns FALSE if the buffer cannot be read. */
+gboolean gst_sine_audio_to_floats (
+    const GstAudioInfo *info, GstBuffer *buffer, float *floats);
 
-/* A new buffer with the format, length and times of `input`, which holds
- * gain * input + added. Broken input samples count as zero, and `added` may be
- * NULL. With a gain of 1 and nothing added the rest keep their bits. The metas
- * are copied, except for ours, which no longer describe it. */
-GstBuffer *gst_sine_audio_mix (const GstAudioInfo *info, GstBuffer *input,
-    gdouble gain, const float *added);
+/* A new buffer for the pad with the format, length and times of `input`, which
+ * holds gain * input + added. Broken input samples count as zero, and `added`
+ * may be NULL. With a gain of 1 and nothing added the rest keep their bits. The
+ * metas are copied, except for ours, which no longer describe it. */
+GstBuffer *gst_sine_audio_mix (GstPad *srcpad, const GstAudioInfo *info,
+    GstBuffer *input, gdouble gain, const float *added);
 
-/* Takes a buffer and returns its first n_samples, and the others in `rest`. By
- * the count of samples, it begins at the time `start` and is cut at `cut`. */
-GstBuffer *gst_sine_audio_cut (GstBuffer *whole, const GstAudioInfo *info,
-    gsize n_samples, GstClockTime start, GstClockTime cut, GstBuffer **rest);
+/* Takes a buffer, and returns a writable one that may be cut and held. */
+GstBuffer *gst_sine_audio_adopt (GstPad *srcpad, GstBuffer *buffer);
+
+/* Takes a buffer, and returns its part within the segment, or NULL. */
+GstBuffer *gst_sine_audio_clip (const GstSineCursor *at, GstBuffer *buffer);
+
+/* Takes a buffer of a reverse segment, and returns one for the pad, which may
+ * be NULL, with mirrored times, samples and frames. A second call undoes that.
+ */
+GstBuffer *gst_sine_audio_mirror (GstPad *srcpad, const GstAudioInfo *info,
+    const GstSegment *segment, GstBuffer *buffer);
+
+/* Takes the buffer at the cursor and returns its first n_samples, and the
+ * others in `rest`. */
+GstBuffer *gst_sine_audio_cut (const GstSineCursor *at, GstBuffer *whole,
+    gsize n_samples, GstBuffer **rest);
 
 /* Whether `second`, which follows `first`, loses nothing as a part of it. */
 gboolean gst_sine_audio_can_join (GstBuffer *first, GstBuffer *second);
 
-/* Takes both. `first` must be writable. */
+/* Takes both. */
 GstBuffer *gst_sine_audio_join (GstBuffer *first, GstBuffer *second);
-
-/* Takes a buffer, and returns a writable one that may be cut and held. */
-GstBuffer *gst_sine_audio_adopt (GstBuffer *buffer);
 
 G_END_DECLS

@@ -1,32 +1,63 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/gstsineelement.h"
 
-#include "base/gstsinebus.h"
+#include <math.h>
+
+#include "base/gstsinepipeline.h"
 #include "base/gstsinepresets.h"
+#include "base/gstsineretime.h"
 
 #define GST_CAT_DEFAULT (GST_SINE_ELEMENT_GET_CLASS (self)->debug)
 
-/* Timestamps may stray this far from the sample count, as in audiomixer. */
-#define ALIGNMENT_THRESHOLD (40 * GST_MSECOND)
+/* Timestamps may stray this far from the count of samples, and further for this
+ * long. Both are audiomixer's defaults. */
+#define ALIGNMENT_THRESHOLD ((GstClockTimeDiff) (40 * GST_MSECOND))
+#define DISCONT_WAIT ((GstClockTimeDiff) GST_SECOND)
+/* For a buffer flagged as a discontinuity. Containers round to 1 ms. */
+#define FLAGGED_THRESHOLD ((GstClockTimeDiff) (2 * GST_MSECOND))
+
+/* The rest are chosen. A new engine is fed this much audio that has been sent
+ * on, which is half of the longest window. */
+#define HISTORY_MS 500
+#define CROSSFADE_MS 20
 /* In a piece, over all channels. Usual buffers are shorter, and stay whole. */
 #define MAX_VALUES_IN_PIECE 32768
+/* After a segment is done, the next is waited for until the held audio is
+ * nearly due, but within these bounds. */
+#define MIN_SEGMENT_WAIT (100 * GST_MSECOND)
+#define MAX_SEGMENT_WAIT GST_SECOND
+/* Set in such an event once an element has waited in vain. */
+#define WAITED_FIELD "sinemodel-waited"
 
 typedef struct {
   GstPad *sinkpad, *srcpad;
 
   /* With the stream lock. */
-  GstAudioInfo info;
-  GstSegment segment;
-  gboolean configured, warned;
-  GQueue held;        /* buffers and serialised events, oldest first */
-  GstClockTime start; /* of the run, or of the next if it has no timestamps */
-  guint64 fed, emitted, latency, max_piece;
+  GstSineCursor input, output;
+  GQueue held; /* buffers and serialised events, oldest first */
+  GstSineRetimer retimer;
+  GstClockTimeDiff end;     /* running time at which the last buffer ended */
+  guint64 stray_position;   /* since when timestamps have strayed, or 0 */
+  GstFlowReturn drain_flow; /* of the last drain */
   gboolean was_cut;         /* the oldest held buffer is the rest of one */
-  GstFlowReturn drain_flow; /* kept for the next buffer to return */
+  gboolean configured, warned_of_samples, warned_of_rate;
+  guint64 latency, max_piece;
+
+  GArray *history; /* the input as floats, from history_start on */
+  guint64 history_start;
+  guint64 pulled; /* the position that the engine's output has reached */
   GArray *scratch;
+  float *fade_out; /* the old engine's outputs, from fade_start on */
+  guint64 fade_start, fade_length;
+
+  /* Changed with both locks. */
+  gint64 deadline; /* monotonic, for the next segment; 0 if none is awaited */
 
   /* With the object lock. */
   GstClockTime latency_time;
+  GThread *timer;
+  GCond timer_cond;
+
   gint needs_setup; /* atomic */
 } GstSineElementPrivate;
 
@@ -35,31 +66,33 @@ G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstSineElement, gst_sine_element,
     G_ADD_PRIVATE (GstSineElement)
         G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_sine_preset_interface_init))
 
-#define PRIVATE(self) gst_sine_element_get_instance_private (self)
+#define PRIVATE(self) \
+  ((GstSineElementPrivate *) gst_sine_element_get_instance_private (self))
 
-const GstAudioInfo *
-gst_sine_element_get_info (GstSineElement *self)
+GstPad *
+gst_sine_element_get_srcpad (GstSineElement *self)
 {
-  GstSineElementPrivate *priv = PRIVATE (self);
-
-  return &priv->info;
+  return PRIVATE (self)->srcpad;
 }
 
-const GstSegment *
-gst_sine_element_get_segment (GstSineElement *self)
+const GstSineCursor *
+gst_sine_element_get_input (GstSineElement *self)
 {
-  GstSineElementPrivate *priv = PRIVATE (self);
-
-  return &priv->segment;
+  return &PRIVATE (self)->input;
 }
 
-GstClockTime
-gst_sine_element_get_time (GstSineElement *self, guint64 position)
+const GstSineCursor *
+gst_sine_element_get_output (GstSineElement *self)
+{
+  return &PRIVATE (self)->output;
+}
+
+const GstSineCursor *
+gst_sine_element_get_cursor (GstSineElement *self, guint64 position)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
 
-  return priv->start +
-      gst_util_uint64_scale_int_round (position, GST_SECOND, priv->info.rate);
+  return position >= priv->input.origin ? &priv->input : &priv->output;
 }
 
 gboolean
@@ -73,12 +106,22 @@ gst_sine_element_is_flushing (GstSineElement *self)
   return flushing;
 }
 
-void
-gst_sine_element_sync_values (GstSineElement *self, GstClockTime timestamp)
+gboolean
+gst_sine_element_is_passthrough (GstSineElement *self)
 {
-  GstSineElementPrivate *priv = PRIVATE (self);
+  const gint rate = PRIVATE (self)->input.info.rate;
+
+  return rate > 0 && (rate < SM_MIN_RATE || rate > SM_MAX_RATE);
+}
+
+void
+gst_sine_element_sync_values (GstSineElement *self, guint64 position)
+{
+  const GstSineCursor *at = gst_sine_element_get_cursor (self, position);
   const GstClockTime time =
-      gst_segment_to_stream_time (&priv->segment, GST_FORMAT_TIME, timestamp);
+      gst_segment_to_stream_time (&at->segment, GST_FORMAT_TIME,
+          gst_sine_segment_mirror (
+              &at->segment, gst_sine_cursor_get_time (at, position)));
 
   if (GST_CLOCK_TIME_IS_VALID (time))
     gst_object_sync_values (GST_OBJECT (self), time);
@@ -89,7 +132,8 @@ gst_sine_element_get_scratch (GstSineElement *self, gsize n_samples)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
 
-  g_array_set_size (priv->scratch, n_samples * priv->info.channels);
+  g_array_set_size (priv->scratch, 0);
+  g_array_set_size (priv->scratch, n_samples * priv->input.info.channels);
   return (float *) priv->scratch->data;
 }
 
@@ -97,8 +141,8 @@ void
 gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
-  GstClockTime time =
-      gst_util_uint64_scale_int_ceil (n_samples, GST_SECOND, priv->info.rate);
+  GstClockTime time = gst_util_uint64_scale_int_ceil (
+      n_samples, GST_SECOND, priv->input.info.rate);
 
   priv->latency = n_samples;
   GST_OBJECT_LOCK (self);
@@ -110,6 +154,7 @@ gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples)
     GST_DEBUG_OBJECT (self, "latency %" GST_TIME_FORMAT, GST_TIME_ARGS (time));
     gst_element_post_message (
         GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+    gst_sine_make_room_in_playbin (priv->srcpad);
   }
 }
 
@@ -124,227 +169,582 @@ gst_sine_element_limit_pieces (GstSineElement *self, guint64 n_samples)
 void
 gst_sine_element_reconfigure (GstSineElement *self)
 {
-  GstSineElementPrivate *priv = PRIVATE (self);
-
-  g_atomic_int_set (&priv->needs_setup, TRUE);
+  g_atomic_int_set (&PRIVATE (self)->needs_setup, TRUE);
 }
 
-GstFlowReturn
-gst_sine_element_push (GstSineElement *self, GstBuffer *buffer)
-{
-  GstSineElementPrivate *priv = PRIVATE (self);
+/* Sending audio on */
 
-  GST_LOG_OBJECT (self, "pushing %" GST_PTR_FORMAT, buffer);
-  return gst_pad_push (priv->srcpad, buffer);
+GstFlowReturn
+gst_sine_element_push (GstSineElement *self, GstPad *pad, GstBuffer *buffer)
+{
+  const GstSineCursor *output = &PRIVATE (self)->output;
+
+  if (gst_sine_segment_is_reverse (&output->segment) &&
+      !gst_sine_element_is_passthrough (self)) {
+    /* The subclass may have sent another segment than the one that it got. */
+    g_autoptr (GstEvent) sent =
+        gst_pad_get_sticky_event (pad, GST_EVENT_SEGMENT, 0);
+    const GstSegment *segment = &output->segment;
+
+    if (sent)
+      gst_event_parse_segment (sent, &segment);
+    buffer = gst_sine_audio_mirror (pad, &output->info, segment, buffer);
+  }
+  GST_LOG_OBJECT (pad, "pushing %" GST_PTR_FORMAT, buffer);
+  return gst_pad_push (pad, buffer);
+}
+
+static GstFlowReturn
+gst_sine_element_pass_through (GstSineElement *self, GstBuffer *buffer)
+{
+  return gst_sine_element_push (self, PRIVATE (self)->srcpad, buffer);
 }
 
 static gboolean
 gst_sine_element_push_event (GstSineElement *self, GstEvent *event)
 {
-  GstSineElementPrivate *priv = PRIVATE (self);
-
-  return gst_pad_event_default (priv->sinkpad, GST_OBJECT (self), event);
+  return gst_pad_event_default (
+      PRIVATE (self)->sinkpad, GST_OBJECT (self), event);
 }
 
 static gboolean
-gst_sine_element_setup (GstSineElement *self)
+gst_sine_element_forward_event (GstSineElement *self, GstEvent *event)
 {
-  GstSineElementPrivate *priv = PRIVATE (self);
-  g_autoptr (GError) error = NULL;
-
-  g_atomic_int_set (&priv->needs_setup, FALSE);
-
-  g_autofree gchar *settings = gst_sine_properties_to_string (self);
-  GST_DEBUG_OBJECT (self, "%d Hz, %d channels, %s", priv->info.rate,
-      priv->info.channels, settings);
-  priv->max_piece = MAX (MAX_VALUES_IN_PIECE / priv->info.channels, 1);
-  priv->configured =
-      GST_SINE_ELEMENT_GET_CLASS (self)->setup (self, &priv->info, &error);
-  if (!priv->configured)
-    gst_sine_post_error (GST_ELEMENT (self), error);
-  return priv->configured;
+  gst_sine_cursor_pass_event (&PRIVATE (self)->output, event);
+  return GST_SINE_ELEMENT_GET_CLASS (self)->push_event (self, event);
 }
 
-/* Ends the run, and drops whatever is still held. */
+/* Sends on the events that no held audio precedes. */
 static void
-gst_sine_element_end_run (GstSineElement *self)
+gst_sine_element_release_events (GstSineElement *self)
 {
-  GstSineElementPrivate *priv = PRIVATE (self);
+  GQueue *held = &PRIVATE (self)->held;
 
-  for (GstMiniObject *head; (head = g_queue_pop_head (&priv->held));) {
-    /* Tags and the like outlive a flush. */
-    if (GST_IS_EVENT (head) && GST_EVENT_IS_STICKY (head))
-      gst_pad_store_sticky_event (priv->srcpad, GST_EVENT (head));
-    gst_mini_object_unref (head);
-  }
-  if (priv->fed > 0)
-    priv->start = gst_sine_element_get_time (self, priv->fed);
-  priv->fed = priv->emitted = 0;
-  priv->was_cut = FALSE;
+  while (GST_IS_EVENT (g_queue_peek_head (held)))
+    gst_sine_element_forward_event (self, g_queue_pop_head (held));
 }
 
-/* The oldest held buffer, or the part of it before the position `until`. */
+/* A raised cosine, as the two engines make nearly the same sound. */
+static void
+gst_sine_element_crossfade (
+    GstSineElement *self, float *outputs, guint64 position, gsize n_samples)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const gsize channels = priv->input.info.channels;
+  const guint64 done = position - priv->fade_start;
+
+  for (gsize i = 0; i < n_samples && done + i < priv->fade_length; i++) {
+    const float share = (float) (0.5 +
+        0.5 * cos (G_PI * (gdouble) (done + i) / (gdouble) priv->fade_length));
+
+    for (guint k = 0; k < GST_SINE_ELEMENT_GET_CLASS (self)->n_outputs; k++) {
+      const float *old =
+          priv->fade_out + (k * priv->fade_length + done + i) * channels;
+      float *new = outputs + (k * n_samples + i) * channels;
+
+      for (gsize c = 0; c < channels; c++)
+        new[c] += share *(old[c] - new[c]);
+    }
+  }
+}
+
+/* Gives the engine's outputs for the samples at the output cursor. */
+static GstFlowReturn
+gst_sine_element_pull (GstSineElement *self, gsize n_samples, float **outputs)
+{
+  GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const guint64 position = priv->output.position;
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  /* A new engine's output for the history comes first, and is dropped. */
+  while (flow == GST_FLOW_OK && priv->pulled <= position) {
+    const gsize n = priv->pulled < position
+        ? MIN (position - priv->pulled, priv->max_piece)
+        : n_samples;
+
+    *outputs = gst_sine_element_get_scratch (self, klass->n_outputs * n);
+    flow = klass->pull (self, *outputs, priv->pulled, n);
+    priv->pulled += n;
+  }
+  if (flow == GST_FLOW_OK)
+    gst_sine_element_crossfade (self, *outputs, position, n_samples);
+  return flow;
+}
+
+static gsize
+count_samples (const GstSineCursor *at, GstBuffer *buffer)
+{
+  return gst_buffer_get_size (buffer) / at->info.bpf;
+}
+
+/* The oldest held buffer, or its first n_samples. It starts so many samples
+ * after the output cursor. */
 static GstBuffer *
-gst_sine_element_take (GstSineElement *self, guint64 until)
+gst_sine_element_take (GstSineElement *self, gsize skipped, gsize n_samples)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
   GstBuffer *buffer = g_queue_pop_head (&priv->held), *rest;
-  const gsize size = gst_buffer_get_size (buffer) / priv->info.bpf;
-  const gsize n = MIN (size, until - priv->emitted);
 
-  priv->was_cut = n < size;
+  gst_sine_cursor_enter_buffer (&priv->output, buffer);
+  priv->was_cut = n_samples < count_samples (&priv->output, buffer);
   if (priv->was_cut) {
-    buffer = gst_sine_audio_cut (buffer, &priv->info, n,
-        gst_sine_element_get_time (self, priv->emitted),
-        gst_sine_element_get_time (self, until), &rest);
+    GstSineCursor at = priv->output;
+
+    at.position += skipped;
+    buffer = gst_sine_audio_cut (&at, buffer, n_samples, &rest);
     g_queue_push_head (&priv->held, rest);
   }
-  priv->emitted += n;
   return buffer;
 }
 
-/* The rest of a cut buffer leaves with the start of the next. Otherwise every
- * element of a chain would double the number of buffers. */
+/* Sends on one piece of at most n_samples. The rest of a cut buffer leaves with
+ * the start of the next, or each element of a chain would double their number.
+ */
 static GstFlowReturn
-gst_sine_element_emit (GstSineElement *self, guint64 until)
+gst_sine_element_emit (GstSineElement *self, gsize n_samples)
 {
+  GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
   GstSineElementPrivate *priv = PRIVATE (self);
-  const guint64 position = priv->emitted;
   const gboolean is_rest = priv->was_cut;
-  GstBuffer *piece = gst_sine_element_take (self, until);
+  g_autoptr (GstBuffer) piece = gst_sine_element_take (self, 0, n_samples);
   gpointer next = g_queue_peek_head (&priv->held);
+  gsize n = count_samples (&priv->output, piece);
+  float *outputs = NULL;
 
-  if (is_rest && priv->emitted < until && GST_IS_BUFFER (next) &&
-      gst_sine_audio_can_join (piece, next))
-    piece = gst_sine_audio_join (piece, gst_sine_element_take (self, until));
-  return GST_SINE_ELEMENT_GET_CLASS (self)->emit (
-      self, piece, position, priv->emitted - position);
+  if (is_rest && n < n_samples && GST_IS_BUFFER (next) &&
+      gst_sine_audio_can_join (piece, next)) {
+    piece = gst_sine_audio_join (
+        piece, gst_sine_element_take (self, n, n_samples - n));
+    n = count_samples (&priv->output, piece);
+  }
+
+  GstFlowReturn flow =
+      klass->pull ? gst_sine_element_pull (self, n, &outputs) : GST_FLOW_OK;
+  if (flow == GST_FLOW_OK)
+    flow = klass->emit (self, g_steal_pointer (&piece), outputs, n);
+  priv->output.position += n;
+  return flow;
 }
 
 /* Sends on everything that is held before the position `until`. */
 static GstFlowReturn
 gst_sine_element_release (GstSineElement *self, guint64 until)
 {
-  GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
   GstSineElementPrivate *priv = PRIVATE (self);
   GstFlowReturn flow = GST_FLOW_OK;
 
-  for (gpointer head; (head = g_queue_peek_head (&priv->held));) {
-    if (GST_IS_EVENT (head)) {
-      klass->push_event (self, g_queue_pop_head (&priv->held));
-      continue;
-    }
-    if (priv->emitted >= until)
-      break;
-
+  while (priv->output.position < until && !gst_sine_flow_is_fatal (flow)) {
     flow = gst_sine_element_emit (
-        self, priv->emitted + MIN (until - priv->emitted, priv->max_piece));
-    if (gst_sine_flow_is_fatal (flow))
-      gst_sine_element_end_run (self);
+        self, MIN (until - priv->output.position, priv->max_piece));
+    if (!gst_sine_flow_is_fatal (flow))
+      gst_sine_element_release_events (self);
   }
   return flow;
+}
+
+/* Ending a run */
+
+static void
+gst_sine_element_set_deadline (GstSineElement *self, gint64 deadline)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  if (priv->deadline == deadline)
+    return;
+  GST_OBJECT_LOCK (self);
+  priv->deadline = deadline;
+  g_cond_signal (&priv->timer_cond);
+  GST_OBJECT_UNLOCK (self);
+}
+
+/* Drops the audio that is still held, and the events that go with it. Tags and
+ * the like stay, as they outlive a flush. */
+static void
+gst_sine_element_end_run (GstSineElement *self, const gchar *cause)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  if (priv->input.position > 0)
+    GST_DEBUG_OBJECT (self, "run ends after %" G_GUINT64_FORMAT " samples: %s",
+        priv->input.position, cause);
+  for (guint n = priv->held.length; n > 0; n--) {
+    gpointer item = g_queue_pop_head (&priv->held);
+
+    if (GST_IS_EVENT (item) && GST_EVENT_IS_STICKY (item))
+      g_queue_push_tail (&priv->held, item);
+    else
+      gst_mini_object_unref (item);
+  }
+  gst_sine_cursor_rewind (&priv->input);
+  gst_sine_cursor_rewind (&priv->output);
+  gst_sine_element_set_deadline (self, 0);
+  g_array_set_size (priv->history, 0);
+  priv->history_start = priv->stray_position = priv->fade_length = 0;
+  priv->was_cut = FALSE;
 }
 
 static void
 gst_sine_element_drain (GstSineElement *self, const gchar *cause)
 {
-  GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
   GstSineElementPrivate *priv = PRIVATE (self);
 
-  if (priv->fed == 0)
+  if (priv->input.position == 0)
     return;
-  GST_DEBUG_OBJECT (self, "run ends after %" G_GUINT64_FORMAT " samples: %s",
-      priv->fed, cause);
-  if (klass->drain)
-    klass->drain (self);
-  priv->drain_flow = gst_sine_element_release (self, priv->fed);
-  gst_sine_element_end_run (self);
+  GST_SINE_ELEMENT_GET_CLASS (self)->drain (self);
+  priv->drain_flow = gst_sine_element_release (self, priv->input.position);
+  gst_sine_element_end_run (self, cause);
 }
 
 static void
-gst_sine_element_discard (GstSineElement *self)
+gst_sine_element_flush (GstSineElement *self, const gchar *cause)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
+  const GstAudioInfo input = priv->input.info, output = priv->output.info;
 
-  gst_sine_element_end_run (self);
-  priv->start = 0;
+  gst_sine_element_end_run (self, cause);
+  for (GList *l = priv->held.head, *next; l; l = next) {
+    next = l->next;
+    if (GST_EVENT_TYPE (l->data) == GST_EVENT_SEGMENT ||
+        GST_EVENT_TYPE (l->data) == GST_EVENT_STREAM_GROUP_DONE) {
+      gst_event_unref (l->data);
+      g_queue_delete_link (&priv->held, l);
+    }
+  }
+  gst_sine_cursor_init (&priv->input);
+  gst_sine_cursor_init (&priv->output);
+  priv->input.info = input;
+  priv->output.info = output;
   priv->drain_flow = GST_FLOW_OK;
-  gst_segment_init (&priv->segment, GST_FORMAT_TIME);
 }
 
 static gboolean
-gst_sine_element_breaks_run (GstSineElement *self, GstBuffer *buffer)
+is_done_event (gpointer item)
+{
+  return GST_IS_EVENT (item) &&
+      (GST_EVENT_TYPE (item) == GST_EVENT_SEGMENT_DONE ||
+          GST_EVENT_TYPE (item) == GST_EVENT_STREAM_GROUP_DONE);
+}
+
+static void
+gst_sine_element_stop_waiting (GstSineElement *self)
+{
+  for (GList *l = PRIVATE (self)->held.head; l; l = l->next) {
+    if (is_done_event (l->data)) {
+      l->data = gst_event_make_writable (l->data);
+      gst_structure_set (gst_event_writable_structure (l->data), WAITED_FIELD,
+          G_TYPE_BOOLEAN, TRUE, NULL);
+    }
+  }
+  gst_sine_element_drain (self, "no segment followed");
+}
+
+/* It runs for as long as it is the element's timer. */
+static gpointer
+gst_sine_element_run_timer (gpointer data)
+{
+  GstSineElement *self = data;
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  GST_OBJECT_LOCK (self);
+  while (priv->timer) {
+    const gint64 deadline = priv->deadline;
+
+    if (deadline == 0) {
+      g_cond_wait (&priv->timer_cond, GST_OBJECT_GET_LOCK (self));
+    } else if (!g_cond_wait_until (
+                   &priv->timer_cond, GST_OBJECT_GET_LOCK (self), deadline)) {
+      GST_OBJECT_UNLOCK (self);
+      GST_PAD_STREAM_LOCK (priv->sinkpad);
+      if (priv->deadline == deadline)
+        gst_sine_element_stop_waiting (self);
+      GST_PAD_STREAM_UNLOCK (priv->sinkpad);
+      GST_OBJECT_LOCK (self);
+    }
+  }
+  GST_OBJECT_UNLOCK (self);
+  return NULL;
+}
+
+/* The end of a segment does not say whether another will follow. A loop must
+ * not drain the engine, and a last segment must not lose its end. Upstream's
+ * thread has to return for a loop to go on, so another one does the waiting. */
+static void
+gst_sine_element_await_segment (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const GstClockTime now =
+      gst_element_get_current_running_time (GST_ELEMENT (self));
+  const GstClockTimeDiff due = gst_sine_cursor_to_running_time (&priv->output,
+      gst_sine_cursor_get_time (&priv->output, priv->output.position));
+  GstClockTime wait = MAX_SEGMENT_WAIT;
+
+  if (GST_CLOCK_TIME_IS_VALID (now) && due > (GstClockTimeDiff) now)
+    wait = CLAMP ((due - now) / 2, MIN_SEGMENT_WAIT, MAX_SEGMENT_WAIT);
+  gst_sine_element_set_deadline (
+      self, g_get_monotonic_time () + (gint64) GST_TIME_AS_USECONDS (wait));
+  GST_OBJECT_LOCK (self);
+  if (!priv->timer)
+    priv->timer = g_thread_new ("sine-timer", gst_sine_element_run_timer, self);
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+gst_sine_element_join_timer (GstSineElement *self)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
 
-  if (GST_BUFFER_IS_DISCONT (buffer) ||
-      GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_RESYNC))
-    return TRUE;
-  if (!GST_BUFFER_PTS_IS_VALID (buffer))
-    return FALSE;
+  GST_OBJECT_LOCK (self);
+  GThread *timer = g_steal_pointer (&priv->timer);
+  g_cond_signal (&priv->timer_cond);
+  GST_OBJECT_UNLOCK (self);
+  if (timer)
+    g_thread_join (timer);
+}
 
-  GstClockTimeDiff stray = GST_CLOCK_DIFF (
-      gst_sine_element_get_time (self, priv->fed), GST_BUFFER_PTS (buffer));
-  return ABS (stray) > ALIGNMENT_THRESHOLD;
+/* Taking audio in */
+
+static gboolean
+gst_sine_element_setup (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const GstAudioInfo *info = &priv->input.info;
+  g_autoptr (GError) error = NULL;
+
+  g_atomic_int_set (&priv->needs_setup, FALSE);
+
+  g_autofree gchar *settings = gst_sine_properties_to_string (self);
+  GST_DEBUG_OBJECT (
+      self, "%d Hz, %d channels, %s", info->rate, info->channels, settings);
+  priv->max_piece = MAX (MAX_VALUES_IN_PIECE / info->channels, 1);
+  priv->configured =
+      GST_SINE_ELEMENT_GET_CLASS (self)->setup (self, info, &error);
+  if (!priv->configured)
+    gst_sine_post_error (GST_ELEMENT (self), error);
+  return priv->configured;
+}
+
+static float *
+gst_sine_element_get_history (GstSineElement *self, guint64 position)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  return &g_array_index (priv->history, float,
+      (position - priv->history_start) * priv->input.info.channels);
+}
+
+/* The position from which a new engine is fed. */
+static guint64
+gst_sine_element_get_warm_up (GstSineElement *self)
+{
+  const GstSineCursor *output = &PRIVATE (self)->output;
+
+  return output->position -
+      MIN (output->position, (guint64) output->info.rate * HISTORY_MS / 1000);
 }
 
 static GstFlowReturn
-gst_sine_element_feed (GstSineElement *self, GstBuffer *buffer, gsize n)
+gst_sine_element_feed (
+    GstSineElement *self, GstBuffer *buffer, guint64 position, gsize n_samples)
+{
+  return GST_SINE_ELEMENT_GET_CLASS (self)->feed (self, buffer,
+      gst_sine_element_get_history (self, position), position, n_samples);
+}
+
+/* Keeps the start of what the engine would make if the audio ended now. It has
+ * had nearly its whole look-ahead for that. */
+static GstFlowReturn
+gst_sine_element_keep_fade_out (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const gsize n = MIN (priv->input.position - priv->output.position,
+      (guint64) priv->input.info.rate * CROSSFADE_MS / 1000);
+  float *outputs;
+
+  GST_SINE_ELEMENT_GET_CLASS (self)->drain (self);
+
+  const GstFlowReturn flow = gst_sine_element_pull (self, n, &outputs);
+  g_free (priv->fade_out);
+  priv->fade_out = g_memdup2 (outputs, priv->scratch->len * sizeof (float));
+  priv->fade_start = priv->output.position;
+  priv->fade_length = n;
+  return flow;
+}
+
+/* Brings a new engine to where the old one was, in mid-run. */
+static GstFlowReturn
+gst_sine_element_replace_engine (GstSineElement *self)
 {
   GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
   GstSineElementPrivate *priv = PRIVATE (self);
-  GstMapInfo map;
+  const guint64 start = gst_sine_element_get_warm_up (self);
+  guint64 position = priv->output.position;
+  gint bpf = priv->output.info.bpf;
+  GstFlowReturn flow = GST_FLOW_OK;
 
-  if (!gst_buffer_map (buffer, &map, GST_MAP_READ)) {
-    GST_ELEMENT_ERROR (self, STREAM, FAILED, ("Cannot read a buffer."), (NULL));
+  GST_DEBUG_OBJECT (
+      self, "new settings from sample %" G_GUINT64_FORMAT, position);
+  if (klass->pull && position > 0 && position < priv->input.position)
+    flow = gst_sine_element_keep_fade_out (self);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  if (!gst_sine_element_setup (self))
+    return GST_FLOW_ERROR;
+
+  klass->reset (self, start, position);
+  priv->pulled = start;
+  if (start < position)
+    flow = gst_sine_element_feed (self, NULL, start, position - start);
+  for (GList *l = priv->held.head; l && flow == GST_FLOW_OK; l = l->next) {
+    if (GST_IS_EVENT (l->data)) {
+      GstSineCursor after = { .info.bpf = bpf };
+
+      gst_sine_cursor_pass_event (&after, l->data);
+      bpf = after.info.bpf;
+    } else {
+      flow = gst_sine_element_feed (
+          self, l->data, position, gst_buffer_get_size (l->data) / bpf);
+      position += gst_buffer_get_size (l->data) / bpf;
+    }
+  }
+  return flow;
+}
+
+static GstFlowReturn
+gst_sine_element_start_run (GstSineElement *self, GstBuffer *buffer)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const GstFlowReturn flow = priv->drain_flow;
+
+  priv->drain_flow = GST_FLOW_OK;
+  if (gst_sine_flow_is_fatal (flow))
+    return flow;
+  gst_sine_element_release_events (self);
+  if ((g_atomic_int_get (&priv->needs_setup) || !priv->configured) &&
+      !gst_sine_element_setup (self))
+    return GST_FLOW_ERROR;
+
+  gst_sine_cursor_enter_buffer (&priv->input, buffer);
+  gst_sine_cursor_enter_buffer (&priv->output, buffer);
+  priv->pulled = 0;
+  GST_SINE_ELEMENT_GET_CLASS (self)->reset (self, 0, 0);
+  gst_sine_make_room_in_playbin (priv->srcpad);
+  return GST_FLOW_OK;
+}
+
+/* Why the buffer cannot continue the run, or NULL if it can. */
+static const gchar *
+gst_sine_element_find_break (GstSineElement *self, GstBuffer *buffer)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const GstSineCursor *input = &priv->input;
+
+  if (!input->has_origin) {
+    const GstClockTimeDiff jump =
+        gst_sine_cursor_to_running_time (input, GST_BUFFER_PTS (buffer)) -
+        priv->end;
+
+    return ABS (jump) > ALIGNMENT_THRESHOLD ? "the segment does not follow on"
+                                            : NULL;
+  }
+
+  const GstClockTimeDiff stray =
+      ABS (GST_CLOCK_DIFF (gst_sine_cursor_get_time (input, input->position),
+          GST_BUFFER_PTS (buffer)));
+  /* Nothing that plays backwards is live, so there a stray is no jitter. */
+  if (GST_BUFFER_FLAGS (buffer) &
+          (GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_RESYNC) ||
+      input->segment.rate < 0)
+    return stray > FLAGGED_THRESHOLD ? "discontinuity" : NULL;
+
+  if (stray <= ALIGNMENT_THRESHOLD) {
+    priv->stray_position = 0;
+    return NULL;
+  }
+  if (priv->stray_position == 0)
+    priv->stray_position = input->position;
+  if (stray < DISCONT_WAIT &&
+      (GstClockTimeDiff) GST_FRAMES_TO_CLOCK_TIME (
+          input->position - priv->stray_position, input->info.rate) <
+          DISCONT_WAIT)
+    return NULL;
+  GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  return "the timestamps have left the count of samples";
+}
+
+/* Readies a run and an engine for the buffer, and moves its frames. */
+static GstFlowReturn
+gst_sine_element_admit (GstSineElement *self, GstBuffer *buffer)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  GstSineCursor *input = &priv->input;
+  const gchar *cause =
+      input->position > 0 ? gst_sine_element_find_break (self, buffer) : NULL;
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  gst_sine_element_set_deadline (self, 0);
+  if (cause)
+    gst_sine_element_drain (self, cause);
+  if (!input->has_origin) {
+    priv->retimer = (GstSineRetimer){ 0 };
+    priv->stray_position = 0;
+  }
+  if (input->position == 0)
+    flow = gst_sine_element_start_run (self, buffer);
+  else if (g_atomic_int_get (&priv->needs_setup))
+    flow = gst_sine_element_replace_engine (self);
+  if (flow != GST_FLOW_OK)
+    return flow;
+
+  gst_sine_cursor_enter_buffer (input, buffer);
+  priv->end = gst_sine_cursor_to_running_time (
+      input, GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer));
+
+  const GstClockTime time = gst_sine_cursor_get_time (input, input->position);
+  const GstClockTime end = gst_sine_cursor_get_time (
+      input, input->position + count_samples (input, buffer));
+  if (!gst_sine_retimer_apply (
+          &priv->retimer, buffer, &input->segment, time, end - time) &&
+      GST_SINE_ELEMENT_GET_CLASS (self)->needs_frames) {
+    gst_sine_retimer_post_error (GST_ELEMENT (self));
     return GST_FLOW_ERROR;
   }
+  return GST_FLOW_OK;
+}
 
-  float *samples = (float *) map.data;
-  if (GST_AUDIO_INFO_FORMAT (&priv->info) != GST_AUDIO_FORMAT_F32 ||
-      (guintptr) map.data % sizeof (float) != 0) {
-    samples = gst_sine_element_get_scratch (self, n);
-    gst_sine_audio_to_floats (&priv->info, map.data, n, samples);
+/* Appends the buffer's samples, and now and then forgets the oldest. */
+static gboolean
+gst_sine_element_add_history (
+    GstSineElement *self, GstBuffer *buffer, gsize n_samples)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const GstAudioInfo *info = &priv->input.info;
+  const guint64 start = gst_sine_element_get_warm_up (self);
+  const gsize stale = (start - priv->history_start) * info->channels;
+
+  if (stale > priv->history->len / 2) {
+    g_array_remove_range (priv->history, 0, stale);
+    priv->history_start = start;
   }
-  if (klass->warns_of_broken_samples && !priv->warned &&
-      sm_samples_are_broken (samples, n * priv->info.channels)) {
-    priv->warned = TRUE;
+  g_array_set_size (
+      priv->history, priv->history->len + n_samples * info->channels);
+
+  float *samples = gst_sine_element_get_history (self, priv->input.position);
+  if (!gst_sine_audio_to_floats (info, buffer, samples)) {
+    GST_ELEMENT_ERROR (self, STREAM, FAILED, ("Cannot read a buffer."), (NULL));
+    return FALSE;
+  }
+  if (!GST_SINE_ELEMENT_GET_CLASS (self)->needs_frames &&
+      !priv->warned_of_samples &&
+      sm_samples_are_broken (samples, n_samples * info->channels)) {
+    priv->warned_of_samples = TRUE;
     GST_ELEMENT_WARNING (self, STREAM, FAILED,
         ("The audio has samples that are NaN, infinite or beyond +120 dBFS. "
          "They are read as silence."),
         ("first in the buffer at %" GST_TIME_FORMAT,
             GST_TIME_ARGS (GST_BUFFER_PTS (buffer))));
   }
-
-  GstFlowReturn flow = klass->feed (self, buffer, samples, n);
-  gst_buffer_unmap (buffer, &map);
-  return flow;
-}
-
-/* Ends the run if the buffer cannot continue it, and starts one if need be. */
-static GstFlowReturn
-gst_sine_element_find_run (GstSineElement *self, GstBuffer *buffer)
-{
-  GstSineElementPrivate *priv = PRIVATE (self);
-  gboolean needs_setup = g_atomic_int_get (&priv->needs_setup);
-
-  if (priv->fed > 0 &&
-      (needs_setup || gst_sine_element_breaks_run (self, buffer))) {
-    gst_sine_element_drain (
-        self, needs_setup ? "new settings" : "discontinuity");
-    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
-  }
-
-  GstFlowReturn flow = priv->drain_flow;
-  priv->drain_flow = GST_FLOW_OK;
-  if (flow != GST_FLOW_OK || priv->fed > 0)
-    return flow;
-  if ((needs_setup || !priv->configured) && !gst_sine_element_setup (self))
-    return GST_FLOW_ERROR;
-  if (GST_BUFFER_PTS_IS_VALID (buffer))
-    priv->start = GST_BUFFER_PTS (buffer);
-  GST_SINE_ELEMENT_GET_CLASS (self)->reset (self);
-  return GST_FLOW_OK;
+  return TRUE;
 }
 
 /* Feeds and holds the first piece of *buffer, which becomes the rest or NULL,
@@ -353,33 +753,29 @@ static GstFlowReturn
 gst_sine_element_process_piece (GstSineElement *self, GstBuffer **buffer)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
+  GstSineCursor *input = &priv->input;
   g_autoptr (GstBuffer) piece = g_steal_pointer (buffer);
-  const gsize size = gst_buffer_get_size (piece) / priv->info.bpf;
-  const gsize n = MIN (size, priv->max_piece);
+  const gsize n = MIN (count_samples (input, piece), priv->max_piece);
 
-  if (n < size)
-    piece = gst_sine_audio_cut (piece, &priv->info, n,
-        gst_sine_element_get_time (self, priv->fed),
-        gst_sine_element_get_time (self, priv->fed + n), buffer);
+  if (n < count_samples (input, piece))
+    piece = gst_sine_audio_cut (input, piece, n, buffer);
+  if (!gst_sine_element_add_history (self, piece, n))
+    return GST_FLOW_ERROR;
 
-  const GstFlowReturn flow = gst_sine_element_feed (self, piece, n);
-  if (flow == GST_FLOW_FLUSHING)
-    gst_sine_element_end_run (self);
+  const GstFlowReturn flow =
+      gst_sine_element_feed (self, piece, input->position, n);
   if (flow != GST_FLOW_OK)
     return flow;
-  priv->fed += n;
+  input->position += n;
   g_queue_push_tail (&priv->held, g_steal_pointer (&piece));
   return gst_sine_element_release (
-      self, priv->fed - MIN (priv->fed, priv->latency));
+      self, input->position - MIN (input->position, priv->latency));
 }
 
 static GstFlowReturn
-gst_sine_element_chain (GstPad *pad, GstObject *parent, GstBuffer *input)
+gst_sine_element_check_buffer (GstSineElement *self, GstBuffer *buffer)
 {
-  GstSineElement *self = GST_SINE_ELEMENT (parent);
-  GstSineElementPrivate *priv = PRIVATE (self);
-  g_autoptr (GstBuffer) buffer = input;
-  const gint bpf = priv->info.bpf;
+  const gint bpf = PRIVATE (self)->input.info.bpf;
 
   if (bpf == 0) {
     GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
@@ -396,29 +792,73 @@ gst_sine_element_chain (GstPad *pad, GstObject *parent, GstBuffer *input)
         (NULL));
     return GST_FLOW_ERROR;
   }
-  if (gst_buffer_get_size (buffer) > 0)
-    buffer =
-        gst_audio_buffer_clip (buffer, &priv->segment, priv->info.rate, bpf);
-  gsize n = buffer ? gst_buffer_get_size (buffer) / bpf : 0;
-  if (n == 0)
-    return GST_FLOW_OK;
+  return GST_FLOW_OK;
+}
 
-  GST_LOG_OBJECT (self, "received %" GST_PTR_FORMAT, buffer);
-  buffer = gst_sine_audio_adopt (buffer);
-  GstFlowReturn flow = gst_sine_element_find_run (self, buffer);
-  if (flow != GST_FLOW_OK)
-    return flow;
+/* Takes a buffer, and returns it writable, with times and in playing order. */
+static GstBuffer *
+gst_sine_element_prepare_buffer (GstSineElement *self, GstBuffer *buffer)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+  const GstSineCursor *input = &priv->input;
+  const GstClockTime time = gst_sine_cursor_get_time (input, input->position);
 
-  GstClockTime time = gst_sine_element_get_time (self, priv->fed);
-  if (!GST_BUFFER_PTS_IS_VALID (buffer))
-    GST_BUFFER_PTS (buffer) = time;
+  buffer = gst_sine_audio_adopt (priv->srcpad, buffer);
   if (!GST_BUFFER_DURATION_IS_VALID (buffer))
     GST_BUFFER_DURATION (buffer) =
-        gst_sine_element_get_time (self, priv->fed + n) - time;
+        gst_sine_cursor_get_time (
+            input, input->position + count_samples (input, buffer)) -
+        time;
+  if (gst_sine_segment_is_reverse (&input->segment))
+    buffer =
+        gst_sine_audio_mirror (NULL, &input->info, &input->segment, buffer);
+  if (!GST_BUFFER_PTS_IS_VALID (buffer))
+    GST_BUFFER_PTS (buffer) = time;
+  return buffer;
+}
 
+static GstFlowReturn
+gst_sine_element_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
+{
+  GstSineElement *self = GST_SINE_ELEMENT (parent);
+  g_autoptr (GstBuffer) buffer = owned;
+  GstFlowReturn flow = gst_sine_element_check_buffer (self, buffer);
+
+  GST_LOG_OBJECT (self, "received %" GST_PTR_FORMAT, buffer);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  if (gst_buffer_get_size (buffer) > 0)
+    buffer = gst_sine_audio_clip (&PRIVATE (self)->input, buffer);
+  if (!buffer || gst_buffer_get_size (buffer) == 0)
+    return GST_FLOW_OK;
+  if (gst_sine_element_is_passthrough (self))
+    return GST_SINE_ELEMENT_GET_CLASS (self)->pass_through (
+        self, g_steal_pointer (&buffer));
+
+  buffer = gst_sine_element_prepare_buffer (self, buffer);
+  flow = gst_sine_element_admit (self, buffer);
   while (buffer && !gst_sine_flow_is_fatal (flow))
     flow = gst_sine_element_process_piece (self, &buffer);
+  if (gst_sine_flow_is_fatal (flow))
+    gst_sine_element_end_run (self, gst_flow_get_name (flow));
   return flow;
+}
+
+/* Events and queries */
+
+static void
+gst_sine_element_start_passthrough (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  gst_sine_element_set_latency (self, 0);
+  if (!priv->warned_of_rate)
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
+        ("The audio passes through untouched, because its rate of %d Hz is not "
+         "from %d to %d. Put audioresample upstream.",
+            priv->input.info.rate, SM_MIN_RATE, SM_MAX_RATE),
+        (NULL));
+  priv->warned_of_rate = TRUE;
 }
 
 static gboolean
@@ -431,11 +871,21 @@ gst_sine_element_set_caps (GstSineElement *self, GstEvent *event)
   gst_event_parse_caps (event, &caps);
   if (!gst_audio_info_from_caps (&info, caps))
     return FALSE;
+
+  /* Engines work on floats, so the format of the samples is nothing to them. */
+  const gboolean same = info.rate == priv->input.info.rate &&
+      info.channels == priv->input.info.channels;
+  if (!same)
+    gst_sine_element_drain (self, "new rate or channels");
+  priv->input.info = info;
+  if (gst_sine_element_is_passthrough (self)) {
+    gst_sine_element_start_passthrough (self);
+    return TRUE;
+  }
   /* Refused caps come again and again, and one error is enough. */
-  if (priv->info.bpf != 0 && gst_audio_info_is_equal (&info, &priv->info))
+  if (same)
     return priv->configured || g_atomic_int_get (&priv->needs_setup);
-  gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
-  priv->info = info;
+  gst_sine_element_release_events (self);
   return gst_sine_element_setup (self);
 }
 
@@ -443,18 +893,18 @@ gst_sine_element_set_caps (GstSineElement *self, GstEvent *event)
 static GstEvent *
 gst_sine_element_set_segment (GstSineElement *self, GstEvent *event)
 {
-  GstSineElementPrivate *priv = PRIVATE (self);
+  GstSegment segment;
 
-  gst_event_copy_segment (event, &priv->segment);
+  gst_event_copy_segment (event, &segment);
   /* Raw bytes from a file have no times, so they are counted from zero. */
-  if (priv->segment.format != GST_FORMAT_TIME) {
+  if (segment.format != GST_FORMAT_TIME) {
     g_autoptr (GstEvent) in_bytes = event;
 
-    gst_segment_init (&priv->segment, GST_FORMAT_TIME);
-    event = gst_event_new_segment (&priv->segment);
+    gst_segment_init (&segment, GST_FORMAT_TIME);
+    event = gst_event_new_segment (&segment);
     gst_event_set_seqnum (event, gst_event_get_seqnum (in_bytes));
   }
-  priv->start = priv->segment.start;
+  gst_sine_cursor_pass_event (&PRIVATE (self)->input, event);
   return event;
 }
 
@@ -463,49 +913,80 @@ gst_sine_element_sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
   GstSineElement *self = GST_SINE_ELEMENT (parent);
   GstSineElementPrivate *priv = PRIVATE (self);
+  const gchar *name = GST_EVENT_TYPE_NAME (event);
+  GstClockTime duration;
+
+  if (!GST_EVENT_IS_SERIALIZED (event))
+    return GST_SINE_ELEMENT_GET_CLASS (self)->push_event (self, event);
 
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_FLUSH_STOP:
-      gst_sine_element_discard (self);
-      break;
+      gst_sine_element_flush (self, name);
+      return gst_sine_element_forward_event (self, event);
     case GST_EVENT_CAPS:
       if (!gst_sine_element_set_caps (self, event)) {
         gst_event_unref (event);
         return FALSE;
       }
       break;
+    case GST_EVENT_SEGMENT:
+      /* Its first buffer will tell whether it follows on. */
+      event = gst_sine_element_set_segment (self, event);
+      break;
+    case GST_EVENT_GAP:
+      gst_event_parse_gap (event, NULL, &duration);
+      if (duration > 0)
+        gst_sine_element_drain (self, name);
+      break;
+    case GST_EVENT_SEGMENT_DONE:
+    case GST_EVENT_STREAM_GROUP_DONE:
+      if (gst_structure_has_field (
+              gst_event_get_structure (event), WAITED_FIELD))
+        gst_sine_element_drain (self, "no segment followed");
+      else if (priv->input.position > 0)
+        gst_sine_element_await_segment (self);
+      break;
     case GST_EVENT_EOS:
-      gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
+      gst_sine_element_drain (self, name);
       /* No later buffer will carry this failure upstream. */
       if (priv->drain_flow == GST_FLOW_NOT_LINKED ||
           priv->drain_flow == GST_FLOW_NOT_NEGOTIATED)
         GST_ELEMENT_FLOW_ERROR (self, priv->drain_flow);
       break;
-    case GST_EVENT_STREAM_START:
-    case GST_EVENT_SEGMENT:
-      gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
-      /* Downstream has had enough only of what came before. */
-      if (priv->drain_flow == GST_FLOW_EOS)
-        priv->drain_flow = GST_FLOW_OK;
-      if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT)
-        event = gst_sine_element_set_segment (self, event);
-      break;
-    case GST_EVENT_GAP:
-    case GST_EVENT_SEGMENT_DONE:
-    case GST_EVENT_STREAM_GROUP_DONE:
-      gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
-      break;
     default:
-      if (gst_event_has_name (event, GST_SINE_LAST_CALL_EVENT))
-        gst_sine_element_drain (self, GST_EVENT_TYPE_NAME (event));
       break;
   }
 
-  if (GST_EVENT_IS_SERIALIZED (event) && !g_queue_is_empty (&priv->held)) {
-    g_queue_push_tail (&priv->held, event);
+  gst_sine_element_release_events (self);
+  if (g_queue_is_empty (&priv->held))
+    return gst_sine_element_forward_event (self, event);
+  g_queue_push_tail (&priv->held, event);
+  return TRUE;
+}
+
+/* Where upstream can choose, as audioresample can, it is offered only the rates
+ * that the engines work at. Asked with no filter, they come first. */
+static gboolean
+gst_sine_element_sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  static GstStaticCaps usable =
+      GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS_MAKE (GST_SINE_RATE_RANGE));
+  GstCaps *filter, *all;
+
+  if (!gst_pad_query_default (pad, parent, query))
+    return FALSE;
+  if (GST_QUERY_TYPE (query) != GST_QUERY_CAPS)
     return TRUE;
-  }
-  return GST_SINE_ELEMENT_GET_CLASS (self)->push_event (self, event);
+  gst_query_parse_caps (query, &filter);
+  gst_query_parse_caps_result (query, &all);
+
+  g_autoptr (GstCaps) rates = gst_static_caps_get (&usable);
+  g_autoptr (GstCaps) result =
+      gst_caps_intersect_full (all, rates, GST_CAPS_INTERSECT_FIRST);
+  if (!filter || gst_caps_is_empty (result))
+    result = gst_caps_merge (result, gst_caps_ref (all));
+  gst_query_set_caps_result (query, result);
+  return TRUE;
 }
 
 static gboolean
@@ -536,21 +1017,50 @@ gst_sine_element_prepare_src_pad (GstPad *pad)
   gst_pad_set_query_function (pad, gst_sine_element_src_query);
 }
 
+/* The rate is not known yet, so settings are refused only if no rate suits
+ * them: neither a usual one nor either extreme. */
+static gboolean
+gst_sine_element_check (GstSineElement *self)
+{
+  GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
+  g_autoptr (GError) error = NULL;
+
+  if (!klass->check || klass->check (self, 48000, &error) ||
+      klass->check (self, SM_MAX_RATE, NULL) ||
+      klass->check (self, SM_MIN_RATE, NULL))
+    return TRUE;
+  gst_sine_post_error (GST_ELEMENT (self), error);
+  return FALSE;
+}
+
+static void
+gst_sine_element_stop (GstSineElement *self)
+{
+  GstSineElementPrivate *priv = PRIVATE (self);
+
+  gst_sine_element_join_timer (self);
+  gst_sine_element_flush (self, "stopped");
+  g_queue_clear_full (&priv->held, (GDestroyNotify) gst_mini_object_unref);
+  GST_SINE_ELEMENT_GET_CLASS (self)->stop (self);
+  gst_sine_cursor_init (&priv->input);
+  gst_sine_cursor_init (&priv->output);
+  priv->configured = priv->warned_of_samples = priv->warned_of_rate = FALSE;
+}
+
 static GstStateChangeReturn
 gst_sine_element_change_state (GstElement *element, GstStateChange transition)
 {
   GstSineElement *self = GST_SINE_ELEMENT (element);
-  GstSineElementPrivate *priv = PRIVATE (self);
-  GstStateChangeReturn result =
+
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED &&
+      !gst_sine_element_check (self))
+    return GST_STATE_CHANGE_FAILURE;
+
+  const GstStateChangeReturn result =
       GST_ELEMENT_CLASS (gst_sine_element_parent_class)
           ->change_state (element, transition);
-
-  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) {
-    gst_sine_element_discard (self);
-    GST_SINE_ELEMENT_GET_CLASS (self)->stop (self);
-    gst_audio_info_init (&priv->info);
-    priv->configured = priv->warned = FALSE;
-  }
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
+    gst_sine_element_stop (self);
   return result;
 }
 
@@ -571,6 +1081,8 @@ gst_sine_element_constructed (GObject *object)
     if (GST_PAD_IS_SINK (pad)) {
       priv->sinkpad = pad;
       GST_PAD_SET_PROXY_CAPS (pad);
+      GST_PAD_SET_PROXY_ALLOCATION (pad);
+      gst_pad_set_query_function (pad, gst_sine_element_sink_query);
       gst_pad_set_chain_function (pad, gst_sine_element_chain);
       gst_pad_set_event_function (pad, gst_sine_element_sink_event);
     } else {
@@ -586,7 +1098,10 @@ gst_sine_element_finalize (GObject *object)
 {
   GstSineElementPrivate *priv = PRIVATE (GST_SINE_ELEMENT (object));
 
+  g_array_unref (priv->history);
   g_array_unref (priv->scratch);
+  g_free (priv->fade_out);
+  g_cond_clear (&priv->timer_cond);
   G_OBJECT_CLASS (gst_sine_element_parent_class)->finalize (object);
 }
 
@@ -623,7 +1138,7 @@ gst_sine_element_class_init (GstSineElementClass *klass)
   G_OBJECT_CLASS (klass)->finalize = gst_sine_element_finalize;
   GST_ELEMENT_CLASS (klass)->change_state = gst_sine_element_change_state;
   GST_ELEMENT_CLASS (klass)->post_message = gst_sine_post_message;
-  klass->warns_of_broken_samples = TRUE;
+  klass->pass_through = gst_sine_element_pass_through;
   klass->push_event = gst_sine_element_push_event;
   gst_type_mark_as_plugin_api (GST_TYPE_SINE_ELEMENT, 0);
 }
@@ -633,7 +1148,9 @@ gst_sine_element_init (GstSineElement *self)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
 
-  gst_audio_info_init (&priv->info);
-  gst_segment_init (&priv->segment, GST_FORMAT_TIME);
-  priv->scratch = g_array_new (FALSE, FALSE, sizeof (float));
+  gst_sine_cursor_init (&priv->input);
+  gst_sine_cursor_init (&priv->output);
+  priv->history = g_array_new (FALSE, FALSE, sizeof (float));
+  priv->scratch = g_array_new (FALSE, TRUE, sizeof (float));
+  g_cond_init (&priv->timer_cond);
 }

@@ -2,10 +2,21 @@
 /* The base of the elements that look ahead in their audio.
  *
  * It holds each buffer back, with the events around it, until the engine has
- * seen the latency's worth of later samples, cutting buffers there so that the
- * delay is exactly what the latency query says. A run is a stretch of unbroken
- * audio: EOS, a discontinuity, a gap, a new segment and new caps drain it, and
- * a flush discards it. Positions count samples from the run's start.
+ * seen the latency's worth of later samples, and cuts buffers there so that the
+ * delay is exactly what the latency query says. A run is audio that is
+ * continuous in running time, whatever events come between. Its end drains the
+ * engine, and a flush discards it. Positions count samples from its start.
+ *
+ * This is not a GstAudioFilter, because GstBaseTransform under it acts on caps,
+ * segments and DISCONT flags when they arrive, while ours must wait in line
+ * with the held audio. It also has exactly one source pad, and GstAudioFilter
+ * has audio on it; sineseparate has several, and sinescope makes video.
+ *
+ * Subclasses are spared three things. In reverse playback they get mirrored
+ * audio, frames and times, so that everything runs forwards. The frames from
+ * upstream have been moved to the buffers' times. And when a setting changes,
+ * the run goes on: a new engine is fed the recent audio again, and what it
+ * makes is crossfaded with the old one's.
  *
  * A flush or a stop waits for the streaming thread, so long buffers are worked
  * on in pieces, and a subclass whose frames can be slow returns
@@ -25,29 +36,45 @@ G_BEGIN_DECLS
 G_DECLARE_DERIVABLE_TYPE (
     GstSineElement, gst_sine_element, GST, SINE_ELEMENT, GstElement)
 
-/* The streaming thread calls all of these but stop(). */
+/* check() and stop() are called by state changes, and the others with the
+ * stream lock. Samples are interleaved floats, and are counted for each
+ * channel. */
 struct _GstSineElementClass {
   GstElementClass parent_class;
 
   /* The subclass's own, in which this class logs too. */
   GstDebugCategory *debug;
-  /* FALSE where an analyser upstream has warned already. */
-  gboolean warns_of_broken_samples;
+  /* It plays an analyser's frames. They must match the audio, and the analyser
+   * has warned of broken samples already. */
+  gboolean needs_frames;
+  /* How many streams pull() writes. */
+  guint n_outputs;
 
+  /* Whether the settings suit some audio of this rate. May be NULL. */
+  gboolean (*check) (GstSineElement *self, gint rate, GError **error);
   /* Makes the engine, in place of any old one, and sets the latency. */
   gboolean (*setup) (
       GstSineElement *self, const GstAudioInfo *info, GError **error);
-  /* Readies the engine for a run. */
-  void (*reset) (GstSineElement *self);
-  /* Gives it a writable piece, whose audio `samples` holds as interleaved
-   * floats. */
+  /* Readies the engine for samples from the position `start` on. Its output is
+   * wanted from `resume` on. Both are 0 unless it takes over in mid-run. */
+  void (*reset) (GstSineElement *self, guint64 start, guint64 resume);
+  /* Gives it the next samples, and their buffer unless that has been sent on.
+   * The buffer is writable the first time that it is fed. */
   GstFlowReturn (*feed) (GstSineElement *self, GstBuffer *buffer,
-      const float *samples, gsize n_samples);
-  /* Tells it that the run has ended. May be NULL. */
+      const float *samples, guint64 position, gsize n_samples);
+  /* Tells it that no more samples will come. */
   void (*drain) (GstSineElement *self);
-  /* Takes a writable piece of the input and pushes the output for it. */
-  GstFlowReturn (*emit) (GstSineElement *self, GstBuffer *buffer,
-      guint64 position, gsize n_samples);
+  /* Writes the engine's next output to silent streams that lie one after
+   * another. NULL if there is nothing to crossfade. */
+  GstFlowReturn (*pull) (
+      GstSineElement *self, float *outputs, guint64 position, gsize n_samples);
+  /* Takes the piece of the input at the output cursor, and pushes the output
+   * for it. `outputs` is what pull() wrote, and may be changed. */
+  GstFlowReturn (*emit) (
+      GstSineElement *self, GstBuffer *buffer, float *outputs, gsize n_samples);
+  /* Takes a buffer at a rate that no engine works at. By default it is pushed.
+   */
+  GstFlowReturn (*pass_through) (GstSineElement *self, GstBuffer *buffer);
   /* Takes each event from upstream in its turn. By default it goes to every
    * source pad. */
   gboolean (*push_event) (GstSineElement *self, GstEvent *event);
@@ -71,8 +98,11 @@ gst_sine_flow_is_fatal (GstFlowReturn flow)
 /* Adds "sink" and "src" templates for GST_SINE_AUDIO_CAPS. */
 void gst_sine_element_class_add_pads (GstSineElementClass *klass);
 
-/* Pushes on `srcpad`. */
-GstFlowReturn gst_sine_element_push (GstSineElement *self, GstBuffer *buffer);
+GstPad *gst_sine_element_get_srcpad (GstSineElement *self);
+
+/* Pushes audio that emit() has made, and mirrors it back if need be. */
+GstFlowReturn gst_sine_element_push (
+    GstSineElement *self, GstPad *pad, GstBuffer *buffer);
 
 /* Gives a further source pad the caps and latency behaviour of `srcpad`. */
 void gst_sine_element_prepare_src_pad (GstPad *pad);
@@ -82,21 +112,26 @@ void gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples);
 /* For setup(): feed() and emit() get no more than this at a time. */
 void gst_sine_element_limit_pieces (GstSineElement *self, guint64 n_samples);
 
-/* From any thread: the next buffer drains the run and calls setup() again. */
+/* From any thread: the next buffer calls setup() again. */
 void gst_sine_element_reconfigure (GstSineElement *self);
 
-/* These are for the streaming thread. */
-const GstAudioInfo *gst_sine_element_get_info (GstSineElement *self);
-const GstSegment *gst_sine_element_get_segment (GstSineElement *self);
-GstClockTime gst_sine_element_get_time (GstSineElement *self, guint64 position);
+/* The rest are for the streaming thread. The input cursor is at the next sample
+ * to be held, and the output cursor at the next to be sent on. */
+const GstSineCursor *gst_sine_element_get_input (GstSineElement *self);
+const GstSineCursor *gst_sine_element_get_output (GstSineElement *self);
+
+/* Whichever of the two is in the segment of this position. */
+const GstSineCursor *gst_sine_element_get_cursor (
+    GstSineElement *self, guint64 position);
+
 gboolean gst_sine_element_is_flushing (GstSineElement *self);
+gboolean gst_sine_element_is_passthrough (GstSineElement *self);
 
-/* Sets the controlled properties for a timestamp of the input. */
-void gst_sine_element_sync_values (
-    GstSineElement *self, GstClockTime timestamp);
+/* Sets the controlled properties for a position. */
+void gst_sine_element_sync_values (GstSineElement *self, guint64 position);
 
-/* Room for n_samples of every channel, valid until feed() or emit() returns.
- * In feed() it may be where `samples` lies. */
+/* Silence for n_samples of every channel, valid until emit() returns. It is
+ * where emit()'s `outputs` lies. */
 float *gst_sine_element_get_scratch (GstSineElement *self, gsize n_samples);
 
 G_END_DECLS

@@ -48,20 +48,23 @@ find_settings (GstPreset *preset)
   return NULL;
 }
 
-/* The index of a preset of ours that no file overrides, or -1. */
+/* The index of a preset of ours, or -1. */
 static gint
 find_preset (GstPreset *preset, const gchar *name)
 {
-  g_auto (GStrv) saved = files.get_preset_names (preset);
-
-  if (!find_settings (preset) ||
-      (saved && g_strv_contains ((const gchar *const *) saved, name)))
-    return -1;
-  for (gint i = 0; i < N_PRESETS; i++) {
+  for (gint i = 0; find_settings (preset) && i < N_PRESETS; i++) {
     if (g_str_equal (presets[i].name, name))
       return i;
   }
   return -1;
+}
+
+static gboolean
+is_in_file (GstPreset *preset, const gchar *name)
+{
+  g_auto (GStrv) saved = files.get_preset_names (preset);
+
+  return saved && g_strv_contains ((const gchar *const *) saved, name);
 }
 
 static gchar **
@@ -71,7 +74,7 @@ get_preset_names (GstPreset *preset)
   g_auto (GStrv) saved = files.get_preset_names (preset);
 
   for (guint i = 0; i < N_PRESETS; i++) {
-    if (find_preset (preset, presets[i].name) >= 0)
+    if (find_settings (preset) && !is_in_file (preset, presets[i].name))
       g_strv_builder_add (names, presets[i].name);
   }
   if (saved)
@@ -109,7 +112,8 @@ load_preset (GstPreset *preset, const gchar *name)
   for (guint i = 0; i < N_PRESETS; i++)
     apply (G_OBJECT (preset), settings[i], TRUE);
   apply (G_OBJECT (preset), settings[index], FALSE);
-  return TRUE;
+  /* A file may have all the properties, or only a comment. */
+  return !is_in_file (preset, name) || files.load_preset (preset, name);
 }
 
 static gboolean
@@ -119,7 +123,8 @@ get_meta (GstPreset *preset, const gchar *name, const gchar *tag, gchar **value)
 
   if (index < 0 || !g_str_equal (tag, "comment"))
     return files.get_meta (preset, name, tag, value);
-  *value = g_strdup (presets[index].comment);
+  if (!files.get_meta (preset, name, tag, value) || !*value)
+    *value = g_strdup (presets[index].comment);
   return TRUE;
 }
 

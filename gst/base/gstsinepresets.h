@@ -2,7 +2,8 @@
 /* The presets that come with the elements.
  *
  * They are part of the plugin, because GStreamer looks for preset files only
- * under its own prefix. Presets in files work as usual, and come first. */
+ * under its own prefix. Presets in files work as usual, and one of the same
+ * name is applied on top of ours. */
 #pragma once
 
 #include <gst/gst.h>

@@ -40,8 +40,11 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
   const Binding *binding = g_param_spec_get_qdata (pspec, binding_quark ());
   gpointer field = G_STRUCT_MEMBER_P (object, binding->offset);
+  const gsize size = get_field_size (pspec);
+  guint64 before;
 
   GST_OBJECT_LOCK (object);
+  memcpy (&before, field, size);
   if (G_VALUE_HOLDS_BOOLEAN (value))
     *(bool *) field = g_value_get_boolean (value);
   else if (G_VALUE_HOLDS_DOUBLE (value))
@@ -54,9 +57,10 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
     *(gint *) field = g_value_get_int (value);
   else
     *(guint *) field = g_value_get_uint (value);
+  const gboolean differs = memcmp (&before, field, size) != 0;
   GST_OBJECT_UNLOCK (object);
 
-  if (binding->changed)
+  if (differs && binding->changed)
     binding->changed (GST_OBJECT (object));
 }
 

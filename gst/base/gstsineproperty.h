@@ -23,7 +23,7 @@ typedef struct {
   GParamSpec *pspec;
 } GstSineProperty;
 
-/* Called after a property has been set, without the object lock. */
+/* Called after a property has got a new value, without the object lock. */
 typedef void (*GstSinePropertyChanged) (GstObject *object);
 
 /* Installs the properties up to one without a pspec, and sets the class's

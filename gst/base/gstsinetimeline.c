@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/gstsinetimeline.h"
 
-#include <gst/audio/audio.h>
 #include <math.h>
+
+#include "base/gstsinecursor.h"
 
 #define LATEST 0x1p62 /* ns; later times saturate */
 
@@ -12,6 +13,13 @@ gst_sine_timeline_reset (GstSineTimeline *self)
   gst_segment_init (&self->input, GST_FORMAT_TIME);
   self->output = self->input;
   self->input_time = self->output_time = 0;
+}
+
+gdouble
+gst_sine_timeline_get_stretch (const GstSineTimeline *self)
+{
+  return gst_sine_segment_is_reverse (&self->input) ? self->segment_stretch
+                                                    : self->stretch;
 }
 
 /* Where `value` goes if `from` goes to `to`. -1, for unknown, stays. */
@@ -36,7 +44,8 @@ scale (guint64 value, gdouble factor)
 GstClockTime
 gst_sine_timeline_map (const GstSineTimeline *self, GstClockTime time)
 {
-  return project (time, self->input_time, self->output_time, self->stretch);
+  return project (time, self->input_time, self->output_time,
+      gst_sine_timeline_get_stretch (self));
 }
 
 void
@@ -57,19 +66,13 @@ map_converted (const GstSineTimeline *self, Conversion convert, guint64 time)
 {
   guint64 from = 0, to = 0;
 
-  if (convert (&self->input, GST_FORMAT_TIME, self->input_time, &from) <= 0 ||
-      convert (&self->output, GST_FORMAT_TIME, self->output_time, &to) <= 0)
+  if (convert (&self->input, GST_FORMAT_TIME,
+          gst_sine_segment_mirror (&self->input, self->input_time),
+          &from) <= 0 ||
+      convert (&self->output, GST_FORMAT_TIME,
+          gst_sine_segment_mirror (&self->output, self->output_time), &to) <= 0)
     from = to = 0;
-  return project (time, from, to, self->stretch);
-}
-
-static GstEvent *
-new_segment_event (const GstSineTimeline *self)
-{
-  GstEvent *event = gst_event_new_segment (&self->output);
-
-  gst_event_set_seqnum (event, self->seqnum);
-  return event;
+  return project (time, from, to, gst_sine_timeline_get_stretch (self));
 }
 
 static GstEvent *
@@ -84,7 +87,8 @@ map_segment (GstSineTimeline *self, GstEvent *event)
       map_converted (self, gst_segment_to_running_time_full, input.base);
   output.offset = scale (input.offset, stretch);
   output.start = scale (input.start, stretch);
-  output.stop = scale (input.stop, stretch);
+  output.stop =
+      input.rate < 0 ? scale (input.stop, stretch) : GST_CLOCK_TIME_NONE;
   output.time = scale (input.time, stretch);
   output.position = scale (input.position, stretch);
   output.duration = scale (input.duration, stretch);
@@ -92,10 +96,10 @@ map_segment (GstSineTimeline *self, GstEvent *event)
   self->input = input;
   self->output = output;
   self->segment_stretch = stretch;
-  self->seqnum = gst_event_get_seqnum (event);
   gst_sine_timeline_advance (self, input.start, output.start);
-  return gst_segment_is_equal (&input, &output) ? NULL
-                                                : new_segment_event (self);
+  return gst_segment_is_equal (&input, &output)
+      ? NULL
+      : gst_event_new_segment (&output);
 }
 
 static GstEvent *
@@ -108,7 +112,8 @@ map_gap (GstSineTimeline *self, GstEvent *event)
   gst_event_parse_gap_flags (event, &flags);
 
   const GstClockTime start = gst_sine_timeline_map (self, time);
-  const GstClockTime length = scale (duration, self->stretch);
+  const GstClockTime length =
+      scale (duration, gst_sine_timeline_get_stretch (self));
   if (GST_CLOCK_TIME_IS_VALID (duration))
     gst_sine_timeline_advance (self, time + duration, start + length);
   if (start == time && length == duration)
@@ -162,17 +167,50 @@ gst_sine_timeline_map_event (GstSineTimeline *self, GstEvent *event)
   }
 }
 
-GstEvent *
-gst_sine_timeline_revise_segment (GstSineTimeline *self)
+/* Maps the stream time `*time`, unless it has been played at `sent`. */
+static void
+map_toc_time (const GstSineTimeline *self, gint64 *time, gint64 sent)
 {
-  /* Backwards, running time counts from the end, which must then stay. */
-  if (self->stretch == self->segment_stretch || self->output.rate < 0 ||
-      !GST_CLOCK_TIME_IS_VALID (self->output.stop))
-    return NULL;
+  const guint64 now = gst_segment_to_stream_time (
+      &self->input, GST_FORMAT_TIME, self->input_time);
 
-  /* The stretch may change again, and the input has been clipped already. */
-  self->output.stop = self->output.duration = GST_CLOCK_TIME_NONE;
-  return new_segment_event (self);
+  if (*time < 0)
+    return;
+  if (sent >= 0 && GST_CLOCK_TIME_IS_VALID (now) && (guint64) *time < now &&
+      self->input.rate > 0)
+    *time = sent;
+  else
+    *time =
+        (gint64) map_converted (self, gst_segment_to_stream_time_full, *time);
+}
+
+static void
+map_toc_entries (
+    const GstSineTimeline *self, const GList *entries, const GList *sent)
+{
+  for (; entries; entries = entries->next, sent = g_list_next (sent)) {
+    gint64 start, stop, sent_start = -1, sent_stop = -1;
+
+    gst_toc_entry_get_start_stop_times (entries->data, &start, &stop);
+    if (sent)
+      gst_toc_entry_get_start_stop_times (sent->data, &sent_start, &sent_stop);
+    map_toc_time (self, &start, sent_start);
+    map_toc_time (self, &stop, sent_stop);
+    gst_toc_entry_set_start_stop_times (entries->data, start, stop);
+    map_toc_entries (self, gst_toc_entry_get_sub_entries (entries->data),
+        sent ? gst_toc_entry_get_sub_entries (sent->data) : NULL);
+  }
+}
+
+GstToc *
+gst_sine_timeline_map_toc (
+    const GstSineTimeline *self, const GstToc *toc, const GstToc *sent)
+{
+  GstToc *mapped = gst_toc_copy (toc);
+
+  map_toc_entries (self, gst_toc_get_entries (mapped),
+      sent ? gst_toc_get_entries (sent) : NULL);
+  return mapped;
 }
 
 static gboolean

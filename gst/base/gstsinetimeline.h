@@ -3,8 +3,10 @@
  *
  * A segment starts at its input time multiplied by the stretch. From there the
  * output's times follow the audio that has been made, so that they stay
- * unbroken when the stretch changes. While nothing has been stretched, all
- * times and events stay as they are. The caller does the locking. */
+ * unbroken when the stretch changes. As that may happen at any time, a segment
+ * is sent without its end. A reverse one needs its end, and so keeps the
+ * stretch that it began with. Times of audio are a GstSineCursor's. The caller
+ * does the locking. */
 #pragma once
 
 #include <gst/gst.h>
@@ -12,18 +14,20 @@
 G_BEGIN_DECLS
 
 typedef struct {
-  gdouble stretch; /* for what comes next */
+  gdouble stretch; /* as it is wanted */
 
   /*< private >*/
   GstSegment input, output;
-  gdouble segment_stretch; /* what the output segment's end is based on */
-  guint32 seqnum;
+  gdouble segment_stretch; /* when the segment began */
   /* The latest instant that is known on both scales. */
   GstClockTime input_time, output_time;
 } GstSineTimeline;
 
 /* For a new stream, or after a flush. It keeps the stretch. */
 void gst_sine_timeline_reset (GstSineTimeline *self);
+
+/* The stretch in effect. */
+gdouble gst_sine_timeline_get_stretch (const GstSineTimeline *self);
 
 /* The output timestamp of an input timestamp. */
 GstClockTime gst_sine_timeline_map (
@@ -37,8 +41,10 @@ void gst_sine_timeline_advance (
  * be in time. */
 GstEvent *gst_sine_timeline_map_event (GstSineTimeline *self, GstEvent *event);
 
-/* A segment event to send if the last one's end has become wrong, or NULL. */
-GstEvent *gst_sine_timeline_revise_segment (GstSineTimeline *self);
+/* A table of contents on the output's scale. Times that have been played stay
+ * as they are in `sent`, an earlier result for the same table, or NULL. */
+GstToc *gst_sine_timeline_map_toc (
+    const GstSineTimeline *self, const GstToc *toc, const GstToc *sent);
 
 /* Takes a seek from downstream, and returns the one to send upstream. */
 GstEvent *gst_sine_timeline_map_seek (

@@ -16,11 +16,14 @@
 #include "gstsineelements.h"
 
 #include <gst/video/video.h>
+#include <math.h>
 #include <sinemodel/pitch.h>
 
+#include "base/gstsineelement.h"
+#include "base/gstsinepipeline.h"
+#include "base/gstsineretime.h"
 #include "gstsinescopeaxes.h"
 #include "gstsinescopeview.h"
-#include "base/gstsineelement.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_sine_scope_debug);
 #define GST_CAT_DEFAULT gst_sine_scope_debug
@@ -38,8 +41,9 @@ GST_DEBUG_CATEGORY_STATIC (gst_sine_scope_debug);
 #define FORMAT "xRGB"
 #endif
 
-static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink",
-    GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS));
+static GstStaticPadTemplate sink_template =
+    GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
+        GST_STATIC_CAPS (GST_SINE_AUDIO_CAPS_MAKE (GST_SINE_RATE_RANGE)));
 
 /* clang-format off */
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
@@ -69,13 +73,17 @@ struct _GstSineScope {
   GstCaps *caps;
   GstVideoInfo info;
   GstBufferPool *pool;
-  gboolean stale;      /* downstream wants other caps, from the next run */
-  gboolean discont;    /* of the next frame */
-  GstClockTime origin; /* of frame 0, or none */
+  gboolean stale;       /* downstream wants other caps */
+  gboolean discont;     /* of the next frame */
+  gboolean new_segment; /* since the last audio */
+  GstFlowReturn flow;   /* a refusal holds until more audio comes */
+
+  /* On the view's scale, which runs on where a loop's timestamps go back. */
+  GstClockTime start;      /* of the run */
+  GstClockTimeDiff offset; /* from the output's times */
+  GstClockTime origin;     /* of frame 0, or none */
   guint64 n_frames;
-  GstFlowReturn flow; /* a refusal holds until more audio comes */
-  guint64 fed;        /* samples in this run */
-  GstClockTime edge;  /* how far the view has advanced */
+  GstClockTime edge; /* how far the view has advanced */
 };
 
 G_DEFINE_TYPE (GstSineScope, gst_sine_scope, GST_TYPE_SINE_ELEMENT)
@@ -94,6 +102,25 @@ gst_sine_scope_get_frame_time (const GstSineScope *self, guint64 frame)
   return self->origin +
       gst_util_uint64_scale (
           frame, self->info.fps_d * GST_SECOND, self->info.fps_n);
+}
+
+static GstClockTime
+gst_sine_scope_get_view_time (GstSineScope *self, guint64 position)
+{
+  return self->start +
+      GST_FRAMES_TO_CLOCK_TIME (
+          position, gst_sine_element_get_input (&self->parent)->info.rate);
+}
+
+/* From the times of the segment at a position to the view's. */
+static GstClockTimeDiff
+gst_sine_scope_get_offset (GstSineScope *self, guint64 position)
+{
+  const GstSineCursor *at =
+      gst_sine_element_get_cursor (&self->parent, position);
+
+  return GST_CLOCK_DIFF (
+      at->origin_time, gst_sine_scope_get_view_time (self, at->origin));
 }
 
 /* NULL if downstream takes none of ours. */
@@ -143,13 +170,47 @@ gst_sine_scope_negotiate (GstSineScope *self, GError **error)
   gst_caps_replace (&self->caps, caps);
   self->origin = GST_CLOCK_TIME_NONE;
   gst_pad_set_caps (self->srcpad, caps);
-
   gst_sine_scope_free_pool (self);
-  self->pool = gst_video_buffer_pool_new ();
-  GstStructure *config = gst_buffer_pool_get_config (self->pool);
-  gst_buffer_pool_config_set_params (config, caps, self->info.size, 0, 0);
-  gst_buffer_pool_set_config (self->pool, config);
-  gst_buffer_pool_set_active (self->pool, TRUE);
+  return TRUE;
+}
+
+static GstBufferPool *
+gst_sine_scope_new_pool (GstSineScope *self)
+{
+  GstBufferPool *pool = gst_video_buffer_pool_new ();
+  GstStructure *config = gst_buffer_pool_get_config (pool);
+  GstAllocationParams params;
+  GstAllocator *allocator = gst_sine_pad_get_allocator (self->srcpad, &params);
+
+  gst_buffer_pool_config_set_params (config, self->caps, self->info.size, 0, 0);
+  gst_buffer_pool_config_set_allocator (config, allocator, &params);
+  gst_buffer_pool_set_config (pool, config);
+  gst_buffer_pool_set_active (pool, TRUE);
+  return pool;
+}
+
+static GstSineScopeSettings
+gst_sine_scope_get_settings (GstSineScope *self)
+{
+  GST_OBJECT_LOCK (self);
+  const GstSineScopeSettings settings = self->settings;
+  GST_OBJECT_UNLOCK (self);
+  return settings;
+}
+
+static gboolean
+gst_sine_scope_check (GstSineElement *element, gint rate, GError **error)
+{
+  GstSineScopeSettings settings =
+      gst_sine_scope_get_settings (GST_SINE_SCOPE (element));
+
+  settings.channel = SM_DOWNMIX;
+
+  GstSineView *view = gst_sine_view_new (&settings, rate, 1,
+      GST_SINE_AXES_MIN_WIDTH, GST_SINE_AXES_MIN_HEIGHT, error);
+  if (!view)
+    return FALSE;
+  gst_sine_view_free (view);
   return TRUE;
 }
 
@@ -159,10 +220,7 @@ gst_sine_scope_setup (
 {
   GstSineScope *self = GST_SINE_SCOPE (element);
   const GstVideoInfo *video = &self->info;
-
-  GST_OBJECT_LOCK (self);
-  GstSineScopeSettings settings = self->settings;
-  GST_OBJECT_UNLOCK (self);
+  const GstSineScopeSettings settings = gst_sine_scope_get_settings (self);
 
   g_clear_pointer (&self->view, gst_sine_view_free);
   if (!gst_sine_scope_negotiate (self, error))
@@ -181,19 +239,27 @@ gst_sine_scope_setup (
 }
 
 static void
-gst_sine_scope_reset (GstSineElement *element)
+gst_sine_scope_reset (GstSineElement *element, guint64 start, guint64 resume)
 {
   GstSineScope *self = GST_SINE_SCOPE (element);
-  GstClockTime start = gst_sine_element_get_time (element, 0);
+  const GstSineCursor *input = gst_sine_element_get_input (element);
 
-  self->fed = 0;
-  self->edge = start;
-  gst_sine_view_start_run (self->view, to_seconds (start));
-  /* The frames keep their beat if the run starts within the last of them. */
+  if (input->position == 0) {
+    if (self->new_segment) {
+      self->offset = 0;
+      self->origin = GST_CLOCK_TIME_NONE;
+    }
+    self->start = MAX ((GstClockTimeDiff) input->origin_time + self->offset, 0);
+  }
+  self->edge = gst_sine_scope_get_view_time (self, start);
+  gst_sine_view_start_run (self->view, to_seconds (self->edge));
+
+  /* The frames keep their beat if the audio resumes within the last of them. */
+  const GstClockTime time = gst_sine_scope_get_view_time (self, resume);
   if (!GST_CLOCK_TIME_IS_VALID (self->origin) || self->n_frames == 0 ||
-      start < gst_sine_scope_get_frame_time (self, self->n_frames - 1) ||
-      start > gst_sine_scope_get_frame_time (self, self->n_frames)) {
-    self->origin = start;
+      time < gst_sine_scope_get_frame_time (self, self->n_frames - 1) ||
+      time > gst_sine_scope_get_frame_time (self, self->n_frames) + 1) {
+    self->origin = time;
     self->n_frames = 0;
     self->discont = TRUE;
   }
@@ -201,12 +267,17 @@ gst_sine_scope_reset (GstSineElement *element)
 
 static GstFlowReturn
 gst_sine_scope_feed (GstSineElement *element, GstBuffer *buffer,
-    const float *samples, gsize n_samples)
+    const float *samples, guint64 position, gsize n_samples)
 {
   GstSineScope *self = GST_SINE_SCOPE (element);
+  g_autoptr (GstBuffer) frames = gst_buffer_new ();
 
-  gst_sine_view_feed (self->view, buffer, samples, n_samples);
-  self->fed += n_samples;
+  if (buffer)
+    gst_buffer_copy_into (frames, buffer, GST_BUFFER_COPY_META, 0, -1);
+  gst_sine_metas_shift (frames, gst_sine_scope_get_offset (self, position));
+  if (position == gst_sine_element_get_input (element)->origin)
+    GST_BUFFER_FLAG_SET (frames, GST_BUFFER_FLAG_RESYNC);
+  gst_sine_view_feed (self->view, frames, samples, n_samples);
   self->flow = GST_FLOW_OK;
   return GST_FLOW_OK;
 }
@@ -217,7 +288,7 @@ gst_sine_scope_drain (GstSineElement *element)
   gst_sine_view_drain (GST_SINE_SCOPE (element)->view);
 }
 
-/* A new size needs a new view, and so the end of this run. */
+/* A new size needs a new view. */
 static gboolean
 gst_sine_scope_is_stale (GstSineScope *self)
 {
@@ -231,12 +302,21 @@ gst_sine_scope_is_stale (GstSineScope *self)
   return self->stale;
 }
 
+/* The timestamp of one of the view's times. */
+static GstClockTime
+gst_sine_scope_get_timestamp (GstSineScope *self, GstClockTime time)
+{
+  return gst_sine_segment_mirror (
+      &gst_sine_element_get_output (&self->parent)->segment,
+      MAX ((GstClockTimeDiff) time - self->offset, 0));
+}
+
 static gboolean
 gst_sine_scope_is_late (GstSineScope *self, GstClockTime end)
 {
   GstClockTime running_time = gst_segment_to_running_time (
-      gst_sine_element_get_segment (GST_SINE_ELEMENT (self)), GST_FORMAT_TIME,
-      end);
+      &gst_sine_element_get_output (&self->parent)->segment, GST_FORMAT_TIME,
+      gst_sine_scope_get_timestamp (self, end));
 
   GST_OBJECT_LOCK (self);
   gboolean late = running_time < self->earliest;
@@ -244,11 +324,30 @@ gst_sine_scope_is_late (GstSineScope *self, GstClockTime end)
   return late;
 }
 
+static void
+gst_sine_scope_draw (GstSineScope *self, guint32 *pixels)
+{
+  const GstSegment *segment =
+      &gst_sine_element_get_output (&self->parent)->segment;
+  const GstClockTimeDiff start =
+      (GstClockTimeDiff) segment->start + self->offset;
+  const gboolean reverse = gst_sine_segment_is_reverse (segment);
+  const gdouble pace = fabs (segment->applied_rate);
+  /* In reverse, the segment's first audio is its latest. */
+  const gdouble time = to_seconds (segment->time) +
+      (reverse ? pace * to_seconds (segment->stop - segment->start) : 0);
+  const gdouble slope = reverse ? -pace : pace;
+
+  gst_sine_view_draw (
+      self->view, time - slope * (gdouble) start / GST_SECOND, slope, pixels);
+}
+
 static GstFlowReturn
 gst_sine_scope_push_frame (
     GstSineScope *self, GstClockTime start, GstClockTime end)
 {
-  GstSineElement *element = GST_SINE_ELEMENT (self);
+  const GstClockTime from = gst_sine_scope_get_timestamp (self, start);
+  const GstClockTime to = gst_sine_scope_get_timestamp (self, end);
   GstBuffer *buffer;
   GstMapInfo map;
 
@@ -256,22 +355,24 @@ gst_sine_scope_push_frame (
     self->discont = TRUE;
     return GST_FLOW_OK;
   }
+  if (!self->pool)
+    self->pool = gst_sine_scope_new_pool (self);
 
   GstFlowReturn flow =
       gst_buffer_pool_acquire_buffer (self->pool, &buffer, NULL);
   if (flow != GST_FLOW_OK)
     return flow;
   if (gst_buffer_map (buffer, &map, GST_MAP_WRITE)) {
-    gst_sine_view_draw (self->view, gst_sine_element_get_segment (element),
-        (guint32 *) map.data);
+    gst_sine_scope_draw (self, (guint32 *) map.data);
     gst_buffer_unmap (buffer, &map);
   }
-  GST_BUFFER_PTS (buffer) = start;
-  GST_BUFFER_DURATION (buffer) = end - start;
+  GST_BUFFER_PTS (buffer) = MIN (from, to);
+  GST_BUFFER_DURATION (buffer) = MAX (from, to) - MIN (from, to);
   if (self->discont)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
   self->discont = FALSE;
-  return gst_sine_element_push (element, buffer);
+  GST_LOG_OBJECT (self, "pushing %" GST_PTR_FORMAT, buffer);
+  return gst_pad_push (self->srcpad, buffer);
 }
 
 /* Moves the view on to this time, unless a flush comes first. */
@@ -289,14 +390,18 @@ gst_sine_scope_advance (GstSineScope *self, GstClockTime time)
 
 /* Pushes the frames that start in this audio. */
 static GstFlowReturn
-gst_sine_scope_emit (GstSineElement *element, GstBuffer *audio,
-    guint64 position, gsize n_samples)
+gst_sine_scope_emit (
+    GstSineElement *element, GstBuffer *audio, float *outputs, gsize n_samples)
 {
   GstSineScope *self = GST_SINE_SCOPE (element);
-  GstClockTime until =
-      gst_sine_element_get_time (element, position + n_samples);
-  GstClockTime heard = gst_sine_element_get_time (element, self->fed);
+  const guint64 position = gst_sine_element_get_output (element)->position;
+  const GstClockTime until =
+      gst_sine_scope_get_view_time (self, position + n_samples);
+  const GstClockTime heard = gst_sine_scope_get_view_time (
+      self, gst_sine_element_get_input (element)->position);
 
+  self->offset = gst_sine_scope_get_offset (self, position);
+  self->new_segment = FALSE;
   gst_buffer_unref (audio);
   for (GstClockTime start;
        (start = gst_sine_scope_get_frame_time (self, self->n_frames)) + 1 <
@@ -330,7 +435,7 @@ gst_sine_scope_push_event (GstSineElement *element, GstEvent *event)
     return TRUE;
   }
   if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
-    self->origin = GST_CLOCK_TIME_NONE;
+    self->new_segment = TRUE;
     gst_sine_scope_set_earliest (self, 0);
   }
   return gst_pad_push_event (self->srcpad, event);
@@ -372,6 +477,7 @@ gst_sine_scope_constructed (GObject *object)
   G_OBJECT_CLASS (gst_sine_scope_parent_class)->constructed (object);
   self->srcpad = element->srcpads->data;
   GST_PAD_UNSET_PROXY_CAPS (element->sinkpads->data);
+  GST_PAD_UNSET_PROXY_ALLOCATION (element->sinkpads->data);
   GST_PAD_UNSET_PROXY_CAPS (self->srcpad);
   gst_pad_set_event_function (self->srcpad, gst_sine_scope_src_event);
 }
@@ -527,6 +633,7 @@ gst_sine_scope_class_init (GstSineScopeClass *klass)
   gst_sine_scope_settings_install (
       sine_class, offsetof (GstSineScope, settings));
 
+  sine_class->check = gst_sine_scope_check;
   sine_class->setup = gst_sine_scope_setup;
   sine_class->reset = gst_sine_scope_reset;
   sine_class->feed = gst_sine_scope_feed;

@@ -272,15 +272,17 @@ gst_sine_axes_draw_times (const GstSineCanvas *canvas,
   static const gdouble clock_steps[] = { 15, 30, 60, 120, 300, 600 };
   const gint unit = layout->unit, y = layout->top + layout->axis.rows;
   const gdouble per_column = (to - from) / layout->columns;
-  gdouble least = MAX (1e-3, (to < 3600 ? 64 : 96) * unit * per_column);
+  const gdouble earliest = MIN (from, to), latest = MAX (from, to);
+  gdouble least =
+      MAX (1e-3, (latest < 3600 ? 64 : 96) * unit * fabs (per_column));
   gdouble step = find_round_step (least);
 
-  if (!(per_column > 0 && to < 1e12))
+  if (!(fabs (per_column) > 0 && latest < 1e12))
     return;
   for (gint i = G_N_ELEMENTS (clock_steps) - 1; i >= 0 && least > 10; i--)
     step = clock_steps[i] >= least ? clock_steps[i] : step;
-  for (gint64 i = (gint64) ceil (MAX (from, 0) / step - 1e-6);
-       (gdouble) i * step <= to + per_column / 2; i++) {
+  for (gint64 i = (gint64) ceil (MAX (earliest, 0) / step - 1e-6);
+       (gdouble) i * step <= latest + fabs (per_column) / 2; i++) {
     gdouble time = (gdouble) i * step;
     gint x = layout->left + (gint) lround ((time - from) / per_column);
     g_autofree gchar *text = name_time (time, step);

@@ -53,6 +53,16 @@ gst_sine_source_reset (GstSineSource *self, gdouble start)
   self->position = 0;
 }
 
+static void
+start_buffer (GstSineSource *self)
+{
+  GstBuffer *buffer = g_queue_peek_head (&self->buffers);
+
+  gst_sine_meta_iter_init (&self->iter, buffer, self->kind);
+  if (GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_RESYNC))
+    self->next_serial = 0;
+}
+
 void
 gst_sine_source_feed (GstSineSource *self, GstBuffer *buffer,
     const float *samples, gsize n_samples)
@@ -61,9 +71,9 @@ gst_sine_source_feed (GstSineSource *self, GstBuffer *buffer,
 
   if (gst_sine_meta_iter_init (&iter, buffer, self->kind)) {
     self->upstream = TRUE;
-    if (g_queue_is_empty (&self->buffers))
-      self->iter = iter;
     g_queue_push_tail (&self->buffers, gst_buffer_ref (buffer));
+    if (self->buffers.length == 1)
+      start_buffer (self);
   } else if (!self->upstream) {
     sm_analyser_push (self->analyser, samples, n_samples);
   }
@@ -85,8 +95,7 @@ pull_meta (GstSineSource *self, gdouble until)
       break;
     gst_buffer_unref (g_queue_pop_head (&self->buffers));
     if (!g_queue_is_empty (&self->buffers))
-      gst_sine_meta_iter_init (
-          &self->iter, g_queue_peek_head (&self->buffers), self->kind);
+      start_buffer (self);
   }
   if (!self->has_next || self->next.frame.time >= until)
     return NULL;

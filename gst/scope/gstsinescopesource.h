@@ -20,6 +20,7 @@ gint64 gst_sine_source_get_latency (const GstSineSource *self);
 
 /* `start` is the run's timestamp, in seconds. */
 void gst_sine_source_reset (GstSineSource *self, gdouble start);
+/* Serials may start again in a buffer flagged RESYNC. */
 void gst_sine_source_feed (GstSineSource *self, GstBuffer *buffer,
     const float *samples, gsize n_samples);
 void gst_sine_source_drain (GstSineSource *self);

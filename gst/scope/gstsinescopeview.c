@@ -203,14 +203,10 @@ gst_sine_view_advance (GstSineView *self, gdouble time)
 
 void
 gst_sine_view_draw (
-    GstSineView *self, const GstSegment *segment, guint32 *pixels)
+    GstSineView *self, gdouble offset, gdouble slope, guint32 *pixels)
 {
   const GstSinePlotLayout *layout = &self->layout;
-  const gdouble pace = fabs (segment->applied_rate);
-  gdouble now = (gdouble) segment->time / GST_SECOND +
-      pace *
-          ((gdouble) self->edge * layout->hop -
-              (gdouble) segment->start / GST_SECOND);
+  const gdouble now = offset + slope * (gdouble) self->edge * layout->hop;
   GstSineCanvas canvas = self->background;
   guint n_pitches;
   const SmPitch *pitches = gst_sine_plot_get_pitches (self->plot, &n_pitches);
@@ -219,6 +215,6 @@ gst_sine_view_draw (
       pixels, canvas.pixels, sizeof *pixels * canvas.width * canvas.height);
   gst_sine_plot_draw (self->plot, &canvas);
   gst_sine_axes_draw_times (
-      &canvas, layout, now - pace * layout->hop * layout->columns, now);
+      &canvas, layout, now - slope * layout->hop * layout->columns, now);
   gst_sine_axes_draw_pitches (&canvas, layout, pitches, n_pitches);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* From audio to sinescope's pictures. Times are timestamps in seconds. */
+/* From audio to sinescope's pictures. Times are in seconds. */
 #pragma once
 
 #include <gst/gst.h>
@@ -40,8 +40,9 @@ void gst_sine_view_drain (GstSineView *self);
 /* Moves the right edge to this time. */
 void gst_sine_view_advance (GstSineView *self, gdouble time);
 
-/* Writes width * height pixels. The segment gives the time axis its labels. */
+/* Writes width * height pixels. The axis labels a time t as offset + slope * t.
+ */
 void gst_sine_view_draw (
-    GstSineView *self, const GstSegment *segment, guint32 *pixels);
+    GstSineView *self, gdouble offset, gdouble slope, guint32 *pixels);
 
 G_END_DECLS

@@ -1,14 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* sineenc and sinedec in whole pipelines, with files in a temporary folder. */
-#include <glib/gstdio.h>
 #include <signal.h>
 #include <sys/resource.h>
 
 #include "support/files.h"
-#include "support/rig.h"
+#include "support/pipelines.h"
 
-#define PATIENCE (120 * GST_SECOND)
-#define FLOATS "audio/x-raw,format=" GST_AUDIO_NE (F32)
 #define SPEECH \
   "filesrc location=/usr/share/sounds/alsa/Front_Center.wav ! wavparse ! " \
   "audioconvert ! " FLOATS
@@ -17,86 +14,15 @@
 #define PARTIALS " ! sinepartials method=reassign max-partials=20"
 #define PITCH_FILE "filesrc location=pitch.txt ! sinedec"
 
-static gchar *folder;
-
 static void
 setup (void)
 {
   g_autoptr (GString) pitch = g_string_new (NULL);
 
-  folder = g_dir_make_tmp ("sinemodel-test-XXXXXX", NULL);
-  fail_unless (g_chdir (folder) == 0);
+  enter_temporary_folder ();
   for (int k = 0; k < 100; k++)
     g_string_append_printf (pitch, "%de-2\t%d\n", k, 220 + k);
   fail_unless (g_file_set_contents ("pitch.txt", pitch->str, -1, NULL));
-}
-
-static void
-teardown (void)
-{
-  g_autoptr (GDir) dir = g_dir_open (".", 0, NULL);
-
-  for (const gchar *name; (name = g_dir_read_name (dir));)
-    g_unlink (name);
-  fail_unless (g_chdir ("/") == 0 && g_rmdir (folder) == 0);
-  g_free (folder);
-}
-
-static GstElement *
-start (const gchar *line, GstState state)
-{
-  g_autoptr (GError) error = NULL;
-  GstElement *pipeline = gst_parse_launch (line, &error);
-
-  g_assert_no_error (error);
-  gst_element_set_state (pipeline, state);
-  if (state == GST_STATE_PAUSED)
-    fail_unless_equals_int (
-        gst_element_get_state (pipeline, NULL, NULL, PATIENCE),
-        GST_STATE_CHANGE_SUCCESS);
-  return pipeline;
-}
-
-static GstMessage *
-wait_for (GstElement *pipeline, GstMessageType types)
-{
-  GstMessage *message =
-      gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline), PATIENCE, types);
-
-  fail_unless (message != NULL);
-  return message;
-}
-
-/* Plays to the end and stops. Returns the first error's text, or NULL. */
-static gchar *
-play (GstElement *pipeline)
-{
-  g_autoptr (GError) error = NULL;
-
-  gst_element_set_state (pipeline, GST_STATE_PLAYING);
-
-  g_autoptr (GstMessage) end =
-      wait_for (pipeline, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
-  if (GST_MESSAGE_TYPE (end) == GST_MESSAGE_ERROR)
-    gst_message_parse_error (end, &error, NULL);
-  gst_element_set_state (pipeline, GST_STATE_NULL);
-  return error ? g_strdup (error->message) : NULL;
-}
-
-/* `words` are those that its error must have, or NULL if it must have none. */
-static void G_GNUC_PRINTF (2, 3)
-    run (const gchar *words, const gchar *format, ...)
-{
-  va_list arguments;
-
-  va_start (arguments, format);
-  g_autofree gchar *line = g_strdup_vprintf (format, arguments);
-  va_end (arguments);
-
-  g_autoptr (GstElement) pipeline = start (line, GST_STATE_NULL);
-  g_autofree gchar *error = play (pipeline);
-  fail_unless (words ? error && strstr (error, words) : !error, "%s: %s", line,
-      error ? error : "no error");
 }
 
 static gpointer
@@ -150,20 +76,21 @@ static const gchar *const analyses[] = {
 
 GST_START_TEST (test_file_sounds_as_sinesynth)
 {
-  run (NULL,
+  run_pipeline (NULL,
       "%s ! tee name=t ! queue ! sinesynth ! filesink location=direct "
       "t. ! queue ! sineenc ! filesink location=a.sdif t. ! queue ! sineenc ! "
       "filesink location=a.jsonl",
       analyses[__i__]);
-  run (NULL, "filesrc location=a.sdif ! decodebin ! filesink location=played");
+  run_pipeline (
+      NULL, "filesrc location=a.sdif ! decodebin ! filesink location=played");
   assert_same_sound ("direct", "played", 0, 0);
-  run (NULL,
+  run_pipeline (NULL,
       "filesrc location=a.jsonl ! queue ! decodebin ! sinesynth ! filesink "
       "location=played");
   assert_same_sound ("direct", "played", 0, 0);
 
   g_autoptr (File) sdif = load_analysis ("a.sdif");
-  run (NULL,
+  run_pipeline (NULL,
       "filesrc location=a.jsonl ! sinedec ! sineenc ! application/x-sdif ! "
       "filesink location=b");
   g_autoptr (File) converted = load_analysis ("b");
@@ -186,13 +113,13 @@ GST_START_TEST (test_every_format)
       "t. ! queue max-size-buffers=1 ! sineenc format=%s ! filesink "
       "location=named",
       source, format->name);
-  g_autoptr (GstElement) pipeline = start (line, GST_STATE_PAUSED);
-  fail_if (play (pipeline));
+  g_autoptr (GstElement) pipeline = start_pipeline (line, GST_STATE_PAUSED);
+  fail_if (play_pipeline (pipeline));
 
-  run (NULL, "%s ! sineenc ! %s ! filesink location=by-caps.csv", source,
-      format->media_type);
+  run_pipeline (NULL, "%s ! sineenc ! %s ! filesink location=by-caps.csv",
+      source, format->media_type);
   assert_same_file ("named", "by-caps.csv");
-  run (NULL, "%s ! sineenc ! filesink location=by-name.%s", source,
+  run_pipeline (NULL, "%s ! sineenc ! filesink location=by-name.%s", source,
       format->extension);
   g_autofree gchar *by_name = g_strconcat ("by-name.", format->extension, NULL);
   assert_same_file ("named", by_name);
@@ -203,20 +130,22 @@ GST_START_TEST (test_every_format)
   if (!format->holds[SM_FRAME_PARTIALS])
     fail_unless (gst_element_seek_simple (
         pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, 0));
-  fail_if (play (pipeline));
+  fail_if (play_pipeline (pipeline));
   assert_same_file ("named", by_name);
 
   if (format->readable && __i__ != SM_FORMAT_MIREX) {
     /* With its other flags, playbin 1.22 leaks a volume element. */
-    run (NULL, "playbin flags=audio uri=file://%s/named audio-sink=fakesink",
-        folder);
+    run_pipeline (NULL,
+        "playbin flags=audio uri=file://%s/named audio-sink=fakesink",
+        get_temporary_folder ());
     /* This is what playbin3 needs. In 1.22 it stalls now and then before it
      * picks a decoder, so it is not run here. */
     fail_unless (g_str_has_prefix (format->media_type, "audio/"));
   }
-  run (format->holds[SM_FRAME_PARTIALS] ? "Put sinepartials" : "Put sinepitch",
+  run_pipeline (
+      format->holds[SM_FRAME_PARTIALS] ? "Put sinepartials" : "Put sinepitch",
       TONE " ! sineenc format=%s ! fakesink", format->name);
-  run ("",
+  run_pipeline ("",
       "%s ! sineenc format=%s ! filesink location=/dev/full "
       "buffer-mode=unbuffered",
       source, format->name);
@@ -225,8 +154,8 @@ GST_END_TEST
 
 GST_START_TEST (test_bare_numbers_need_sinedec)
 {
-  run ("", "filesrc location=pitch.txt ! decodebin ! fakesink");
-  run (NULL, PITCH_FILE " ! sineenc ! filesink location=out");
+  run_pipeline ("", "filesrc location=pitch.txt ! decodebin ! fakesink");
+  run_pipeline (NULL, PITCH_FILE " ! sineenc ! filesink location=out");
 
   g_autoptr (File) file = load_analysis ("out");
   fail_unless_equals_int (file->info->format, SM_FORMAT_PITCH_CSV);
@@ -268,10 +197,10 @@ GST_END_TEST
 
 GST_START_TEST (test_empty_stream)
 {
-  run (NULL,
+  run_pipeline (NULL,
       "audiotestsrc num-buffers=0" PARTIALS
       " ! sineenc ! filesink location=a.sdif");
-  run (NULL,
+  run_pipeline (NULL,
       "filesrc location=a.sdif ! sinedec ! sineenc format=spear ! filesink "
       "location=out");
 
@@ -286,9 +215,10 @@ GST_START_TEST (test_duration_and_seeks)
 {
   gint64 duration;
 
-  run (NULL, PITCH_FILE " ! audio/x-raw,rate=8000 ! filesink location=whole");
+  run_pipeline (
+      NULL, PITCH_FILE " ! audio/x-raw,rate=8000 ! filesink location=whole");
 
-  g_autoptr (GstElement) pipeline = start (PITCH_FILE
+  g_autoptr (GstElement) pipeline = start_pipeline (PITCH_FILE
       " ! audio/x-raw,rate=8000 ! tee name=t ! queue ! filesink location=part "
       "t. ! queue ! sineenc ! filesink location=part.csv",
       GST_STATE_PAUSED);
@@ -300,7 +230,7 @@ GST_START_TEST (test_duration_and_seeks)
   fail_unless (gst_element_seek (pipeline, 1, GST_FORMAT_TIME,
       GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, 255 * GST_MSECOND,
       GST_SEEK_TYPE_SET, 700 * GST_MSECOND));
-  fail_if (play (pipeline));
+  fail_if (play_pipeline (pipeline));
   assert_same_sound ("whole", "part", 2040, 3560);
 
   g_autoptr (File) file = load_analysis ("part.csv");
@@ -312,20 +242,123 @@ GST_END_TEST
 
 GST_START_TEST (test_loop)
 {
-  g_autoptr (GstElement) pipeline = start (
-      PITCH_FILE " ! sineenc ! filesink location=out.sdif", GST_STATE_PAUSED);
+  g_autoptr (GstElement) pipeline = start_pipeline (PITCH_FILE
+      " name=decoder ! sineenc ! filesink location=out.sdif",
+      GST_STATE_PAUSED);
 
-  fail_unless (gst_element_seek_simple (pipeline, GST_FORMAT_TIME,
-      GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_SEGMENT, 0));
+  g_autoptr (GstEvent) seek = gst_event_new_seek (1, GST_FORMAT_TIME,
+      GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_SEGMENT, GST_SEEK_TYPE_SET, 0,
+      GST_SEEK_TYPE_NONE, 0);
+  g_autoptr (GstBus) inner = gst_bus_new ();
+  g_autoptr (GstElement) decoder =
+      gst_bin_get_by_name (GST_BIN (pipeline), "decoder");
+
+  /* A bin keeps this message to itself. */
+  g_autoptr (GstBus) usual = gst_element_get_bus (decoder);
+  gst_element_set_bus (decoder, inner);
+  fail_unless (gst_element_send_event (pipeline, gst_event_ref (seek)));
+  g_autoptr (GstMessage) started =
+      gst_bus_timed_pop_filtered (inner, PATIENCE, GST_MESSAGE_SEGMENT_START);
+  fail_unless (started &&
+      gst_message_get_seqnum (started) == gst_event_get_seqnum (seek));
+  gst_element_set_bus (decoder, usual);
+
+  fail_unless (gst_element_send_event (pipeline, gst_event_ref (seek)));
   gst_element_set_state (pipeline, GST_STATE_PLAYING);
-  gst_message_unref (wait_for (pipeline, GST_MESSAGE_SEGMENT_DONE));
+  gst_message_unref (wait_for_message (pipeline, GST_MESSAGE_SEGMENT_DONE));
   fail_unless (gst_element_seek_simple (
       pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_NONE, 0));
-  fail_if (play (pipeline));
+  fail_if (play_pipeline (pipeline));
 
   g_autoptr (File) file = load_analysis ("out.sdif");
   fail_unless_equals_int (file->frames[SM_FRAME_PITCH]->len, 200);
   assert_near (file->info->duration, 2, 1e-6);
+}
+GST_END_TEST
+
+#define THREE_FILES \
+  "concat name=c ! sinedec ! audio/x-raw,rate=8000 ! %s filesrc " \
+  "location=a.sdif ! c. filesrc location=pitch.txt ! c. filesrc " \
+  "location=a.sdif ! c."
+
+GST_START_TEST (test_concat_plays_one_file_after_another)
+{
+  gsize size;
+
+  run_pipeline (NULL, PITCH_FILE " ! sineenc ! filesink location=a.sdif");
+  /* audiorate would fill or drop whatever did not follow on. */
+  run_pipeline (NULL, THREE_FILES,
+      "identity single-segment=true ! audiorate tolerance=0 ! filesink "
+      "location=all");
+  run_pipeline (
+      NULL, PITCH_FILE " ! audio/x-raw,rate=8000 ! filesink location=one");
+  g_free (load ("all", &size));
+  fail_unless_equals_int (size, 3 * 8000 * sizeof (float));
+  for (gsize i = 0; i < 3; i++)
+    assert_same_sound ("all", "one", 8000 * i, 8000);
+}
+GST_END_TEST
+
+/* The second file's stream waits in the decoder while the first prerolls. */
+GST_START_TEST (test_a_file_that_waits_does_not_block_a_stop)
+{
+  run_pipeline (NULL, PITCH_FILE " ! sineenc ! filesink location=a.sdif");
+
+  g_autofree gchar *line =
+      g_strdup_printf (THREE_FILES, "filesink location=all");
+  g_autoptr (GstElement) pipeline = start_pipeline (line, GST_STATE_PAUSED);
+  gsize size;
+
+  if (__i__ == 0) {
+    gst_element_set_state (pipeline, GST_STATE_NULL);
+    return;
+  }
+  fail_unless (gst_element_seek_simple (
+      pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SECOND / 2));
+  fail_if (play_pipeline (pipeline));
+  g_free (load ("all", &size));
+  fail_unless_equals_int (size, 20000 * sizeof (float));
+}
+GST_END_TEST
+
+/* The level in the middle of a file of one second, as sinedec plays it. */
+static gdouble
+get_middle_level (const gchar *text, const gchar *settings)
+{
+  gsize size;
+
+  fail_unless (g_file_set_contents ("in", text, -1, NULL));
+  run_pipeline (NULL,
+      "filesrc location=in ! sinedec %s ! audio/x-raw,rate=8000 ! filesink "
+      "location=out",
+      settings);
+
+  g_autofree float *samples = load ("out", &size);
+  g_assert_cmpfloat (rms (samples + 400, 400), >, 0.01);
+  return rms (samples + 3800, 400);
+}
+
+GST_START_TEST (test_min_confidence)
+{
+  g_autoptr (GString) text = g_string_new ("time,frequency,confidence\n");
+
+  for (int k = 0; k < 100; k++)
+    g_string_append_printf (
+        text, "%de-2,220,%s\n", k, k / 33 == 1 ? "0.2" : "0.9");
+  g_assert_cmpfloat (get_middle_level (text->str, ""), >, 0.01);
+  assert_near (get_middle_level (text->str, "min-confidence=0.5"), 0, 0);
+}
+GST_END_TEST
+
+GST_START_TEST (test_rests)
+{
+  g_autoptr (GString) text = g_string_new (NULL);
+
+  for (int k = 0; k < 100; k++)
+    if (k / 33 != 1)
+      g_string_append_printf (text, "%de-2\t220\n", k);
+  assert_near (get_middle_level (text->str, ""), 0, 0);
+  g_assert_cmpfloat (get_middle_level (text->str, "rests=false"), >, 0.01);
 }
 GST_END_TEST
 
@@ -334,7 +367,7 @@ write_cut_file (void)
 {
   gsize size;
 
-  run (NULL, PITCH_FILE " ! sineenc ! filesink location=a.sdif");
+  run_pipeline (NULL, PITCH_FILE " ! sineenc ! filesink location=a.sdif");
   g_autofree gchar *sdif = load ("a.sdif", &size);
   fail_unless (g_file_set_contents ("cut", sdif, 8000, NULL));
 }
@@ -347,11 +380,20 @@ GST_START_TEST (test_cut_file)
   g_autoptr (File) cut = load_analysis ("cut");
 
   /* Neither a queue nor a format that is written at the end loses anything. */
-  run ("cut off at byte 8000",
-      "filesrc location=cut ! decodebin ! tee name=t ! queue ! fakesink "
+  g_autoptr (GstElement) pipeline = start_pipeline (
+      "filesrc location=cut ! decodebin ! tee name=t ! queue ! wavenc ! "
+      "filesink location=sound.wav "
       "t. ! queue ! identity sleep-time=1000 ! filesink location=sound "
       "t. ! queue ! identity sleep-time=2000 ! sineenc ! filesink "
-      "location=out.PitchTier");
+      "location=out.PitchTier",
+      GST_STATE_PAUSED);
+  g_autoptr (GstMessage) message =
+      wait_for_message (pipeline, GST_MESSAGE_WARNING);
+  g_autoptr (GError) warning = NULL;
+  gst_message_parse_warning (message, &warning, NULL);
+  fail_unless (strstr (warning->message, "cut off at byte 8000"));
+  fail_if (play_pipeline (pipeline));
+
   g_autoptr (File) tier = load_analysis ("out.PitchTier");
   g_assert_cmpuint (cut->frames[SM_FRAME_PITCH]->len, >, 40);
   fail_unless_equals_int (
@@ -359,6 +401,14 @@ GST_START_TEST (test_cut_file)
   g_free (load ("sound", &size));
   fail_unless_equals_int (
       size / sizeof (float), 441 * cut->frames[SM_FRAME_PITCH]->len);
+
+  /* wavenc writes the length at EOS. */
+  g_autofree guint8 *wav = load ("sound.wav", &size);
+  fail_unless_equals_int (GST_READ_UINT32_LE (wav + 4), size - 8);
+  run_pipeline ("cut off at byte 8000",
+      "filesrc location=cut ! sinedec strict=true ! fakesink");
+  run_pipeline (
+      NULL, "filesrc location=a.sdif ! sinedec strict=true ! fakesink");
 }
 GST_END_TEST
 
@@ -373,20 +423,15 @@ note_eos (GstPad *pad, GstPadProbeInfo *info, gpointer seen)
 /* filesink loses what it has buffered if an EOS meets the stop. */
 GST_START_TEST (test_no_eos_follows_an_error_that_stops)
 {
-  static const gchar *const lines[] = {
-    "filesrc location=cut ! sinedec name=last ! fakesink",
-    (TONE PARTIALS " ! sineenc name=last ! identity error-after=9 ! fakesink"),
-  };
   gboolean seen = FALSE;
-
-  write_cut_file ();
-
-  g_autoptr (GstElement) pipeline = start (lines[__i__], GST_STATE_NULL);
+  g_autoptr (GstElement) pipeline = start_pipeline (TONE PARTIALS
+      " ! sineenc name=last ! identity error-after=9 ! fakesink",
+      GST_STATE_NULL);
   g_autoptr (GstElement) last =
       gst_bin_get_by_name (GST_BIN (pipeline), "last");
   gst_pad_add_probe (last->srcpads->data, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
       note_eos, &seen, NULL);
-  g_autofree gchar *error = play (pipeline);
+  g_autofree gchar *error = play_pipeline (pipeline);
   fail_unless (error != NULL);
   fail_if (seen);
 }
@@ -411,7 +456,7 @@ assert_holds_the_start (const gchar *name, const File *whole)
   assert_same_frames (frames, start);
 }
 
-/* As run(), on a disk that has room for files of this many bytes. */
+/* As run_pipeline(), on a disk that has room for files of this many bytes. */
 static void
 run_out_of_room (const gchar *line, gsize room)
 {
@@ -420,7 +465,7 @@ run_out_of_room (const gchar *line, gsize room)
   signal (SIGXFSZ, SIG_IGN);
   getrlimit (RLIMIT_FSIZE, &usual);
   setrlimit (RLIMIT_FSIZE, &(struct rlimit){ room, usual.rlim_max });
-  run ("", "%s", line);
+  run_pipeline ("", "%s", line);
   setrlimit (RLIMIT_FSIZE, &usual);
 }
 
@@ -434,15 +479,15 @@ GST_START_TEST (test_what_was_written_before_a_failure_can_be_read)
       g_strconcat (writer, " ! filesink location=out", NULL);
   gsize size;
 
-  run (NULL, "%s", line);
+  run_pipeline (NULL, "%s", line);
   g_autoptr (File) whole = load_analysis ("out");
   g_free (load ("out", &size));
   run_out_of_room (line, 2 * size / 3);
   assert_holds_the_start ("out", whole);
 
   /* Where the counts come first, nothing is written before the end. */
-  run ("Failed after", "%s ! identity error-after=30 ! filesink location=out",
-      writer);
+  run_pipeline ("Failed after",
+      "%s ! identity error-after=30 ! filesink location=out", writer);
   if (__i__ != SM_FORMAT_SPEAR && __i__ != SM_FORMAT_PITCHTIER)
     assert_holds_the_start ("out", whole);
 }
@@ -452,24 +497,26 @@ GST_START_TEST (test_errors)
 {
   /* An error is logged too, which needs its debug category to exist. */
   gst_debug_set_default_threshold (GST_LEVEL_WARNING);
-  run ("not an analysis file",
+  run_pipeline ("not an analysis file",
       "filesrc location=/dev/zero ! sinedec ! fakesink");
-  run ("Put decodebin", "filesrc location=pitch.txt ! sinepitch ! fakesink");
-  run ("empty", "filesrc location=/dev/null ! sinedec ! fakesink");
-  run ("Put sinepitch", TONE PARTIALS " ! sineenc format=midi ! fakesink");
+  run_pipeline (
+      "Put decodebin", "filesrc location=pitch.txt ! sinepitch ! fakesink");
+  run_pipeline ("empty", "filesrc location=/dev/null ! sinedec ! fakesink");
+  run_pipeline (
+      "Put sinepitch", TONE PARTIALS " ! sineenc format=midi ! fakesink");
 
   /* These bytes go out at EOS, when no flow error can reach the source. */
-  run (
+  run_pipeline (
       "data stream error", "audiotestsrc num-buffers=0 ! sineenc format=spear");
 }
 GST_END_TEST
 
 GST_START_TEST (test_tags_pass_through)
 {
-  run (NULL,
+  run_pipeline (NULL,
       TONE " ! taginject tags=\"title=Song,audio-codec=Tone\"" PARTIALS
            " ! sineenc ! filesink location=a.sdif");
-  run (NULL,
+  run_pipeline (NULL,
       "filesrc location=a.sdif ! sinedec ! sineenc ! filesink "
       "location=a.jsonl");
 
@@ -486,7 +533,7 @@ files_suite (void)
   TCase *tests = tcase_create ("general");
 
   suite_add_tcase (suite, tests);
-  tcase_add_checked_fixture (tests, setup, teardown);
+  tcase_add_checked_fixture (tests, setup, remove_temporary_folder);
   tcase_add_loop_test (
       tests, test_file_sounds_as_sinesynth, 0, G_N_ELEMENTS (analyses));
   tcase_add_loop_test (
@@ -497,7 +544,12 @@ files_suite (void)
   tcase_add_test (tests, test_duration_and_seeks);
   tcase_add_test (tests, test_loop);
   tcase_add_test (tests, test_cut_file);
-  tcase_add_loop_test (tests, test_no_eos_follows_an_error_that_stops, 0, 2);
+  tcase_add_test (tests, test_no_eos_follows_an_error_that_stops);
+  tcase_add_test (tests, test_concat_plays_one_file_after_another);
+  tcase_add_loop_test (
+      tests, test_a_file_that_waits_does_not_block_a_stop, 0, 2);
+  tcase_add_test (tests, test_min_confidence);
+  tcase_add_test (tests, test_rests);
   tcase_add_loop_test (tests,
       test_what_was_written_before_a_failure_can_be_read,
       SM_FORMAT_PARTIALS_CSV, SM_FORMAT_MIDI);

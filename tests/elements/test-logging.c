@@ -51,10 +51,7 @@ get_log (guint i, const gchar *threshold)
 
   Rig *rig = subject_rig_new (elements[i].line);
   rig_run (rig, sound, N, 500);
-  for (gboolean eos = FALSE; !eos;) {
-    g_autoptr (GstEvent) event = gst_harness_pull_event (rig->harness);
-    eos = GST_EVENT_TYPE (event) == GST_EVENT_EOS;
-  }
+  rig_wait_for_event (rig, GST_EVENT_EOS);
   rig_free (rig);
   gst_debug_remove_log_function (keep_line);
   return g_string_free (text, FALSE);

@@ -166,6 +166,96 @@ GST_START_TEST (test_foreign_metas_pass)
 }
 GST_END_TEST;
 
+/* Each piece's reference time is as far into the hour as its timestamp. */
+GST_START_TEST (test_pieces_keep_their_reference_times)
+{
+  const GstClockTime hour = 3600 * GST_SECOND;
+  g_autofree float *sound = make_sound (N, RATE, 1);
+  g_autoptr (GstCaps) clock = gst_caps_new_empty_simple ("timestamp/x-ntp");
+  g_autoptr (Rig) rig = subject_rig_new (subjects[__i__].line);
+
+  /* The first is clipped too. */
+  rig_start_segment (rig, 10 * GST_MSECOND);
+  rig->start = 0;
+  for (gsize done = 0; done < N; done += 500) {
+    GstBuffer *buffer = rig_make_buffer (rig, sound + done, 500);
+
+    gst_buffer_add_reference_timestamp_meta (buffer, clock,
+        hour + GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer));
+    rig_push_buffer (rig, buffer);
+  }
+  rig_push_event (rig, gst_event_new_eos ());
+  g_assert_cmpuint (rig->buffers->len, >, N / 500);
+  for (guint i = 0; i < rig->buffers->len; i++) {
+    GstBuffer *piece = rig->buffers->pdata[i];
+    const GstReferenceTimestampMeta *meta =
+        gst_buffer_get_reference_timestamp_meta (piece, NULL);
+
+    fail_unless_equals_int (
+        gst_buffer_get_n_meta (piece, GST_REFERENCE_TIMESTAMP_META_API_TYPE),
+        1);
+    fail_unless_equals_uint64 (meta->timestamp, hour + GST_BUFFER_PTS (piece));
+    fail_unless_equals_uint64 (meta->duration, GST_BUFFER_DURATION (piece));
+  }
+}
+GST_END_TEST;
+
+/* Sends the output on with its timestamps moved, and each buffer `speed` times
+ * shorter. */
+static Rig *
+retime (const Rig *source, GstClockTime shift, gdouble speed, const gchar *line)
+{
+  Rig *rig = subject_rig_new (line);
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  rig->start = shift;
+  for (guint i = 0; i < source->buffers->len && flow == GST_FLOW_OK; i++) {
+    static const float silence[2 * N];
+    GstBuffer *old = source->buffers->pdata[i];
+    const gsize size = gst_buffer_get_size (old);
+    GstBuffer *buffer = rig_make_buffer (
+        rig, silence, (gsize) ((gdouble) size / sizeof (float) / speed));
+
+    gst_buffer_copy_into (buffer, old, GST_BUFFER_COPY_META, 0, -1);
+    flow = rig_push_buffer (rig, buffer);
+  }
+  rig_push_event (rig, gst_event_new_eos ());
+  return rig;
+}
+
+GST_START_TEST (test_frames_follow_moved_timestamps)
+{
+  const GstClockTime shift = __i__ ? 3 * GST_MSECOND : 100 * GST_SECOND;
+  g_autoptr (Rig) direct = run (PARTIALS " ! sinesynth", 1024);
+  g_autoptr (Rig) source = run (PARTIALS, 1024);
+  g_autoptr (Rig) played = retime (source, shift, 1, "sinesynth");
+  g_autoptr (Rig) carried = retime (source, shift, 1, "sinepitch");
+  g_autoptr (Rig) written = retime (source, shift, 1, "sineenc");
+
+  assert_near (measure_difference (direct, played), 0, 1e-5);
+  check_run (&subjects[0], carried, shift, N);
+  g_byte_array_append (written->bytes, (const guint8 *) "", 1);
+  assert_near (
+      g_ascii_strtod (strchr ((gchar *) written->bytes->data, '\n'), NULL),
+      (gdouble) shift / GST_SECOND, 1e-9);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_frames_do_not_follow_a_new_speed)
+{
+  const gdouble speed = __i__ ? 0.8 : 2;
+  g_autoptr (Rig) source = run (PARTIALS, 256);
+  g_autoptr (Rig) played = retime (source, 0, speed, "sinesynth");
+  g_autoptr (Rig) written = retime (source, 0, speed, "sineenc");
+  g_autoptr (Rig) carried = retime (source, 0, speed, "sinepitch");
+
+  rig_expect_error (played, "times no longer match");
+  rig_expect_error (written, "times no longer match");
+  fail_if (rig_pop_problem (carried, GST_MESSAGE_ERROR));
+  g_assert_cmpuint (carried->frames[SM_FRAME_PARTIALS]->len, <, 150);
+}
+GST_END_TEST;
+
 /* Frames with these serials, each at as many seconds and hertz. */
 static GstBuffer *
 make_annotated (guint64 from, guint64 to)
@@ -279,6 +369,10 @@ metas_suite (void)
   tcase_add_test (tc, test_merging_trimming_and_removing);
   tcase_add_test (tc, test_a_malformed_meta_has_no_frames);
   tcase_add_test (tc, test_metas_can_come_from_another_process);
+  tcase_add_loop_test (
+      tc, test_pieces_keep_their_reference_times, 0, N_SUBJECTS);
+  tcase_add_loop_test (tc, test_frames_follow_moved_timestamps, 0, 2);
+  tcase_add_loop_test (tc, test_frames_do_not_follow_a_new_speed, 0, 2);
   return suite;
 }
 

@@ -117,6 +117,23 @@ GST_START_TEST (test_the_users_own_come_first)
 }
 GST_END_TEST
 
+GST_START_TEST (test_a_comment_does_not_empty_a_preset)
+{
+  g_autoptr (GstElement) pitch = gst_element_factory_make ("sinepitch", NULL);
+  GstPreset *preset = GST_PRESET (pitch);
+  g_autofree gchar *ours = NULL, *users = NULL;
+
+  fail_unless (gst_preset_set_meta (preset, "singing", "author", "Me"));
+  fail_unless (gst_preset_get_meta (preset, "singing", "comment", &ours));
+  fail_unless (ours && strstr (ours, "soprano"));
+  fail_unless (gst_preset_set_meta (preset, "singing", "comment", "Choir"));
+  fail_unless (gst_preset_get_meta (preset, "singing", "comment", &users));
+  fail_unless_equals_string (users, "Choir");
+  fail_unless (gst_preset_load_preset (preset, "singing"));
+  fail_unless_equals_float (get_double (pitch, "max-frequency"), 1400);
+}
+GST_END_TEST
+
 int
 main (int argc, char **argv)
 {
@@ -130,6 +147,7 @@ main (int argc, char **argv)
       tests, test_every_preset_works, 0, G_N_ELEMENTS (elements));
   tcase_add_test (tests, test_a_preset_replaces_the_last);
   tcase_add_test (tests, test_the_users_own_come_first);
+  tcase_add_test (tests, test_a_comment_does_not_empty_a_preset);
 
   int failures = gst_check_run_suite (suite, "presets", __FILE__);
   remove_home ();

@@ -160,7 +160,8 @@ GST_START_TEST (test_no_element_or_pad_is_left_out)
           ((GstStaticPadTemplate *) t->data)->presence == GST_PAD_REQUEST;
   }
   gst_plugin_feature_list_free (features);
-  fail_unless_equals_int (n_with_properties, G_N_ELEMENTS (stages));
+  /* sinedec takes no audio, and test-files.c tries its properties. */
+  fail_unless_equals_int (n_with_properties, G_N_ELEMENTS (stages) + 1);
 }
 GST_END_TEST;
 
@@ -278,6 +279,7 @@ static const struct {
   const gchar *line;
   gint channels;
   const gchar *words;
+  gboolean needs_caps; /* the state change cannot tell */
 } contradictions[] = {
   { "sinepartials min-frequency=900 max-frequency=300", 1,
       "min-frequency max-frequency 900 300" },
@@ -285,12 +287,15 @@ static const struct {
       "min-frequency max-frequency" },
   { "sineenhance min-frequency=900 max-frequency=300", 1,
       "min-frequency max-frequency" },
-  { "sinepartials min-frequency=5000", 1, "min-frequency rate" },
-  { "sinepartials window-ms=0.1", 1, "window-ms" },
+  { "sineseparate min-frequency=900 max-frequency=300", 1,
+      "min-frequency max-frequency" },
+  { "sinescope min-level=-5", 1, "min-level max-level" },
   { "sinepitch window-ms=5 min-frequency=50", 1, "window-ms min-frequency" },
-  { "sinepartials channel=2", 2, "channel=2" },
   { "sinepitch channel=0 multi-channel=true", 2, "channel=0 multi-channel" },
-  { "sinepartials multi-channel=true", 257, "multi-channel 256" },
+  { "sinepartials min-frequency=30000", 1, "min-frequency rate", TRUE },
+  { "sinepartials window-ms=0.5", 1, "window-ms", TRUE },
+  { "sinepartials channel=2", 2, "channel=2", TRUE },
+  { "sinepartials multi-channel=true", 257, "multi-channel 256", TRUE },
 };
 
 GST_START_TEST (test_contradictions_name_themselves)
@@ -299,6 +304,7 @@ GST_START_TEST (test_contradictions_name_themselves)
   g_autoptr (Rig) rig = rig_new (contradictions[__i__].line,
       GST_AUDIO_FORMAT_F32, RATE, contradictions[__i__].channels);
 
+  fail_unless_equals_int (rig->refused, !contradictions[__i__].needs_caps);
   fail_if (rig_push (rig, silence, 1, 1) == GST_FLOW_OK);
   rig_expect_error (rig, contradictions[__i__].words);
   fail_if (rig_pop_problem (rig, GST_MESSAGE_ERROR));

@@ -94,33 +94,46 @@ check_output (Stream *stream, const GstAudioInfo *info, gboolean drained)
 }
 
 static void
+push_gap (Rig *rig)
+{
+  rig_push_event (rig,
+      gst_event_new_gap (
+          rig->start + GST_FRAMES_TO_CLOCK_TIME (rig->position, rig->info.rate),
+          GST_SECOND));
+  rig->position += rig->info.rate;
+}
+
+static void
 disturb_stream (Stream *stream)
 {
   Rig *rig = stream->rig;
   const GstAudioInfo old = rig->info;
   GstAudioInfo info;
 
-  switch (g_rand_int_range (stream->random, 0, 5)) {
+  switch (g_rand_int_range (stream->random, 0, 6)) {
     case 0:
       random_format (stream->random, &info);
       rig_set_format (rig, info.finfo->format, info.rate, info.channels);
-      if (!gst_audio_info_is_equal (&info, &old))
-        check_output (stream, &old, TRUE);
+      /* A new sample format alone drains nothing. */
+      if (info.rate == old.rate && info.channels == old.channels)
+        push_gap (rig);
+      check_output (stream, &old, TRUE);
       break;
     case 1:
       rig_seek (rig, g_rand_int_range (stream->random, 0, 9999) * GST_SECOND);
       check_output (stream, &old, FALSE);
       break;
     case 2:
-      rig_push_event (rig,
-          gst_event_new_gap (
-              rig->start + GST_FRAMES_TO_CLOCK_TIME (rig->position, old.rate),
-              GST_SECOND));
-      rig->position += old.rate;
+      push_gap (rig);
       check_output (stream, &old, TRUE);
       break;
     case 3:
       rig->position += g_rand_int_range (stream->random, 0, old.rate);
+      break;
+    case 4:
+      rig_push_event (rig, gst_event_new_segment_done (GST_FORMAT_TIME, 0));
+      rig_continue_in_segment (
+          rig, g_rand_int_range (stream->random, 0, 99) * GST_SECOND);
       break;
     default:
       g_async_queue_push (stream->nudges,

@@ -168,6 +168,7 @@ GST_START_TEST (test_gap_scrolls_and_seek_back_clears)
       rig_new (SCOPE AT_10_FPS, GST_AUDIO_FORMAT_F32, RATE, 1);
 
   rig_push (rig, get_signal (), RATE, 1000);
+  rig_push_event (rig, gst_event_new_gap (GST_SECOND, GST_SECOND / 4));
   rig->position += RATE / 4;
   rig_run (rig, get_signal (), RATE / 4, 1000);
   fail_unless (is_like (look_at (rig, 0.25, 405), ORANGE));
@@ -181,6 +182,45 @@ GST_START_TEST (test_gap_scrolls_and_seek_back_clears)
       GST_BUFFER_PTS (rig->buffers->pdata[0]), 1100 * GST_MSECOND);
   for (gint i = 0; i < 10; i++)
     fail_unless (is_like (look_at (rig, 0.1 * i, 405), 0));
+}
+GST_END_TEST
+
+/* Its own analysis, and then upstream's. */
+GST_START_TEST (test_a_loop_scrolls_on)
+{
+  const gchar *line = __i__
+      ? "sinepartials method=reassign ! sinepitch ! " SCOPE AT_10_FPS
+      : SCOPE AT_10_FPS;
+  g_autoptr (Rig) rig = rig_new (line, GST_AUDIO_FORMAT_F32, RATE, 1);
+
+  rig_push (rig, get_signal (), 3 * RATE / 4, 1000);
+  rig_continue_in_segment (rig, 0);
+  rig_run (rig, get_signal () + 3 * RATE / 4, RATE / 4, 1000);
+  fail_unless_equals_int (rig->buffers->len, 10);
+  fail_unless_equals_uint64 (
+      GST_BUFFER_PTS (rig->buffers->pdata[9]), 150 * GST_MSECOND);
+  for (guint i = 1; i < 10; i++)
+    fail_if (GST_BUFFER_IS_DISCONT (rig->buffers->pdata[i]));
+  for (gint i = 0; i < 7; i++)
+    fail_unless (is_like (look_at (rig, 0.6 + 0.05 * i, 405), ORANGE));
+}
+GST_END_TEST
+
+GST_START_TEST (test_a_setting_keeps_the_beat)
+{
+  g_autoptr (Rig) rig =
+      rig_new (SCOPE AT_10_FPS, GST_AUDIO_FORMAT_F32, RATE, 1);
+
+  rig_push (rig, get_signal (), 7 * RATE / 8, 1000);
+  g_object_set (rig_find_owner (rig, "min-level"), "min-level", -70.0, NULL);
+  rig_run (rig, get_signal () + 7 * RATE / 8, RATE / 8, 1000);
+  fail_unless_equals_int (rig->buffers->len, 10);
+  for (guint i = 1; i < 10; i++) {
+    fail_unless_equals_uint64 (
+        GST_BUFFER_PTS (rig->buffers->pdata[i]), i * GST_SECOND / 10);
+    fail_if (GST_BUFFER_IS_DISCONT (rig->buffers->pdata[i]));
+  }
+  fail_unless (is_like (look_at (rig, 0.6, 405), ORANGE));
 }
 GST_END_TEST
 
@@ -278,6 +318,8 @@ sinescope_suite (void)
   tcase_add_test (tcase, test_changes_while_playing);
   tcase_add_test (tcase, test_late_frames_are_skipped_but_heard);
   tcase_add_test (tcase, test_errors_name_the_cause);
+  tcase_add_loop_test (tcase, test_a_loop_scrolls_on, 0, 2);
+  tcase_add_test (tcase, test_a_setting_keeps_the_beat);
   return suite;
 }
 

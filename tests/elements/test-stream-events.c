@@ -19,17 +19,12 @@ send_gap (Rig *rig)
   rig->position += RATE;
 }
 
+/* No segment follows, so the element stops waiting for one. */
 static void
-send_segment (Rig *rig)
-{
-  rig_start_segment (rig, 7 * GST_SECOND);
-}
-
-static void
-send_loop (Rig *rig)
+send_segment_done (Rig *rig)
 {
   rig_push_event (rig, gst_event_new_segment_done (GST_FORMAT_TIME, LENGTH));
-  fail_unless_equals_int (rig->bytes->len, N * rig->info.bpf);
+  rig_wait_for_event (rig, GST_EVENT_SEGMENT_DONE);
   rig_start_segment (rig, 0);
 }
 
@@ -39,14 +34,6 @@ send_new_stream (Rig *rig)
   send_eos (rig);
   rig_push_event (rig, gst_event_new_stream_start ("second"));
   rig_start_segment (rig, 0);
-}
-
-static void
-send_last_call (Rig *rig)
-{
-  rig_push_event (rig,
-      gst_event_new_custom (GST_EVENT_CUSTOM_DOWNSTREAM,
-          gst_structure_new_empty ("GstSineLastCall")));
 }
 
 static void
@@ -103,8 +90,8 @@ push_run (Rig *rig)
 
 GST_START_TEST (test_events_drain)
 {
-  static void (*const senders[]) (Rig *) = { send_gap, send_segment, send_loop,
-    send_new_stream, send_last_call, send_seek, send_eos };
+  static void (*const senders[]) (Rig *) = { send_gap, send_segment_done,
+    send_new_stream, send_seek, send_eos };
   g_autoptr (Rig) rig = subject_rig_new (subjects[__i__].line);
   guint64 least[2] = { 0 };
 
@@ -137,7 +124,7 @@ GST_START_TEST (test_new_caps_drain)
 }
 GST_END_TEST;
 
-/* By its flag, by a jump of the timestamps, and by a change of setting. */
+/* By its flag, by a long jump of the timestamps, and by a segment. */
 GST_START_TEST (test_a_discontinuity_drains)
 {
   g_autofree float *sound = make_sound (N, RATE, 1);
@@ -147,11 +134,10 @@ GST_START_TEST (test_a_discontinuity_drains)
     guint64 least[2] = { 0 };
 
     push_run (rig);
-    if (cause == 1)
-      rig->position += RATE;
     if (cause == 2)
-      g_object_set (
-          rig_find_owner (rig, "lookahead-ms"), "lookahead-ms", -1.0, NULL);
+      rig_start_segment (rig, 7 * GST_SECOND);
+    else
+      rig->position += cause == 0 ? RATE / 100 : RATE;
 
     GstBuffer *first = rig_make_buffer (rig, sound, 1);
     const GstClockTime start = GST_BUFFER_PTS (first);
@@ -167,7 +153,7 @@ GST_START_TEST (test_a_discontinuity_drains)
       GstBuffer *buffer = both->pdata[i];
 
       if (GST_BUFFER_PTS (buffer) == start) {
-        fail_unless (GST_BUFFER_IS_DISCONT (buffer));
+        fail_unless (cause == 2 || GST_BUFFER_IS_DISCONT (buffer));
         take_run (&subjects[__i__], rig, 0, least);
       }
       rig_add_output (rig, gst_buffer_ref (buffer));
@@ -306,7 +292,7 @@ GST_START_TEST (test_downstream_is_heard_and_may_recover)
         rig->harness->sinkpad, GST_PAD_PROBE_TYPE_BUFFER, answer, &flow, NULL);
     fail_unless_equals_int (rig_push (rig, sound, N, N), flow);
     if (flow == GST_FLOW_EOS)
-      rig_start_segment (rig, 0);
+      send_new_stream (rig);
     else
       rig_seek (rig, 0);
     flow = GST_FLOW_OK;

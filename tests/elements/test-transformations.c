@@ -208,18 +208,32 @@ GST_START_TEST (test_gaps_and_jumps_are_stretched)
 }
 GST_END_TEST
 
-/* The output outgrows the first segment's end, and the next follows on. */
+static guint
+count_events (Rig *rig, GstEventType type)
+{
+  guint count = 0;
+
+  for (GstEvent *event; (event = gst_harness_try_pull_event (rig->harness));) {
+    count += GST_EVENT_TYPE (event) == type;
+    gst_event_unref (event);
+  }
+  return count;
+}
+
+/* The output outgrows the first segment's end with no new segment, at which an
+ * encoder would drain, and the next follows on. */
 GST_START_TEST (test_change_in_a_loop)
 {
   g_autoptr (Rig) rig = synth_rig_new ("output=both", GST_AUDIO_FORMAT_F32);
 
   push_segment (rig, 0, GST_SECOND, 0);
   rig_push (rig, voice, N / 2, 400);
-  fail_unless_equals_uint64 (get_segment (rig).stop, GST_SECOND);
+  count_events (rig, GST_EVENT_SEGMENT);
   GstClockTime latency = gst_harness_query_latency (rig->harness);
 
   g_object_set (get_synth (rig->harness->element), "stretch", 3.0, NULL);
   rig_push (rig, voice + N / 2, N / 2, 400);
+  fail_unless_equals_int (count_events (rig, GST_EVENT_SEGMENT), 0);
   fail_unless_equals_uint64 (get_segment (rig).stop, GST_CLOCK_TIME_NONE);
   assert_near (gst_harness_query_latency (rig->harness) - latency,
       16 * GST_MSECOND, GST_MSECOND);
@@ -228,10 +242,59 @@ GST_START_TEST (test_change_in_a_loop)
   fail_unless (message);
 
   push_segment (rig, 0, GST_SECOND, GST_SECOND);
-  GstClockTime end = check_unbroken (rig, 0);
-  assert_near (end, 2 * GST_SECOND, 200 * GST_MSECOND);
-  fail_unless_equals_uint64 (get_segment (rig).base, end);
-  fail_unless_equals_uint64 (get_segment (rig).stop, 3 * GST_SECOND);
+  rig_run (rig, voice, N, 400);
+
+  GstBuffer *last = rig->buffers->pdata[rig->buffers->len - 1];
+  const GstClockTime length =
+      GST_FRAMES_TO_CLOCK_TIME (rig->bytes->len / sizeof (float), RATE);
+  assert_near (length, 5 * GST_SECOND, 200 * GST_MSECOND);
+  assert_near (GST_BUFFER_PTS (last) + GST_BUFFER_DURATION (last),
+      3 * GST_SECOND, GST_SECOND / RATE);
+  assert_near (get_segment (rig).base + GST_BUFFER_PTS (last) +
+          GST_BUFFER_DURATION (last),
+      length, 2);
+}
+GST_END_TEST
+
+/* The one edition's two chapters meet and end at these times, in ms. */
+static void
+check_chapters (const Rig *rig, gint64 cut, gint64 end, gint64 tolerance)
+{
+  g_autoptr (GstEvent) event =
+      gst_pad_get_sticky_event (rig->harness->sinkpad, GST_EVENT_TOC, 0);
+  g_autoptr (GstToc) toc = NULL;
+  gint64 start, stop;
+
+  gst_event_parse_toc (event, &toc, NULL);
+  gst_toc_entry_get_start_stop_times (
+      gst_toc_find_entry (toc, "second"), &start, &stop);
+  fail_unless_equals_int64 (start, cut * GST_MSECOND);
+  assert_near (stop, end * GST_MSECOND, tolerance * GST_MSECOND);
+}
+
+GST_START_TEST (test_chapters_are_stretched)
+{
+  g_autoptr (Rig) rig = synth_rig_new ("stretch=2", GST_AUDIO_FORMAT_F32);
+  g_autoptr (GstToc) toc = gst_toc_new (GST_TOC_SCOPE_GLOBAL);
+  GstTocEntry *edition = gst_toc_entry_new (GST_TOC_ENTRY_TYPE_EDITION, "all");
+
+  for (gint i = 0; i < 2; i++) {
+    GstTocEntry *chapter =
+        gst_toc_entry_new (GST_TOC_ENTRY_TYPE_CHAPTER, i ? "second" : "first");
+
+    gst_toc_entry_set_start_stop_times (
+        chapter, i * GST_SECOND / 4, i ? 3 * GST_SECOND : GST_SECOND / 4);
+    gst_toc_entry_append_sub_entry (edition, chapter);
+  }
+  gst_toc_append_entry (toc, edition);
+  rig_push_event (rig, gst_event_new_toc (toc, FALSE));
+  check_chapters (rig, 500, 6000, 0);
+
+  /* What has been played stays, and the rest moves. */
+  rig_push (rig, voice, N, 400);
+  g_object_set (get_synth (rig->harness->element), "stretch", 0.5, NULL);
+  rig_push (rig, voice, N, 400);
+  check_chapters (rig, 500, 3000, 200);
 }
 GST_END_TEST
 
@@ -289,6 +352,7 @@ transformations_suite (void)
   tcase_add_test (tests, test_gaps_and_jumps_are_stretched);
   tcase_add_test (tests, test_change_in_a_loop);
   tcase_add_test (tests, test_duration_and_seek);
+  tcase_add_test (tests, test_chapters_are_stretched);
   return suite;
 }
 

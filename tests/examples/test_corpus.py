@@ -57,6 +57,18 @@ class Corpus(Workspace):
         for path in results.values():
             self.assertEqual(path.read_text(), (self.folder / "alone").read_text())
 
+    def test_a_cut_analysis_file_fails(self):
+        self.source.mkdir()
+        self.launch(
+            f"filesrc location={TRUMPET} ! wavparse ! sinepitch ! sineenc"
+            " ! filesink location=whole.sdif"
+        )
+        whole = (self.folder / "whole.sdif").read_bytes()
+        (self.source / "whole.sdif").write_bytes(whole)
+        (self.source / "cut.sdif").write_bytes(whole[: len(whole) // 2 | 1])
+        self.assertRegex(self.run_corpus(status=1).stderr, r"cut\.sdif: ERROR.*cut off")
+        self.assertCountEqual(self.list_results(), ["whole.sdif.csv"])
+
     def test_any_name_and_a_bad_file(self):
         self.add(*NAMES, ".hidden.wav")
         (self.source / "bad.wav").write_text("This is not a recording.\n" * 20)

@@ -5,10 +5,22 @@ Rig *
 rig_new (const gchar *line, GstAudioFormat format, gint rate, gint channels)
 {
   Rig *self = g_new0 (Rig, 1);
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GstElement) bin =
+      gst_parse_bin_from_description (line, TRUE, &error);
 
-  self->harness = gst_harness_new_parse (line);
+  g_assert_no_error (error);
+  gst_object_ref_sink (bin);
   self->bus = gst_bus_new ();
-  gst_element_set_bus (self->harness->element, self->bus);
+  gst_element_set_bus (bin, self->bus);
+  /* A harness would abort on an element that does not start. */
+  self->refused =
+      gst_element_set_state (bin, GST_STATE_PAUSED) == GST_STATE_CHANGE_FAILURE;
+  if (self->refused)
+    gst_element_set_state (bin, GST_STATE_NULL);
+  self->harness = self->refused
+      ? gst_harness_new ("identity")
+      : gst_harness_new_with_element (bin, "sink", "src");
   self->buffers =
       g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
   self->bytes = g_byte_array_new ();
@@ -93,6 +105,21 @@ rig_start_segment (Rig *self, GstClockTime time)
 }
 
 void
+rig_continue_in_segment (Rig *self, GstClockTime time)
+{
+  g_autoptr (GstEvent) last =
+      gst_pad_get_sticky_event (self->harness->srcpad, GST_EVENT_SEGMENT, 0);
+  GstSegment segment;
+
+  gst_event_copy_segment (last, &segment);
+  segment.base =
+      gst_segment_to_running_time (&segment, GST_FORMAT_TIME, get_time (self));
+  segment.start = segment.time = segment.position = self->start = time;
+  self->position = 0;
+  rig_push_event (self, gst_event_new_segment (&segment));
+}
+
+void
 rig_set_format (Rig *self, GstAudioFormat format, gint rate, gint channels)
 {
   gboolean first = self->info.rate == 0;
@@ -139,7 +166,7 @@ rig_push_buffer (Rig *self, GstBuffer *buffer)
   GstFlowReturn flow = gst_harness_push (self->harness, buffer);
 
   collect (self);
-  return flow;
+  return self->refused ? GST_FLOW_ERROR : flow;
 }
 
 GstFlowReturn
@@ -178,6 +205,18 @@ rig_clear_output (Rig *self)
     g_ptr_array_set_size (self->frames[kind], 0);
     g_array_set_size (self->serials[kind], 0);
   }
+}
+
+void
+rig_wait_for_event (Rig *self, GstEventType type)
+{
+  for (gboolean found = FALSE; !found;) {
+    g_autoptr (GstEvent) event = gst_harness_pull_event (self->harness);
+
+    fail_unless (event, "no %s came", gst_event_type_get_name (type));
+    found = GST_EVENT_TYPE (event) == type;
+  }
+  collect (self);
 }
 
 const float *

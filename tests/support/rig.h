@@ -12,6 +12,7 @@
 typedef struct {
   GstHarness *harness;
   GstBus *bus;
+  gboolean refused; /* the line did not start, and pushes fail */
   GstAudioInfo info;
   GstClockTime start; /* the time of position 0 */
   guint64 position;   /* of the next sample to push */
@@ -48,6 +49,12 @@ void rig_run (Rig *self, const float *samples, gsize n, gsize cut);
 
 /* A segment, and samples after it, that start at this time. */
 void rig_start_segment (Rig *self, GstClockTime time);
+
+/* The same, but it follows on in running time, as in a loop. */
+void rig_continue_in_segment (Rig *self, GstClockTime time);
+
+/* Takes the output up to such an event, which another thread may send. */
+void rig_wait_for_event (Rig *self, GstEventType type);
 
 /* A flush, then a segment and samples that start at this time. */
 void rig_seek (Rig *self, GstClockTime time);

@@ -73,6 +73,18 @@ compare_doubles (const void *a, const void *b)
 }
 
 double
+measure_click (const float *samples, size_t n, int rate, double frequency)
+{
+  const double twice_cos = 2 * cos (2 * G_PI * frequency / rate);
+  double worst = 0;
+
+  for (size_t i = 2; i < n; i++)
+    worst = MAX (
+        worst, fabs (samples[i] - twice_cos * samples[i - 1] + samples[i - 2]));
+  return worst;
+}
+
+double
 median (double *values, size_t n)
 {
   g_assert_cmpuint (n, >, 0);

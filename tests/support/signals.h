@@ -27,6 +27,11 @@ void add_noise (float *samples, size_t n, double deviation, GRand *random);
 double rms (const float *samples, size_t n);
 double snr_db (const float *reference, const float *estimate, size_t n);
 
+/* The largest sample that a steady sine of this frequency does not predict from
+ * the two before it. */
+double measure_click (
+    const float *samples, size_t n, int rate, double frequency);
+
 /* Sorts the values. */
 double median (double *values, size_t n);
 

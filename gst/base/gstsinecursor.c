@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "base/gstsinecursor.h"
+
+void
+gst_sine_cursor_init (GstSineCursor *self)
+{
+  *self = (GstSineCursor){ 0 };
+  gst_audio_info_init (&self->info);
+  gst_segment_init (&self->segment, GST_FORMAT_TIME);
+}
+
+void
+gst_sine_cursor_pass_event (GstSineCursor *self, GstEvent *event)
+{
+  GstCaps *caps;
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS) {
+    gst_event_parse_caps (event, &caps);
+    gst_audio_info_from_caps (&self->info, caps);
+  } else if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT) {
+    gst_event_copy_segment (event, &self->segment);
+    self->origin = self->position;
+    self->origin_time = self->segment.start;
+    self->has_origin = FALSE;
+  }
+}
+
+void
+gst_sine_cursor_enter_buffer (GstSineCursor *self, GstBuffer *buffer)
+{
+  if (!self->has_origin)
+    self->origin_time = GST_BUFFER_PTS (buffer);
+  self->has_origin = TRUE;
+}
+
+void
+gst_sine_cursor_rewind (GstSineCursor *self)
+{
+  self->origin_time = gst_sine_cursor_get_time (self, self->position);
+  self->origin = self->position = 0;
+  self->has_origin = FALSE;
+}
+
+GstClockTime
+gst_sine_cursor_get_time (const GstSineCursor *self, guint64 position)
+{
+  if (position <= self->origin)
+    return self->origin_time;
+  return self->origin_time +
+      GST_FRAMES_TO_CLOCK_TIME (position - self->origin, self->info.rate);
+}
+
+GstClockTimeDiff
+gst_sine_cursor_to_running_time (const GstSineCursor *self, GstClockTime time)
+{
+  guint64 magnitude = 0;
+  const gint sign =
+      gst_segment_to_running_time_full (&self->segment, GST_FORMAT_TIME,
+          gst_sine_segment_mirror (&self->segment, time), &magnitude);
+
+  return sign * (GstClockTimeDiff) MIN (magnitude, G_MAXINT64 / 2);
+}
+
+gboolean
+gst_sine_segment_is_reverse (const GstSegment *segment)
+{
+  return segment->rate < 0 && GST_CLOCK_TIME_IS_VALID (segment->stop);
+}
+
+GstClockTime
+gst_sine_segment_mirror (const GstSegment *segment, GstClockTime time)
+{
+  if (!gst_sine_segment_is_reverse (segment) || !GST_CLOCK_TIME_IS_VALID (time))
+    return time;
+
+  const GstClockTime sum = segment->start + segment->stop;
+  return sum - MIN (time, sum);
+}
