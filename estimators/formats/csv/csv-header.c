@@ -47,6 +47,9 @@ static const char *const *const names[SM_N_COLUMN_ROLES] = {
 /* More than any role has. */
 #define MAX_NAMES 16
 
+/* Bytes: more than any name with its unit. */
+#define KEY_SIZE 64
+
 typedef struct {
   const char *spelling; /* it may have a plural s */
   guint roles;
@@ -99,15 +102,15 @@ is_word_byte (char c)
 }
 
 /* "F0 (Hz)", "f0_hz" and "F0Hz" all become f0hz. */
-static char *
-make_key (const char *heading, gsize length)
+static void
+make_key (char key[KEY_SIZE], const char *heading, gsize length)
 {
-  GString *key = g_string_new (NULL);
+  gsize n = 0;
 
-  for (gsize i = 0; i < length; i++)
+  for (gsize i = 0; i < length && n + 1 < KEY_SIZE; i++)
     if (is_word_byte (heading[i]))
-      g_string_append_c (key, g_ascii_tolower (heading[i]));
-  return g_string_free (key, FALSE);
+      key[n++] = g_ascii_tolower (heading[i]);
+  key[n] = '\0';
 }
 
 /* What follows the name in the key, or NULL if the key starts otherwise. */
@@ -146,12 +149,13 @@ find_unit_in_remark (const char *remark, SmColumnRole role)
   const Unit *found = NULL;
 
   while (*remark && !(found && found->foreign)) {
+    char word[KEY_SIZE] = { 0 };
     gsize length = 0;
 
     while (is_word_byte (remark[length]))
       length++;
+    make_key (word, remark, length);
 
-    g_autofree char *word = make_key (remark, length);
     const Unit *unit = length > 0 ? find_unit (word, role) : NULL;
     found = unit ? unit : found;
     remark += MAX (length, 1);
@@ -165,7 +169,10 @@ static bool
 identify (const char *heading, SmColumnRole role, SmColumn *column)
 {
   const gsize length = strcspn (heading, "([");
-  g_autofree char *key = make_key (heading, length);
+  char key[KEY_SIZE] = { 0 };
+
+  make_key (key, heading, length);
+
   /* Unlike "time_s", it says nothing of seconds. */
   const bool is_plural = g_ascii_strncasecmp (heading, "times", 5) == 0 &&
       strcmp (key, "times") == 0;

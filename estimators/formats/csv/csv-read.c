@@ -136,6 +136,14 @@ typedef struct {
   guint n_cells, n_filled; /* all of them; up to the last that is not empty */
 } Cells;
 
+/* Empty past the row's end. */
+static const char *
+get_cell_at (const Cells *row, guint index)
+{
+  return index < MIN (row->n_cells, SM_CSV_MAX_COLUMNS) ? row->cells[index]
+                                                        : "";
+}
+
 static void
 split_row (const State *state, char *line, Cells *row)
 {
@@ -163,7 +171,8 @@ measure_column (
     double value;
 
     split_row (state, copy, &row);
-    if (row.n_filled >= n_filled && sm_parse_number (row.cells[index], &value))
+    if (row.n_filled >= n_filled &&
+        sm_parse_number (get_cell_at (&row, index), &value))
       g_array_append_val (values, value);
   }
   return sm_steps_measure ((gpointer) values->data, values->len);
@@ -249,9 +258,7 @@ get_cell (const State *state, const Cells *row, SmColumnRole role)
 {
   const SmColumn *column = &state->header.columns[role];
 
-  return column->name && column->index < row->n_cells
-      ? row->cells[column->index]
-      : "";
+  return column->name ? get_cell_at (row, column->index) : "";
 }
 
 static void
@@ -320,7 +327,7 @@ read_row (SmInput *in, State *state, char *line)
 
   split_row (state, line, &row);
   if (!check_width (in, state, &row) ||
-      !sm_input_check_label (in, row.cells[0]))
+      !sm_input_check_label (in, get_cell_at (&row, 0)))
     return;
 
   const char *cell = get_cell (state, &row, SM_COLUMN_CHANNEL);

@@ -75,8 +75,8 @@ summarise (const Preview *preview, guint column)
   return summary;
 }
 
-/* Whole numbers that rise, before times that rise with them. With tabs it
- * takes more, for we write two voices with a hop of a second like that. */
+/* Whole numbers that rise, before times that rise with them. With tabs, those
+ * must start too low for a pitch: we write two voices at a hop of 1 s so. */
 static bool
 is_index (const Summary *column, const Summary *next, bool has_tab)
 {
@@ -84,8 +84,7 @@ is_index (const Summary *column, const Summary *next, bool has_tab)
 
   return column->is_whole && n_rises > 0 && n_rises + 1 == next->n_values &&
       column->steps.n_rises >= n_rises && sm_steps_are_frames (&next->steps) &&
-      (!has_tab || next->least_positive < SM_LOWEST_PITCH ||
-          n_rises >= N_RISES_TO_DOUBT);
+      (!has_tab || next->least_positive < SM_MIN_PITCH_FREQUENCY);
 }
 
 /* The longest distance from a time to the next column's value, or NaN unless
