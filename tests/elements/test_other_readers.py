@@ -65,6 +65,7 @@ print(json.dumps([p[:, :4].tolist() for p in partials if len(p)]))
 """
 
 LORIS_WRITES = """
+import importlib.util  # loristrck uses it without importing it
 import loristrck, numpy as np
 def chirp(times, start, slope):
     phase = 2 * np.pi * (start + slope * times / 2) * times % (2 * np.pi)
