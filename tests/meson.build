@@ -22,6 +22,7 @@ library_tests = [
   'estimators/test-kernels',
   'estimators/test-neural-kernels',
   'estimators/test-neural-vocoder',
+  'estimators/test-network',
   'estimators/test-numbers',
   'estimators/test-partials',
   'estimators/test-pitch-kernels',

@@ -1,7 +1,14 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-sinemodel_sources += files(
-  'weights/pitch-ensemble-context.c',
-  'weights/pitch-ensemble-frame.c',
-  'weights/pitch-solo-context.c',
-  'weights/pitch-solo-frame.c',
+sinemodel_sources += files('layers.c', 'weights.c')
+kernel_sources += files('network-kernels.c')
+
+embed_weights = generator(find_program('embed.py'),
+  arguments: ['@INPUT@', '@OUTPUT@'],
+  output: '@BASENAME@-weights.c',
+)
+sinemodel_sources += embed_weights.process(
+  'weights/pitch-ensemble-context.bin',
+  'weights/pitch-ensemble-frame.bin',
+  'weights/pitch-solo-context.bin',
+  'weights/pitch-solo-frame.bin',
 )

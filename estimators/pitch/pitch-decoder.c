@@ -32,6 +32,7 @@ typedef struct {
   SmTracker tracker;
   SmPitchConfig config;
   SmContextFeatures *context; /* may be NULL */
+  SmCandidateNetwork *network;
   SmVoices *voices;
   SmRing measured, weighed; /* of SmCandidates */
   int context_delay;        /* frames */
@@ -57,7 +58,7 @@ weigh_next (Decoder *self)
         self->context, &self->measured, number, self->features);
     const SmPitchModel *model = sm_pitch_model_get (&self->config);
 
-    sm_network_run (model->context_network, self->features, frame->all, count);
+    sm_candidate_network_run (self->network, self->features, frame->all, count);
     for (int i = 0; i < count; i++)
       frame->all[i].logit -= model->logit_bias;
   }
@@ -239,6 +240,7 @@ free_decoder (SmTracker *tracker)
   Decoder *self = (Decoder *) tracker;
 
   sm_context_features_free (self->context);
+  sm_candidate_network_free (self->network);
   sm_voices_free (self->voices);
   sm_ring_clear (&self->measured);
   sm_ring_clear (&self->weighed);
@@ -272,8 +274,11 @@ sm_pitch_decoder_new (const SmPitchConfig *config)
   self->stride = (int) MAX (lroundf (1 / self->steps), 1);
   self->least_logit = (float) log (confidence / (1 - confidence));
   self->voices = sm_voices_new (config->voices, seconds);
-  if (config->method == SM_PITCH_HARMONIC)
+  if (config->method == SM_PITCH_HARMONIC) {
     self->context = sm_context_features_new (config);
+    self->network =
+        sm_candidate_network_new (sm_pitch_model_get (config)->context_weights);
+  }
 
   int delay = choose_delay (self, 1000 * seconds);
   if (self->context) {

@@ -22,7 +22,6 @@ exercise_filters (SmCpuLevel level, const float *in, float *out)
   out[1] = kernels->correlate (in, N, 17.3f);
   sm_sample_kernels_at (level)->resample (
       in, 0.3137, 2.756, in + 1000, 10, 24, N, out + 10);
-  kernels->layer (in, 7, 12, in + 100, 32, out + 300);
   kernels->taper (in, in + 300, N, out + 600);
   kernels->comb (in, shifts, in + 500, 8, N, out + 900);
 }
@@ -147,26 +146,6 @@ test_powers_are_those_of_a_real_transform (void)
 }
 
 static void
-test_a_layer_takes_any_number_of_rows (void)
-{
-  const int n_in = 12, n_out = 32;
-  float in[SIZE], out[SIZE];
-  const float *weights = in + 200;
-
-  fill_with_noise (in);
-  for (int n_rows = 1; n_rows <= 9; n_rows++) {
-    sm_pitch_kernels ()->layer (in, n_rows, n_in, weights, n_out, out);
-    for (int i = 0; i < n_rows * n_out; i++) {
-      double sum = weights[i % n_out];
-
-      for (int k = 0; k < n_in; k++)
-        sum += in[i / n_out * n_in + k] * weights[(k + 1) * n_out + i % n_out];
-      assert_near (out[i], MAX (sum, 0), 1e-5);
-    }
-  }
-}
-
-static void
 test_sieve (void)
 {
   compare_levels (exercise_sieve);
@@ -181,8 +160,6 @@ main (int argc, char **argv)
       test_a_steady_tone_is_a_glide_without_slope);
   g_test_add_func ("/pitch-kernels/powers-are-those-of-a-real-transform",
       test_powers_are_those_of_a_real_transform);
-  g_test_add_func ("/pitch-kernels/a-layer-takes-any-number-of-rows",
-      test_a_layer_takes_any_number_of_rows);
   g_test_add_func ("/pitch-kernels/sieve", test_sieve);
   return g_test_run ();
 }

@@ -16,58 +16,6 @@ highest_lane (const float *lanes)
   return highest;
 }
 
-/* One, two or four rows. Fewer rows share their inputs among more sums. */
-SM_INLINE void
-layer_rows (const float *restrict in, int n_rows, ptrdiff_t n_in,
-    const float *restrict weights, ptrdiff_t n_out, float *restrict out)
-{
-  for (int block = 0; block < n_out; block += SM_LAYER_BLOCK) {
-    const float *biases = weights + block;
-    float sums[SM_CHAINS][SM_LAYER_BLOCK];
-
-    for (int c = 0; c < SM_CHAINS; c++) {
-#pragma omp simd
-      for (int k = 0; k < SM_LAYER_BLOCK; k++)
-        sums[c][k] = c < n_rows ? biases[k] : 0;
-    }
-    for (ptrdiff_t i = 0; i < n_in; i += SM_CHAINS / n_rows) {
-      for (int c = 0; c < SM_CHAINS; c++) {
-        ptrdiff_t input = i + c / n_rows;
-        const float *row = biases + (1 + input) * n_out;
-#pragma omp simd
-        for (int k = 0; k < SM_LAYER_BLOCK; k++)
-          sums[c][k] += in[c % n_rows * n_in + input] * row[k];
-      }
-    }
-    for (int c = n_rows; c < SM_CHAINS; c++) {
-#pragma omp simd
-      for (int k = 0; k < SM_LAYER_BLOCK; k++)
-        sums[c % n_rows][k] += sums[c][k];
-    }
-    for (int r = 0; r < n_rows; r++) {
-#pragma omp simd
-      for (int k = 0; k < SM_LAYER_BLOCK; k++)
-        out[r * n_out + block + k] = sm_maxf (sums[r][k], 0);
-    }
-  }
-}
-
-static void
-layer (const float *in, int n_rows, int n_in, const float *weights, int n_out,
-    float *out)
-{
-  ptrdiff_t row = 0;
-
-  for (; row + 4 <= n_rows; row += 4)
-    layer_rows (in + row * n_in, 4, n_in, weights, n_out, out + row * n_out);
-  if (row + 2 <= n_rows) {
-    layer_rows (in + row * n_in, 2, n_in, weights, n_out, out + row * n_out);
-    row += 2;
-  }
-  if (row < n_rows)
-    layer_rows (in + row * n_in, 1, n_in, weights, n_out, out + row * n_out);
-}
-
 static void
 taper (const float *restrict in, const float *restrict window, int n,
     float *restrict out)
@@ -416,6 +364,6 @@ demodulate_steady (const float *centre, float length, float frequency,
   }
 }
 
-SM_KERNELS_DEFINE (SmPitchKernels, sm_pitch_kernels) = { layer, taper,
-  to_powers, to_levels, highest, highest_above, track_floor, locate_peaks,
-  add_prominence, comb, correlate, demodulate, demodulate_steady };
+SM_KERNELS_DEFINE (SmPitchKernels, sm_pitch_kernels) = { taper, to_powers,
+  to_levels, highest, highest_above, track_floor, locate_peaks, add_prominence,
+  comb, correlate, demodulate, demodulate_steady };

@@ -8,18 +8,13 @@
 #include "dsp/vector.h"
 #include "pitch/candidates.h"
 
-/* The blocks are chosen to fill whole vectors. The rest is derived from the
+/* The block is chosen to fill whole vectors. The rest is derived from the
  * windows of `demodulate`. */
-#define SM_LAYER_BLOCK 16
 #define SM_COMB_BLOCK 32
 #define SM_FIT_WINDOWS 3
 #define SM_FIT_SCRATCH(length) (7 * ((length) + 2 * SM_LANES))
 
 typedef struct {
-  /* Rows through a rectified layer. n_in is a multiple of four, and n_out of
-   * SM_LAYER_BLOCK. */
-  void (*layer) (const float *in, int n_rows, int n_in, const float *weights,
-      int n_out, float *out);
   /* out = window * (in - the windowed mean), for a window that sums to 1. */
   void (*taper) (const float *in, const float *window, int n, float *out);
   /* The powers of bins 0 to n - 1 of 2 n samples, from the transform of their

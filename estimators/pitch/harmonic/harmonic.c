@@ -125,6 +125,7 @@ typedef struct {
   SmPitchStft *stft;
   SmPitchNoiseFloor *noise_floor;
   SmSalience *salience;
+  SmCandidateNetwork *network;
   float features[SM_MAX_PROPOSALS * SM_FRAME_FEATURES_SIZE];
   PlainTone plain_tone;
   SmF0Refiner *refiner;
@@ -176,8 +177,8 @@ weigh (SmFrameEstimator *estimator, const float *centre, void *measurement)
     };
   sm_frame_features_compute (&frame->spectra, frame->proposals, frame->count,
       self->features, frame->candidates);
-  sm_network_run (self->shape.model->frame_network, self->features,
-      frame->candidates, frame->count);
+  sm_candidate_network_run (
+      self->network, self->features, frame->candidates, frame->count);
 }
 
 static void
@@ -282,6 +283,7 @@ free_harmonic (SmFrameEstimator *estimator)
   sm_pitch_stft_free (self->stft);
   sm_pitch_noise_floor_free (self->noise_floor);
   sm_salience_free (self->salience);
+  sm_candidate_network_free (self->network);
   sm_f0_refiner_free (self->refiner);
   g_free (self);
 }
@@ -300,6 +302,7 @@ sm_harmonic_estimator_new (const SmPitchConfig *config, GError **error)
   self->noise_floor = sm_pitch_noise_floor_new (shape);
   self->salience =
       sm_salience_new (shape, self->min_frequency, self->max_frequency);
+  self->network = sm_candidate_network_new (shape->model->frame_weights);
   self->refiner = sm_f0_refiner_new (shape->rate, shape->lengths[SM_LONG]);
   self->estimator = (SmFrameEstimator){
     .prepare = { transform, propose, weigh },

@@ -24,8 +24,8 @@ static const SmPitchModel solo = {
   .past = { 1, 2, 3, 4, 6, 9, 13, 18 },
   .future = { 1, 2, 3, 4, 5, 6, 7, 8 },
   .lookahead_ms = 100,
-  .frame_network = &sm_solo_frame_network,
-  .context_network = &sm_solo_context_network,
+  .frame_weights = &sm_pitch_solo_frame_weights,
+  .context_weights = &sm_pitch_solo_context_weights,
 };
 
 static const SmPitchModel ensemble = {
@@ -41,8 +41,8 @@ static const SmPitchModel ensemble = {
   .past = { 1, 2, 4, 6, 9, 13, 19, 28 },
   .future = { 1, 2, 4, 6, 9, 13, 19, 28 },
   .lookahead_ms = 350,
-  .frame_network = &sm_ensemble_frame_network,
-  .context_network = &sm_ensemble_context_network,
+  .frame_weights = &sm_pitch_ensemble_frame_weights,
+  .context_weights = &sm_pitch_ensemble_context_weights,
 };
 
 const SmPitchModel *

@@ -35,7 +35,7 @@ typedef struct {
   float logit_bias;         /* taken off the context logit */
   int past[SM_CONTEXT_POINTS], future[SM_CONTEXT_POINTS]; /* steps, rising */
   double lookahead_ms;
-  const SmNetwork *frame_network, *context_network;
+  const SmWeightFile *frame_weights, *context_weights;
 } SmPitchModel;
 
 const SmPitchModel *sm_pitch_model_get (const SmPitchConfig *config);
