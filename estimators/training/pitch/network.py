@@ -1,17 +1,24 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Fits the perceptron of pitch/harmonic/candidate-network.h, and writes it as C."""
+"""Fits the perceptron of pitch/harmonic/candidate-network.h."""
 
-import textwrap
+from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-SUMMARY = 16
+from ..audio import Random
+from ..layers import Array, Parameters
+
+SUMMARY = 16  # SM_SUMMARY_SIZE
 SCALE = 1024  # features are kept as 16-bit integers
 BATCH = 1024
 
+Features = NDArray[np.int16]  # a row for each candidate, times SCALE
+Layers = list[Array]  # each a row of biases, then a row of weights for each input
+Batch = tuple[NDArray[np.int64], Array]  # row numbers, and their weights in the loss
 
-def initial(rng, sizes):
-    """Layers of a row of biases, then a row of weights for each input."""
+
+def initial(rng: Random, sizes: list[int]) -> Layers:
     return [
         np.vstack([np.zeros(n_out), rng.normal(0, n_in**-0.5, (n_in, n_out))]).astype(
             np.float32
@@ -20,7 +27,7 @@ def initial(rng, sizes):
     ]
 
 
-def whitening(sample):
+def whitening(sample: Array) -> Array:
     """A layer that centres the features and partly decorrelates them."""
     mean, spread = sample.mean(0), sample.std(0) + 0.05 * SCALE
     values, vectors = np.linalg.eigh(np.cov((sample - mean) / spread, rowvar=False))
@@ -30,7 +37,7 @@ def whitening(sample):
     return whole
 
 
-def forward(layers, x):
+def forward(layers: Layers, x: Array) -> tuple[list[Array], Array]:
     """Each layer's input, and the logits."""
     inputs = [x]
     for layer in layers[:-1]:
@@ -38,7 +45,9 @@ def forward(layers, x):
     return inputs, np.clip(inputs[-1] @ layers[-1][1:, 0] + layers[-1][0, 0], -30, 30)
 
 
-def gradients(layers, x, wanted, weight):
+def gradients(
+    layers: Layers, x: Array, wanted: Array, weight: Array
+) -> tuple[float, Layers]:
     """Of the weighted cross-entropy, which is returned first."""
     inputs, logits = forward(layers, x)
     loss = np.mean(weight * (np.log1p(np.exp(logits)) - wanted * logits))
@@ -51,7 +60,9 @@ def gradients(layers, x, wanted, weight):
     return loss, result[::-1]
 
 
-def draw(rng, layers, features, wanted, count):
+def draw(
+    rng: Random, layers: Layers, features: Features, wanted: Array, count: int
+) -> Iterator[Batch]:
     """Rows, the hard ones more often, with the weights that undo that bias."""
     pool = np.sort(rng.integers(len(features), size=min(len(features), 2 * count // 3)))
     logits = np.concatenate(
@@ -73,21 +84,29 @@ def draw(rng, layers, features, wanted, count):
     )
 
 
-def train(rng, features, wanted, hidden, steps, disturb):
-    """Adam with weight decay. `disturb` may change each batch of features."""
+def train(
+    rng: Random,
+    features: Features,
+    wanted: Array,
+    hidden: int,
+    steps: int,
+    augment: Callable[[Array], Array],
+) -> Layers:
+    """Adam with weight decay. `augment` may change each batch of features."""
     layers = initial(rng, [features.shape[1], hidden, SUMMARY, 1])
     white = whitening(
-        disturb(features[rng.integers(len(features), size=50_000)].astype(np.float32))
+        augment(features[rng.integers(len(features), size=50_000)].astype(np.float32))
     )
     means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
-    losses, batches = [], iter(())
+    losses = []
+    batches: Iterator[Batch] = iter(())
     for step in range(1, steps + 1):
         folded = [white @ layers[0], *layers[1:]]
         if not (batch := next(batches, None)):
             batches = draw(rng, folded, features, wanted, min(step + 300, 3000) * BATCH)
             batch = next(batches)
         rows, weights = batch
-        x = disturb(features.take(rows, 0).astype(np.float32))
+        x = augment(features.take(rows, 0).astype(np.float32))
         loss, slopes = gradients(folded, x, wanted[rows], weights)
         slopes[0] = white.T @ slopes[0]
         rate = 5e-3 * min(step / 300, 1) * (1 - step / (steps + 1))
@@ -104,17 +123,11 @@ def train(rng, features, wanted, hidden, steps, disturb):
     return layers
 
 
-def write(path, name, layers):
-    text = (
-        "/* SPDX-License-Identifier: LGPL-2.1-or-later */\n"
-        "/* Written by estimators/training/pitch/fit.py. */\n"
-        '#include "pitch/harmonic/candidate-network.h"\n\n/* clang-format off */\n'
-    )
-    for title, layer in zip(("first", "second", "last"), layers, strict=False):
-        numbers = " ".join(f"{value:.3f}," for value in layer.ravel())
-        lines = textwrap.fill(numbers, 80, initial_indent="  ", subsequent_indent="  ")
-        text += f"static const SM_LAYER_ALIGNED float {title}[] = {{\n{lines}\n}};\n\n"
-    inputs, hidden = len(layers[0]) - 1, layers[0].shape[1]
-    text += f"const SmNetwork sm_{name}_network =\n"
-    text += f"    {{ {inputs}, {hidden}, first, second, last }};\n"
-    path.write_text(text)
+def to_parameters(layers: Layers) -> Parameters:
+    """The matrices of a weight file, rounded to three decimals."""
+    parameters = {}
+    for name, layer in zip(("first", "second", "last"), layers, strict=True):
+        rounded = layer.astype(np.float64).round(3).astype(np.float32)
+        parameters[f"{name}.biases"] = rounded[:1]
+        parameters[f"{name}.weights"] = rounded[1:]
+    return parameters

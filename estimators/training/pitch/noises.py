@@ -1,26 +1,41 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Noises, among them those that have a pitch of their own."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.signal import fftconvolve
-from stems import HOP, RATE, coloured, gain, log_uniform, per_sample, unit, wander
-from voices import harmonics
+
+from ..audio import Random, log_uniform
+from .stems import (
+    HOP,
+    RATE,
+    Signal,
+    Stem,
+    coloured,
+    gain,
+    mix,
+    per_sample,
+    unit,
+    wander,
+)
+from .voices import harmonics
 
 
-def steady(rng, frames):
+def steady(rng: Random, frames: int) -> Signal:
     white = rng.standard_normal(frames * HOP)
     return coloured(rng, white, rng.uniform(-7, 2), rng.uniform(0, 7))
 
 
-def gusts(rng, frames):
-    def layer():
+def gusts(rng: Random, frames: int) -> Signal:
+    def layer() -> Signal:
         swell = wander(rng, 10 * frames, log_uniform(rng, 40, 1500))
         return steady(rng, frames) * per_sample(gain(rng.uniform(2, 8) * swell))
 
     return unit(layer() + layer())
 
 
-def clatter(rng, frames):
+def clatter(rng: Random, frames: int) -> Signal:
     """Knocks and drops on things that ring."""
     count = frames * HOP
     out = np.zeros(count)
@@ -40,7 +55,7 @@ def clatter(rng, frames):
     return unit(unit(out) + steady(rng, frames) * gain(rng.uniform(-20, 3)))
 
 
-def drone(rng, frames, hz, unsteadiness):
+def drone(rng: Random, frames: int, hz: float, unsteadiness: float) -> Signal:
     orders = np.arange(1, 81)
     amplitudes = orders ** -rng.uniform(0.2, 1.8) * gain(rng.normal(0, 6, 80))
     amplitudes[rng.integers(2) :: 2] *= gain(-rng.uniform(0, 25) * rng.integers(2))
@@ -50,17 +65,20 @@ def drone(rng, frames, hz, unsteadiness):
     return unit(harmonics(path, amplitudes, rng.uniform(0, 7, 80)))
 
 
-def hum(rng, frames, hz=None, roar_db=None):
+def hum(
+    rng: Random, frames: int, hz: float | None = None, roar_db: float | None = None
+) -> Signal:
     tone = drone(
         rng, frames, hz or rng.choice([50, 60, 100, 120]), log_uniform(rng, 0.001, 0.05)
     )
     return unit(tone + steady(rng, frames) * gain(roar_db or rng.uniform(-30, 3)))
 
 
-def whirr(rng, frames):
+def whirr(rng: Random, frames: int) -> Signal:
     """Fans and motors: narrow bands of noise, and a few unrelated whistles."""
     count = frames * HOP
-    hz, response = np.fft.rfftfreq(count, 1 / RATE), 0
+    hz = np.fft.rfftfreq(count, 1 / RATE)
+    response = np.zeros(len(hz))
     for _ in range(rng.integers(2, 14)):
         width, centre = log_uniform(rng, 0.5, 40), log_uniform(rng, 45, 2500)
         response += gain(rng.normal(0, 5)) / np.sqrt(width + (hz - centre) ** 2 / width)
@@ -68,25 +86,25 @@ def whirr(rng, frames):
     return unit(unit(bands) + steady(rng, frames) * gain(rng.uniform(-10, 8)))
 
 
-def engine(rng, frames, roar_db=None):
+def engine(rng: Random, frames: int, roar_db: float | None = None) -> Signal:
     tone = drone(rng, frames, log_uniform(rng, 15, 160), log_uniform(rng, 0.05, 2))
     tone *= per_sample(gain(rng.uniform(0, 3) * wander(rng, 10 * frames, 60)))
     roar = steady(rng, frames) * (1 + rng.uniform(0, 0.5) * tone)
     return unit(coloured(rng, tone, 0, 5) + roar * gain(roar_db or rng.uniform(-18, 5)))
 
 
-def babble(rng, frames, speak):
+def babble(rng: Random, frames: int, speak: Callable[[], Stem]) -> Signal:
     talkers = [
         speak().samples * gain(rng.normal(0, 2)) for _ in range(rng.integers(4, 11))
     ]
-    crowd = sum(np.roll(talker, rng.integers(frames * HOP)) for talker in talkers)
+    crowd = mix(np.roll(talker, rng.integers(frames * HOP)) for talker in talkers)
     return unit(reverberate(rng, crowd, rng.uniform(-6, 15)))
 
 
-def reverberate(rng, samples, direct_db):
+def reverberate(rng: Random, samples: Signal, direct_db: float) -> Signal:
     seconds = log_uniform(rng, 0.15, 1.3)
     t = np.arange(int(0.7 * seconds * RATE)) / RATE
     room = rng.standard_normal(len(t)) * gain(-60 * t / seconds) * (t > 0.003)
     room *= gain(-direct_db) / np.linalg.norm(room)
     room[0] = 1
-    return fftconvolve(samples, room)[: len(samples)]
+    return np.asarray(fftconvolve(samples, room)[: len(samples)])

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Lets fit.py see the networks' inputs, as the library computes them. Each
+/* Lets probe.py see the networks' inputs, as the library computes them. Each
  * function writes a row of features, a frame number and a frequency for each
  * candidate of every `every`th frame, and returns the number of rows.
  * `samples` is at the nominal rate, with a second of zeros on either side. */
@@ -18,6 +18,10 @@ typedef struct {
   int n_frames, every, voices;
   double min_frequency, max_frequency;
 } Job;
+
+const int probe_frame_size = SM_FRAME_FEATURES_SIZE;
+const int probe_context_size = SM_CONTEXT_FEATURES_SIZE;
+const int probe_max_candidates = SM_MAX_PROPOSALS;
 
 int probe_frame (const Job *job);
 int probe_context (const Job *job);

@@ -2,32 +2,41 @@
 """Stems cut from recordings: Debian's spoken words and sampled instruments."""
 
 from math import gcd
+from pathlib import Path
 
 import numpy as np
 import parselmouth
 import soundfile
+from numpy.typing import NDArray
 from scipy.signal import resample_poly
-from stems import HOP, RATE, UNSURE, Stem, gain, hertz, per_sample, unit
-from voices import contour
+
+from ..audio import Random
+from .stems import HOP, RATE, UNSURE, Notes, Signal, Stem, gain, hertz, per_sample, unit
+from .voices import contour
 
 OVERSAMPLING = 4
 
+Speaker = list[Stem]  # words
+Instrument = list[tuple[float, Signal]]  # MIDI pitch and samples of each note
 
-def resampled(samples, old, new):
+
+def resampled(samples: Signal, old: int, new: int) -> Signal:
     common = gcd(old, new)
-    return resample_poly(samples, new // common, old // common)
+    return np.asarray(resample_poly(samples, new // common, old // common))
 
 
-def praat(samples, rate, low, high, **settings):
+def praat(
+    samples: Signal, rate: int, low: float, high: float, **settings: float
+) -> Signal:
     """Praat's autocorrelation pitch at 0, 10, 20... ms."""
     sound = parselmouth.Sound(np.pad(samples, rate // 10), rate, -0.1 - 0.5 / rate)
     pitch = sound.to_pitch_ac(0.005, low, pitch_ceiling=high, **settings)
     grid = np.arange(len(samples) * 100 // rate) / 100
     nearest = np.round((grid - pitch.x1) / pitch.dx).astype(int)
-    return pitch.selected_array["frequency"][nearest]
+    return np.asarray(pitch.selected_array["frequency"][nearest])
 
 
-def label_speech(samples):
+def label_speech(samples: Signal) -> Signal | None:
     """Voiced where Praat is sure, and on from there while a lenient run is smooth."""
     first = praat(samples, RATE, 60, 600)
     if np.count_nonzero(first) < 10:
@@ -46,8 +55,7 @@ def label_speech(samples):
     return np.where(voiced, lenient, np.where(lenient + sure > 0, UNSURE, 0))
 
 
-def load_speech(share):
-    """A list of labelled stems for each speaker."""
+def load_speech(share: Path) -> list[Speaker]:
     speakers = []
     for pattern, most in (("ktuberling/sounds/*/", 45), ("asterisk/sounds/*/", 110)):
         for folder in sorted(share.glob(pattern)):
@@ -66,11 +74,12 @@ def load_speech(share):
     return speakers
 
 
-def reader(rng, frames, speakers):
+def reader(rng: Random, frames: int, speakers: list[Speaker]) -> Stem:
     """One speaker's words in a row, played faster or slower."""
     words = speakers[rng.integers(len(speakers))]
     up = rng.integers(17, 29)
-    samples, f0 = [], []
+    samples: list[Signal] = []
+    f0: list[Signal] = []
     while sum(map(len, f0)) < frames * 20 / up + 2:
         word = words[rng.integers(len(words))]
         rest = rng.integers(0, 90) * (rng.random() < 0.3)
@@ -86,25 +95,26 @@ def reader(rng, frames, speakers):
     return Stem(unit(sound), np.where(hz > 0, hz * 20 / up, hz))
 
 
-def chunk(font, name, dtype):
+def chunk(font: bytes, name: bytes, dtype: str) -> NDArray[np.void]:
     start = font.find(name, font.rfind(b"pdta") if name != b"smpl" else 0)
     size = int.from_bytes(font[start + 4 : start + 8], "little")
     return np.frombuffer(font[start + 8 : start + 8 + size], dtype)
 
 
-def load_instruments(share):
-    """For each instrument of the SoundFont, (MIDI pitch, samples) of its notes."""
+def load_instruments(share: Path) -> list[Instrument]:
+    """The SoundFont's notes whose pitch Praat finds at their root key."""
     font = (share / "sounds/sf2/FluidR3_GM.sf2").read_bytes()
     pool = chunk(font, b"smpl", "<i2")
     headers = chunk(font, b"shdr", "S20,<u4,<u4,<u4,<u4,<u4,u1,i1,<u2,<u2")
-    roots, root = {}, None
+    roots: dict[int, int] = {}
+    root = None
     for operator, amount in chunk(font, b"igen", "<u2,<u2"):
         if operator == 58:  # overridingRootKey
             root = amount
         elif operator == 53:  # sampleID, which ends a zone
             roots.setdefault(amount, root or headers[amount][6])
             root = None
-    instruments = {}
+    instruments: dict[bytes, Instrument] = {}
     for index, root in roots.items():
         name, start, end, loop, loop_end, rate, _, _, _, side = headers[index].item()
         if side == 2 or not 24 <= root <= 90 or not start <= loop < loop_end <= end:
@@ -120,11 +130,13 @@ def load_instruments(share):
     return [notes for notes in instruments.values() if len(notes) > 2]
 
 
-def player(rng, frames, notes, instruments):
+def player(
+    rng: Random, frames: int, notes: Notes, instruments: list[Instrument]
+) -> Stem:
     count = 10 * frames
     pitches = [pitch for _, _, pitch in notes]
 
-    def distance(kit):
+    def distance(kit: Instrument) -> float:
         return max(
             min(abs(root - p) for root, _ in kit) for p in (min(pitches), max(pitches))
         )
@@ -137,7 +149,7 @@ def player(rng, frames, notes, instruments):
     out, f0 = np.zeros(8 * count), np.zeros(count)
     release = rng.uniform(8, 45)
     for start, end, pitch in notes:
-        root, sound = min(kit, key=lambda note, pitch=pitch: abs(note[0] - pitch))
+        root, sound = min(kit, key=lambda note: abs(note[0] - pitch))
         bend = midi[start : end + int(4 * release)].copy()
         held = min(end - start, len(bend))
         bend[max(held - 25, 1) :] = bend[max(held - 26, 0)]

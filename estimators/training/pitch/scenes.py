@@ -1,19 +1,23 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Random scenes with known pitches, to which the networks are fitted."""
 
-import noises
 import numpy as np
-import recordings
-import voices
-from stems import (
+
+from ..audio import Random, log_uniform
+from . import noises, recordings, voices
+from .recordings import Instrument, Speaker
+from .stems import (
     HOP,
     UNSURE,
+    Notes,
+    Scene,
+    Signal,
     Stem,
     coloured,
     filtered,
     gain,
     hertz,
-    log_uniform,
+    mix,
     per_sample,
     smooth,
     unit,
@@ -31,7 +35,7 @@ CHORDS = [
 ]
 
 
-def rhythm(rng, frames):
+def rhythm(rng: Random, frames: int) -> list[int]:
     beat, edges = (
         log_uniform(rng, 130, 900),
         [int(rng.integers(0, 900) * (rng.random() < 0.8))],
@@ -41,8 +45,9 @@ def rhythm(rng, frames):
     return edges
 
 
-def melody(rng, frames, centre):
-    edges, notes, pitch = rhythm(rng, frames), [], centre
+def melody(rng: Random, frames: int, centre: float) -> Notes:
+    edges, pitch = rhythm(rng, frames), centre
+    notes: Notes = []
     rests, detached = rng.uniform(0.05, 0.3), rng.random() * 0.6
     for start, end in zip(edges, edges[1:], strict=False):
         step = rng.choice([0, 1, 2, 2, 2, 3, 4, 5, 7, 12])
@@ -53,14 +58,15 @@ def melody(rng, frames, centre):
     return notes
 
 
-def harmony(rng, frames, count):
+def harmony(rng: Random, frames: int, count: int) -> list[Notes]:
     """Parts that move from chord to chord, a little out of step."""
     edges, tuning = rhythm(rng, frames), rng.random()
     low = rng.uniform(38, 56) + (10 * rng.random() if count < 3 else 0)
     centres = np.minimum(
         low + np.cumsum([0, *rng.uniform(3, 10 + 10 * (count < 3), count - 1)]), 82
     )
-    parts, loose = [[] for _ in centres], log_uniform(rng, 8, 90)
+    parts: list[Notes] = [[] for _ in centres]
+    loose = log_uniform(rng, 8, 90)
     holds = rng.choice([0.1, 0.2, 0.3, 0.3, 0.8], count)
     for start, end in zip(edges, edges[1:], strict=False):
         chord = (np.array(CHORDS[rng.integers(len(CHORDS))]) + rng.integers(12)) % 12
@@ -82,8 +88,8 @@ def harmony(rng, frames, count):
     return parts
 
 
-def generator(rng, frames, notes):
-    """Test tones: pure or rich, some without a fundamental, plucked or swept."""
+def test_tones(rng: Random, frames: int, notes: Notes) -> Stem:
+    """Pure or rich, some without a fundamental, plucked or swept."""
     count = 10 * frames
     midi, envelope = np.full(count, float(notes[0][2])), np.zeros(count)
     decay = log_uniform(rng, 250, 2000) if rng.random() < 0.3 else np.inf
@@ -114,29 +120,29 @@ def generator(rng, frames, notes):
     return Stem(unit(tone * per_sample(smooth(envelope, rng.uniform(2, 20)))), f0[::10])
 
 
-def with_pause(stem, frames):
+def with_pause(stem: Stem, frames: int) -> Stem:
     """The stem after that many frames of silence, cut to its old length."""
     samples, f0 = np.pad(stem.samples, (frames * HOP, 0)), np.pad(stem.f0, (frames, 0))
     return Stem(samples[: len(stem.samples)], f0[: len(stem.f0)])
 
 
-class Studio:
-    def __init__(self, speakers, instruments):
+class SceneMaker:
+    def __init__(self, speakers: list[Speaker], instruments: list[Instrument]) -> None:
         self.speakers, self.instruments = speakers, instruments
 
-    def speak(self, rng, frames):
+    def speak(self, rng: Random, frames: int) -> Stem:
         if rng.random() < 0.6:
             return recordings.reader(rng, frames, self.speakers)
         return voices.talker(rng, frames)
 
-    def perform(self, rng, frames, notes, kind):
+    def perform(self, rng: Random, frames: int, notes: Notes, kind: str) -> Stem:
         if kind == "singer":
             return voices.singer(rng, frames, notes)
         if kind == "player":
             return recordings.player(rng, frames, notes, self.instruments)
-        return generator(rng, frames, notes)
+        return test_tones(rng, frames, notes)
 
-    def noise(self, rng, frames, pitched):
+    def noise(self, rng: Random, frames: int, pitched: bool) -> tuple[Signal, bool]:
         """Samples, and whether they would pass for a held note if heard alone."""
         choice = rng.random() if pitched else 1
         if choice < 0.16:
@@ -158,11 +164,11 @@ class Studio:
         ]
         return kinds[rng.integers(len(kinds))](rng, frames), False
 
-    def background(self, rng, f0, pitched):
+    def background(self, rng: Random, f0: Signal, pitched: bool) -> Signal:
         """One noise or two in turn. Marks f0 unsure until a hum has been sung over."""
         frames = f0.shape[1]
         samples = np.zeros(frames * HOP)
-        for start in [0, rng.integers(frames)][: 1 + (rng.random() < 0.3)]:
+        for start in [0, int(rng.integers(frames))][: 1 + (rng.random() < 0.3)]:
             noise, tuneful = self.noise(rng, frames, pitched)
             samples[start * HOP :] = noise[start * HOP :] * gain(
                 rng.normal(0, 3) * (start > 0)
@@ -172,15 +178,20 @@ class Studio:
             later[(later == 0) & early & tuneful] = UNSURE
         return samples
 
-    def record(self, rng, stems, noisy, natural):
-        """Returns samples, and f0 with a row for each stem."""
+    def record(
+        self, rng: Random, stems: list[Stem], noisy: float, natural: bool
+    ) -> Scene:
+        """Mixes stems, in loud noise with the probability `noisy`.
+
+        A `natural` scene also gets a room, filters, and noises with a pitch.
+        """
         f0 = np.array([stem.f0 for stem in stems])
-        sound = sum(stem.samples for stem in stems)
+        sound = mix(stem.samples for stem in stems)
         if natural and rng.random() < 0.4:
             sound = noises.reverberate(rng, sound, rng.uniform(4, 24))
         if natural and rng.random() < 0.15:
             sound = filtered(
-                sound, "high", log_uniform(rng, 70, 350), rng.integers(2, 5)
+                sound, "high", log_uniform(rng, 70, 350), int(rng.integers(2, 5))
             )
         sound = (
             coloured(rng, sound, rng.normal(0, 1.2), rng.uniform(0, 4))
@@ -195,7 +206,7 @@ class Studio:
         sound = sound + self.background(rng, f0, natural) * gain(-snr)
         return (0.05 * sound).astype(np.float32), f0
 
-    def solo(self, rng):
+    def solo(self, rng: Random) -> Scene:
         frames = int(rng.choice([400, 600, 800, 1000]))
         kind = rng.choice(
             ["talker", "singer", "player", "tones", "held", "noise"],
@@ -204,7 +215,7 @@ class Studio:
         if kind == "talker":
             stem = self.speak(rng, frames)
             if rng.random() < 0.3:
-                stem = with_pause(stem, rng.integers(50, frames // 2))
+                stem = with_pause(stem, int(rng.integers(50, frames // 2)))
             return self.record(rng, [stem], 0.65, True)
         if kind == "noise":
             return self.record(
@@ -214,10 +225,8 @@ class Studio:
                 False,
             )
         if kind == "held":
-            start, end = (
-                rng.integers(0, 900) * rng.integers(2),
-                rng.integers(2000, 16000),
-            )
+            start = int(rng.integers(0, 900) * rng.integers(2))
+            end = int(rng.integers(2000, 16000))
             notes = [(start, end, rng.uniform(24, rng.choice([55, 89, 89])))]
             kind = rng.choice(["singer", "tones", "tones", "tones"])
             return self.record(
@@ -227,7 +236,7 @@ class Studio:
         stem = self.perform(rng, frames, melody(rng, frames, centre), kind)
         return self.record(rng, [stem], 0.6, kind != "tones")
 
-    def contest(self, rng):
+    def masked(self, rng: Random) -> Scene:
         """A voice against a crowd or a plain hum that is about as loud."""
         frames = 600
         if rng.random() < 0.6:
@@ -240,7 +249,7 @@ class Studio:
         f0 = stem.f0[None]
         if rng.random() < 0.55:
             talkers = [self.speak(rng, frames).samples for _ in range(5)]
-            noise = sum(
+            noise = mix(
                 np.roll(talkers[i % 5], rng.integers(frames * HOP))
                 for i in range(rng.integers(6, 18))
             )
@@ -256,7 +265,7 @@ class Studio:
         sound = stem.samples + unit(noise) * gain(rng.uniform(-8, 4))
         return (0.05 * sound).astype(np.float32), f0
 
-    def sparse(self, rng):
+    def sparse(self, rng: Random) -> Scene:
         """One or two bright voices, or noise alone: harmonics are not voices."""
         frames = 250
         if rng.random() < 0.15:
@@ -279,9 +288,9 @@ class Studio:
             stems.append(Stem(unit(tone), hz[::10]))
         return self.record(rng, stems, 0.1, False)
 
-    def tones(self, rng, most):
+    def tones(self, rng: Random, most: int) -> Scene:
         """A short steady tone or chord, as from a signal generator."""
-        frames, start = 110, rng.integers(0, 300) * rng.integers(2)
+        frames, start = 110, int(rng.integers(0, 300) * rng.integers(2))
         steps = rng.choice(
             [2, 3, 3, 4, 4, 5, 5, 7, 8, 9, 11, 14, 16], rng.integers(most)
         )
@@ -290,16 +299,16 @@ class Studio:
             if len(steps)
             else rng.uniform(24, rng.choice([50, 90, 104]))
         )
-        end = rng.choice([rng.integers(600, 1000), 1200])
+        end = rng.choice([int(rng.integers(600, 1000)), 1200])
         stems = [
-            generator(rng, frames, [(start, end, min(root + step, 104))])
+            test_tones(rng, frames, [(start, end, min(root + step, 104))])
             for step in np.cumsum([0, *steps])
         ]
         for stem in stems:
             stem.samples *= gain(rng.normal(0, 2))
         return self.record(rng, stems, 0.05, False)
 
-    def ensemble(self, rng):
+    def ensemble(self, rng: Random) -> Scene:
         frames = 600
         kind = rng.choice(
             ["talker", "singer", "player", "mixed", "tones"],

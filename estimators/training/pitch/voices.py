@@ -1,26 +1,39 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Synthetic talkers and singers: a glottal source through moving formants."""
 
+from collections.abc import Callable
+from typing import ParamSpec, cast
+
 import numba
 import numpy as np
-from stems import (
+
+from ..audio import Random, log_uniform
+from .stems import (
     HOP,
     RATE,
+    Notes,
+    Signal,
     Stem,
     coloured,
     filtered,
     gain,
     hertz,
-    log_uniform,
     per_sample,
     smooth,
     unit,
     wander,
 )
 
+Arguments = ParamSpec("Arguments")
 
-@numba.njit(fastmath=True)
-def harmonics(hz, amplitudes, phases):
+
+def compiled(function: Callable[Arguments, Signal]) -> Callable[Arguments, Signal]:
+    """numba.njit, keeping the function's type."""
+    return cast(Callable[Arguments, Signal], numba.njit(function, fastmath=True))
+
+
+@compiled
+def harmonics(hz: Signal, amplitudes: Signal, phases: Signal) -> Signal:
     """The sum of those harmonics of `hz` that lie under the Nyquist frequency."""
     out = np.zeros(len(hz))
     weights = amplitudes * np.exp(1j * phases)
@@ -36,8 +49,8 @@ def harmonics(hz, amplitudes, phases):
     return out
 
 
-@numba.njit(fastmath=True)
-def resonate(source, centres, widths):
+@compiled
+def resonate(source: Signal, centres: Signal, widths: Signal) -> Signal:
     """A cascade of resonators, whose centres (Hz) are given every millisecond."""
     out = source.copy()
     for k in range(len(widths)):
@@ -51,17 +64,17 @@ def resonate(source, centres, widths):
     return out
 
 
-class Plan:
+class Articulation:
     """What the mouth does in each millisecond."""
 
-    def __init__(self, rng, count):
+    def __init__(self, rng: Random, count: int) -> None:
         self.rng = rng
         self.voice, self.murmur, self.hiss, self.breath, self.creak = np.zeros(
             (5, count)
         )
         self.formants = np.tile([[500.0], [1500], [2500], [3400]], count)
 
-    def vowel(self, start, end, db):
+    def vowel(self, start: int, end: int, db: float) -> None:
         rng, span = self.rng, slice(start, end)
         size = len(self.voice[span])
         self.voice[span] = gain(db + np.linspace(0, rng.normal(-2, 4), size))
@@ -70,7 +83,7 @@ class Plan:
         shape = [first, rng.uniform(first + 350, 2300), rng.uniform(2350, 3000), 3450]
         self.formants[:, span] = np.array(shape)[:, None]
 
-    def consonant(self, start, end):
+    def consonant(self, start: int, end: int) -> None:
         rng, span = self.rng, slice(start, end)
         self.voice[span] = 0
         kind = rng.integers(7)
@@ -83,26 +96,26 @@ class Plan:
         elif kind < 5:  # fricative
             self.hiss[span] = gain(rng.uniform(-32, -6))
         else:  # stop, burst and aspiration
-            burst = max(start, end - rng.integers(10, 60))
+            burst = max(start, end - int(rng.integers(10, 60)))
             self.hiss[burst : burst + 10] = gain(rng.uniform(-20, 0))
             self.breath[burst:end] = gain(rng.uniform(-28, -10))
 
-    def trail_off(self, start, end):
+    def trail_off(self, start: int, end: int) -> None:
         """A phrase ends softly, and often with a creak."""
         ramp = np.linspace(0, 1, len(self.voice[start:end]))
         self.voice[start:end] *= gain(-self.rng.uniform(0, 16) * ramp)
         self.creak[start : end + 30] = self.rng.uniform(0, 4)
 
-    def pause(self, start, end):
+    def pause(self, start: int, end: int) -> None:
         if self.rng.random() < 0.4:
             self.breath[start + 60 : max(end - 60, 0)] = gain(
                 self.rng.uniform(-40, -18)
             )
 
 
-def utter(rng, plan, midi, roughness):
+def utter(rng: Random, plan: Articulation, midi: Signal, roughness: float) -> Stem:
     count = len(midi)
-    period = 1000 / hertz(np.median(midi))
+    period = 1000 / hertz(float(np.median(midi)))
     edge = rng.uniform(10, 50)
     voice, murmur = smooth(plan.voice, edge), smooth(plan.murmur, edge)
     sounding = smooth(1.0 * (plan.voice + plan.murmur > 0), edge)
@@ -131,10 +144,10 @@ def utter(rng, plan, midi, roughness):
     return Stem(unit(out), f0[:: HOP // 8])
 
 
-def talker(rng, frames):
+def talker(rng: Random, frames: int) -> Stem:
     count = 10 * frames
-    plan, accents = Plan(rng, count), np.zeros(count)
-    now, pace = rng.integers(0, 900), rng.uniform(0.7, 1.4)
+    plan, accents = Articulation(rng, count), np.zeros(count)
+    now, pace = int(rng.integers(0, 900)), rng.uniform(0.7, 1.4)
     while now < count:
         start = now
         for _ in range(rng.integers(1, 14)):
@@ -146,7 +159,7 @@ def talker(rng, frames):
             end = now + int(pace * log_uniform(rng, 45, 240))
             plan.vowel(now, end, rng.normal(-2, 4))
             now = end
-        plan.trail_off(max(now - rng.integers(60, 300), start), now)
+        plan.trail_off(max(now - int(rng.integers(60, 300)), start), now)
         accents[start:now] += np.linspace(2, -3, now - start)[: max(count - start, 0)]
         end = now + int(log_uniform(rng, 100, 1800))
         plan.pause(now, end)
@@ -157,7 +170,7 @@ def talker(rng, frames):
     return utter(rng, plan, rng.uniform(38, 63) + tune, log_uniform(rng, 0.3, 2))
 
 
-def contour(rng, notes, count, freedom):
+def contour(rng: Random, notes: Notes, count: int, freedom: float) -> Signal:
     """MIDI pitch each millisecond, as a performer bends notes (start, end, pitch)."""
     midi = np.full(count, float(notes[0][2]))
     depth = np.zeros(count)
@@ -172,17 +185,18 @@ def contour(rng, notes, count, freedom):
     vibrato = np.sin(2 * np.pi * np.cumsum(speed) / 1000) * smooth(depth, 60)
     drift = 0.1 * wander(rng, count, 250) + 0.06 * wander(rng, count, 50)
     glide = smooth(midi, 2 + freedom * rng.uniform(40, 160))
-    return glide + freedom * (drift + log_uniform(rng, 0.05, 1.3) * vibrato)
+    bend: Signal = drift + log_uniform(rng, 0.05, 1.3) * vibrato
+    return glide + freedom * bend
 
 
-def singer(rng, frames, notes):
+def singer(rng: Random, frames: int, notes: Notes) -> Stem:
     count = 10 * frames
-    plan, wordy, last = Plan(rng, count), rng.uniform(0.1, 0.9), 0
+    plan, wordy, last = Articulation(rng, count), rng.uniform(0.1, 0.9), 0
     for start, end, _ in notes:
         plan.pause(last, start)
         plan.vowel(start, end, rng.normal(0, 3))
         if rng.random() < wordy:
-            plan.consonant(max(start - rng.integers(40, 130), 0), start)
+            plan.consonant(max(start - int(rng.integers(40, 130)), 0), start)
         last = end
     midi = contour(rng, notes, count, rng.uniform(0.5, 1.2))
     stem = utter(rng, plan, midi, log_uniform(rng, 0.1, 0.9))
