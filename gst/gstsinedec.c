@@ -678,18 +678,20 @@ finish_file (GstSineDec *self)
   return TRUE;
 }
 
-/* decodebin3 repeats a stream's first event when it learns more about it. */
+/* Before the file is whole, upstream may repeat the start of its stream. */
 static gboolean
-is_same_stream (GstEvent *a, GstEvent *b)
+starts_next_file (GstSineDec *self, GstEvent *event)
 {
   const gchar *ids[2];
   guint groups[2] = { 0 };
 
-  gst_event_parse_stream_start (a, &ids[0]);
-  gst_event_parse_stream_start (b, &ids[1]);
-  gst_event_parse_group_id (a, &groups[0]);
-  gst_event_parse_group_id (b, &groups[1]);
-  return g_str_equal (ids[0], ids[1]) && groups[0] == groups[1];
+  if (!self->reader || self->file || !self->stream_start)
+    return self->reader != NULL;
+  gst_event_parse_stream_start (self->stream_start, &ids[0]);
+  gst_event_parse_stream_start (event, &ids[1]);
+  gst_event_parse_group_id (self->stream_start, &groups[0]);
+  gst_event_parse_group_id (event, &groups[1]);
+  return !g_str_equal (ids[0], ids[1]) || groups[0] != groups[1];
 }
 
 static gboolean
@@ -700,15 +702,14 @@ gst_sine_dec_sink_event (GstPad *pad, GstObject *parent, GstEvent *owned)
   const GstSegment *bytes;
 
   switch (GST_EVENT_TYPE (event)) {
-    case GST_EVENT_STREAM_START: {
-      const gboolean repeated = !self->file && self->stream_start &&
-          is_same_stream (self->stream_start, event);
-
-      if (self->reader && !repeated && !finish_file (self))
+    case GST_EVENT_STREAM_START:
+      /* A pad that is linked again repeats its events. */
+      if (self->file && event == self->stream_start)
+        return TRUE;
+      if (starts_next_file (self, event) && !finish_file (self))
         return FALSE;
       gst_event_replace (&self->stream_start, event);
       break;
-    }
     case GST_EVENT_SEGMENT:
       /* concat counts its bytes on, and so our times follow on too. A player
        * starts each file at 0, and joins the times itself. */

@@ -1,6 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/gstsinecursor.h"
 
+/* Timestamps may stray this far from the count of samples, and further for this
+ * long. Both are audiomixer's defaults. */
+#define ALIGNMENT_THRESHOLD ((GstClockTimeDiff) (40 * GST_MSECOND))
+#define DISCONT_WAIT ((GstClockTimeDiff) GST_SECOND)
+/* For a buffer flagged as a discontinuity. Containers round to 1 ms. */
+#define FLAGGED_THRESHOLD ((GstClockTimeDiff) (2 * GST_MSECOND))
+
 void
 gst_sine_cursor_init (GstSineCursor *self)
 {
@@ -25,12 +32,52 @@ gst_sine_cursor_pass_event (GstSineCursor *self, GstEvent *event)
   }
 }
 
+const gchar *
+gst_sine_cursor_find_break (GstSineCursor *self, GstBuffer *buffer)
+{
+  const GstClockTime time = GST_BUFFER_PTS (buffer);
+
+  if (!self->has_origin) {
+    const GstClockTimeDiff jump =
+        gst_sine_cursor_to_running_time (self, time) - self->end;
+
+    return ABS (jump) > ALIGNMENT_THRESHOLD ? "the segment does not follow on"
+                                            : NULL;
+  }
+
+  const GstClockTimeDiff stray = ABS (
+      GST_CLOCK_DIFF (gst_sine_cursor_get_time (self, self->position), time));
+  /* Nothing that plays backwards is live, so there a stray is no jitter. */
+  if (GST_BUFFER_IS_DISCONT (buffer) ||
+      GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_RESYNC) ||
+      self->segment.rate < 0)
+    return stray > FLAGGED_THRESHOLD ? "discontinuity" : NULL;
+
+  if (stray <= ALIGNMENT_THRESHOLD) {
+    self->stray_position = 0;
+    return NULL;
+  }
+  if (self->stray_position == 0)
+    self->stray_position = self->position;
+
+  const GstClockTimeDiff lasted = (GstClockTimeDiff) GST_FRAMES_TO_CLOCK_TIME (
+      self->position - self->stray_position, self->info.rate);
+  if (MAX (stray, lasted) < DISCONT_WAIT)
+    return NULL;
+  GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  return "the timestamps have left the count of samples";
+}
+
 void
 gst_sine_cursor_enter_buffer (GstSineCursor *self, GstBuffer *buffer)
 {
-  if (!self->has_origin)
+  if (!self->has_origin) {
     self->origin_time = GST_BUFFER_PTS (buffer);
+    self->stray_position = 0;
+  }
   self->has_origin = TRUE;
+  self->end = gst_sine_cursor_to_running_time (
+      self, GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer));
 }
 
 void

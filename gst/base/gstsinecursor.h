@@ -20,12 +20,20 @@ typedef struct {
   guint64 origin;
   GstClockTime origin_time;
   gboolean has_origin;
+
+  GstClockTimeDiff end;   /* the running time at which the last buffer ends */
+  guint64 stray_position; /* since which timestamps have strayed, or 0 */
 } GstSineCursor;
 
 void gst_sine_cursor_init (GstSineCursor *self);
 
 /* Takes note of caps, or of a segment, which must be in time. */
 void gst_sine_cursor_pass_event (GstSineCursor *self, GstEvent *event);
+
+/* Why a writable buffer with times cannot continue the run, or NULL if it can.
+ * A break that only its timestamp shows gets it flagged DISCONT. */
+const gchar *gst_sine_cursor_find_break (
+    GstSineCursor *self, GstBuffer *buffer);
 
 /* To be called before the position moves into a buffer. */
 void gst_sine_cursor_enter_buffer (GstSineCursor *self, GstBuffer *buffer);

@@ -1,22 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "base/gstsineelement.h"
 
-#include <math.h>
-
+#include "base/gstsinehandover.h"
 #include "base/gstsinepipeline.h"
 #include "base/gstsinepresets.h"
 #include "base/gstsineretime.h"
+#include "base/gstsinetimer.h"
 
 #define GST_CAT_DEFAULT (GST_SINE_ELEMENT_GET_CLASS (self)->debug)
 
-/* Timestamps may stray this far from the count of samples, and further for this
- * long. Both are audiomixer's defaults. */
-#define ALIGNMENT_THRESHOLD ((GstClockTimeDiff) (40 * GST_MSECOND))
-#define DISCONT_WAIT ((GstClockTimeDiff) GST_SECOND)
-/* For a buffer flagged as a discontinuity. Containers round to 1 ms. */
-#define FLAGGED_THRESHOLD ((GstClockTimeDiff) (2 * GST_MSECOND))
-
-/* The rest are chosen. A new engine is fed this much audio that has been sent
+/* These are chosen. A new engine is fed this much audio that has been sent
  * on, which is half of the longest window. */
 #define HISTORY_MS 500
 #define CROSSFADE_MS 20
@@ -36,27 +29,17 @@ typedef struct {
   GstSineCursor input, output;
   GQueue held; /* buffers and serialised events, oldest first */
   GstSineRetimer retimer;
-  GstClockTimeDiff end;     /* running time at which the last buffer ended */
-  guint64 stray_position;   /* since when timestamps have strayed, or 0 */
+  GstSineHandover handover;
+  GstSineTimer *timer; /* made when a segment is first waited for */
+  GArray *scratch;
+  guint64 pulled; /* the position that the engine's output has reached */
+  guint64 latency, max_piece;
   GstFlowReturn drain_flow; /* of the last drain */
   gboolean was_cut;         /* the oldest held buffer is the rest of one */
   gboolean configured, warned_of_samples, warned_of_rate;
-  guint64 latency, max_piece;
-
-  GArray *history; /* the input as floats, from history_start on */
-  guint64 history_start;
-  guint64 pulled; /* the position that the engine's output has reached */
-  GArray *scratch;
-  float *fade_out; /* the old engine's outputs, from fade_start on */
-  guint64 fade_start, fade_length;
-
-  /* Changed with both locks. */
-  gint64 deadline; /* monotonic, for the next segment; 0 if none is awaited */
 
   /* With the object lock. */
   GstClockTime latency_time;
-  GThread *timer;
-  GCond timer_cond;
 
   gint needs_setup; /* atomic */
 } GstSineElementPrivate;
@@ -224,30 +207,6 @@ gst_sine_element_release_events (GstSineElement *self)
     gst_sine_element_forward_event (self, g_queue_pop_head (held));
 }
 
-/* A raised cosine, as the two engines make nearly the same sound. */
-static void
-gst_sine_element_crossfade (
-    GstSineElement *self, float *outputs, guint64 position, gsize n_samples)
-{
-  GstSineElementPrivate *priv = PRIVATE (self);
-  const gsize channels = priv->input.info.channels;
-  const guint64 done = position - priv->fade_start;
-
-  for (gsize i = 0; i < n_samples && done + i < priv->fade_length; i++) {
-    const float share = (float) (0.5 +
-        0.5 * cos (G_PI * (gdouble) (done + i) / (gdouble) priv->fade_length));
-
-    for (guint k = 0; k < GST_SINE_ELEMENT_GET_CLASS (self)->n_outputs; k++) {
-      const float *old =
-          priv->fade_out + (k * priv->fade_length + done + i) * channels;
-      float *new = outputs + (k * n_samples + i) * channels;
-
-      for (gsize c = 0; c < channels; c++)
-        new[c] += share *(old[c] - new[c]);
-    }
-  }
-}
-
 /* Gives the engine's outputs for the samples at the output cursor. */
 static GstFlowReturn
 gst_sine_element_pull (GstSineElement *self, gsize n_samples, float **outputs)
@@ -268,7 +227,8 @@ gst_sine_element_pull (GstSineElement *self, gsize n_samples, float **outputs)
     priv->pulled += n;
   }
   if (flow == GST_FLOW_OK)
-    gst_sine_element_crossfade (self, *outputs, position, n_samples);
+    gst_sine_handover_crossfade (
+        &priv->handover, *outputs, position, n_samples);
   return flow;
 }
 
@@ -345,19 +305,6 @@ gst_sine_element_release (GstSineElement *self, guint64 until)
 
 /* Ending a run */
 
-static void
-gst_sine_element_set_deadline (GstSineElement *self, gint64 deadline)
-{
-  GstSineElementPrivate *priv = PRIVATE (self);
-
-  if (priv->deadline == deadline)
-    return;
-  GST_OBJECT_LOCK (self);
-  priv->deadline = deadline;
-  g_cond_signal (&priv->timer_cond);
-  GST_OBJECT_UNLOCK (self);
-}
-
 /* Drops the audio that is still held, and the events that go with it. Tags and
  * the like stay, as they outlive a flush. */
 static void
@@ -378,9 +325,7 @@ gst_sine_element_end_run (GstSineElement *self, const gchar *cause)
   }
   gst_sine_cursor_rewind (&priv->input);
   gst_sine_cursor_rewind (&priv->output);
-  gst_sine_element_set_deadline (self, 0);
-  g_array_set_size (priv->history, 0);
-  priv->history_start = priv->stray_position = priv->fade_length = 0;
+  gst_sine_timer_cancel (priv->timer);
   priv->was_cut = FALSE;
 }
 
@@ -427,7 +372,7 @@ is_done_event (gpointer item)
 }
 
 static void
-gst_sine_element_stop_waiting (GstSineElement *self)
+gst_sine_element_stop_waiting (gpointer self)
 {
   for (GList *l = PRIVATE (self)->held.head; l; l = l->next) {
     if (is_done_event (l->data)) {
@@ -437,33 +382,6 @@ gst_sine_element_stop_waiting (GstSineElement *self)
     }
   }
   gst_sine_element_drain (self, "no segment followed");
-}
-
-/* It runs for as long as it is the element's timer. */
-static gpointer
-gst_sine_element_run_timer (gpointer data)
-{
-  GstSineElement *self = data;
-  GstSineElementPrivate *priv = PRIVATE (self);
-
-  GST_OBJECT_LOCK (self);
-  while (priv->timer) {
-    const gint64 deadline = priv->deadline;
-
-    if (deadline == 0) {
-      g_cond_wait (&priv->timer_cond, GST_OBJECT_GET_LOCK (self));
-    } else if (!g_cond_wait_until (
-                   &priv->timer_cond, GST_OBJECT_GET_LOCK (self), deadline)) {
-      GST_OBJECT_UNLOCK (self);
-      GST_PAD_STREAM_LOCK (priv->sinkpad);
-      if (priv->deadline == deadline)
-        gst_sine_element_stop_waiting (self);
-      GST_PAD_STREAM_UNLOCK (priv->sinkpad);
-      GST_OBJECT_LOCK (self);
-    }
-  }
-  GST_OBJECT_UNLOCK (self);
-  return NULL;
 }
 
 /* The end of a segment does not say whether another will follow. A loop must
@@ -481,25 +399,10 @@ gst_sine_element_await_segment (GstSineElement *self)
 
   if (GST_CLOCK_TIME_IS_VALID (now) && due > (GstClockTimeDiff) now)
     wait = CLAMP ((due - now) / 2, MIN_SEGMENT_WAIT, MAX_SEGMENT_WAIT);
-  gst_sine_element_set_deadline (
-      self, g_get_monotonic_time () + (gint64) GST_TIME_AS_USECONDS (wait));
-  GST_OBJECT_LOCK (self);
   if (!priv->timer)
-    priv->timer = g_thread_new ("sine-timer", gst_sine_element_run_timer, self);
-  GST_OBJECT_UNLOCK (self);
-}
-
-static void
-gst_sine_element_join_timer (GstSineElement *self)
-{
-  GstSineElementPrivate *priv = PRIVATE (self);
-
-  GST_OBJECT_LOCK (self);
-  GThread *timer = g_steal_pointer (&priv->timer);
-  g_cond_signal (&priv->timer_cond);
-  GST_OBJECT_UNLOCK (self);
-  if (timer)
-    g_thread_join (timer);
+    priv->timer =
+        gst_sine_timer_new (priv->sinkpad, gst_sine_element_stop_waiting, self);
+  gst_sine_timer_start (priv->timer, wait);
 }
 
 /* Taking audio in */
@@ -524,15 +427,6 @@ gst_sine_element_setup (GstSineElement *self)
   return priv->configured;
 }
 
-static float *
-gst_sine_element_get_history (GstSineElement *self, guint64 position)
-{
-  GstSineElementPrivate *priv = PRIVATE (self);
-
-  return &g_array_index (priv->history, float,
-      (position - priv->history_start) * priv->input.info.channels);
-}
-
 /* The position from which a new engine is fed. */
 static guint64
 gst_sine_element_get_warm_up (GstSineElement *self)
@@ -548,7 +442,8 @@ gst_sine_element_feed (
     GstSineElement *self, GstBuffer *buffer, guint64 position, gsize n_samples)
 {
   return GST_SINE_ELEMENT_GET_CLASS (self)->feed (self, buffer,
-      gst_sine_element_get_history (self, position), position, n_samples);
+      gst_sine_handover_get_input (&PRIVATE (self)->handover, position),
+      position, n_samples);
 }
 
 /* Keeps the start of what the engine would make if the audio ended now. It has
@@ -564,10 +459,9 @@ gst_sine_element_keep_fade_out (GstSineElement *self)
   GST_SINE_ELEMENT_GET_CLASS (self)->drain (self);
 
   const GstFlowReturn flow = gst_sine_element_pull (self, n, &outputs);
-  g_free (priv->fade_out);
-  priv->fade_out = g_memdup2 (outputs, priv->scratch->len * sizeof (float));
-  priv->fade_start = priv->output.position;
-  priv->fade_length = n;
+  if (flow == GST_FLOW_OK)
+    gst_sine_handover_start_fade (&priv->handover, outputs,
+        GST_SINE_ELEMENT_GET_CLASS (self)->n_outputs, priv->output.position, n);
   return flow;
 }
 
@@ -626,50 +520,27 @@ gst_sine_element_start_run (GstSineElement *self, GstBuffer *buffer)
 
   gst_sine_cursor_enter_buffer (&priv->input, buffer);
   gst_sine_cursor_enter_buffer (&priv->output, buffer);
+  gst_sine_handover_reset (&priv->handover, priv->input.info.channels);
   priv->pulled = 0;
   GST_SINE_ELEMENT_GET_CLASS (self)->reset (self, 0, 0);
   gst_sine_make_room_in_playbin (priv->srcpad);
   return GST_FLOW_OK;
 }
 
-/* Why the buffer cannot continue the run, or NULL if it can. */
+/* Why the run must end before the buffer, or NULL. */
 static const gchar *
-gst_sine_element_find_break (GstSineElement *self, GstBuffer *buffer)
+gst_sine_element_find_end (GstSineElement *self, GstBuffer *buffer)
 {
+  GstSineElementClass *klass = GST_SINE_ELEMENT_GET_CLASS (self);
   GstSineElementPrivate *priv = PRIVATE (self);
-  const GstSineCursor *input = &priv->input;
 
-  if (!input->has_origin) {
-    const GstClockTimeDiff jump =
-        gst_sine_cursor_to_running_time (input, GST_BUFFER_PTS (buffer)) -
-        priv->end;
-
-    return ABS (jump) > ALIGNMENT_THRESHOLD ? "the segment does not follow on"
-                                            : NULL;
-  }
-
-  const GstClockTimeDiff stray =
-      ABS (GST_CLOCK_DIFF (gst_sine_cursor_get_time (input, input->position),
-          GST_BUFFER_PTS (buffer)));
-  /* Nothing that plays backwards is live, so there a stray is no jitter. */
-  if (GST_BUFFER_FLAGS (buffer) &
-          (GST_BUFFER_FLAG_DISCONT | GST_BUFFER_FLAG_RESYNC) ||
-      input->segment.rate < 0)
-    return stray > FLAGGED_THRESHOLD ? "discontinuity" : NULL;
-
-  if (stray <= ALIGNMENT_THRESHOLD) {
-    priv->stray_position = 0;
+  if (priv->input.position == 0)
     return NULL;
-  }
-  if (priv->stray_position == 0)
-    priv->stray_position = input->position;
-  if (stray < DISCONT_WAIT &&
-      (GstClockTimeDiff) GST_FRAMES_TO_CLOCK_TIME (
-          input->position - priv->stray_position, input->info.rate) <
-          DISCONT_WAIT)
-    return NULL;
-  GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
-  return "the timestamps have left the count of samples";
+  /* So that the held audio comes out before the error. */
+  if (g_atomic_int_get (&priv->needs_setup) && klass->check &&
+      !klass->check (self, priv->input.info.rate, NULL))
+    return "the new settings are invalid";
+  return gst_sine_cursor_find_break (&priv->input, buffer);
 }
 
 /* Readies a run and an engine for the buffer, and moves its frames. */
@@ -678,17 +549,14 @@ gst_sine_element_admit (GstSineElement *self, GstBuffer *buffer)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
   GstSineCursor *input = &priv->input;
-  const gchar *cause =
-      input->position > 0 ? gst_sine_element_find_break (self, buffer) : NULL;
+  const gchar *cause = gst_sine_element_find_end (self, buffer);
   GstFlowReturn flow = GST_FLOW_OK;
 
-  gst_sine_element_set_deadline (self, 0);
+  gst_sine_timer_cancel (priv->timer);
   if (cause)
     gst_sine_element_drain (self, cause);
-  if (!input->has_origin) {
+  if (!input->has_origin)
     priv->retimer = (GstSineRetimer){ 0 };
-    priv->stray_position = 0;
-  }
   if (input->position == 0)
     flow = gst_sine_element_start_run (self, buffer);
   else if (g_atomic_int_get (&priv->needs_setup))
@@ -697,8 +565,6 @@ gst_sine_element_admit (GstSineElement *self, GstBuffer *buffer)
     return flow;
 
   gst_sine_cursor_enter_buffer (input, buffer);
-  priv->end = gst_sine_cursor_to_running_time (
-      input, GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer));
 
   const GstClockTime time = gst_sine_cursor_get_time (input, input->position);
   const GstClockTime end = gst_sine_cursor_get_time (
@@ -712,24 +578,15 @@ gst_sine_element_admit (GstSineElement *self, GstBuffer *buffer)
   return GST_FLOW_OK;
 }
 
-/* Appends the buffer's samples, and now and then forgets the oldest. */
 static gboolean
-gst_sine_element_add_history (
+gst_sine_element_read_samples (
     GstSineElement *self, GstBuffer *buffer, gsize n_samples)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
   const GstAudioInfo *info = &priv->input.info;
-  const guint64 start = gst_sine_element_get_warm_up (self);
-  const gsize stale = (start - priv->history_start) * info->channels;
+  float *samples = gst_sine_handover_append (
+      &priv->handover, n_samples, gst_sine_element_get_warm_up (self));
 
-  if (stale > priv->history->len / 2) {
-    g_array_remove_range (priv->history, 0, stale);
-    priv->history_start = start;
-  }
-  g_array_set_size (
-      priv->history, priv->history->len + n_samples * info->channels);
-
-  float *samples = gst_sine_element_get_history (self, priv->input.position);
   if (!gst_sine_audio_to_floats (info, buffer, samples)) {
     GST_ELEMENT_ERROR (self, STREAM, FAILED, ("Cannot read a buffer."), (NULL));
     return FALSE;
@@ -759,7 +616,7 @@ gst_sine_element_process_piece (GstSineElement *self, GstBuffer **buffer)
 
   if (n < count_samples (input, piece))
     piece = gst_sine_audio_cut (input, piece, n, buffer);
-  if (!gst_sine_element_add_history (self, piece, n))
+  if (!gst_sine_element_read_samples (self, piece, n))
     return GST_FLOW_ERROR;
 
   const GstFlowReturn flow =
@@ -1038,12 +895,13 @@ gst_sine_element_stop (GstSineElement *self)
 {
   GstSineElementPrivate *priv = PRIVATE (self);
 
-  gst_sine_element_join_timer (self);
+  g_clear_pointer (&priv->timer, gst_sine_timer_free);
   gst_sine_element_flush (self, "stopped");
   g_queue_clear_full (&priv->held, (GDestroyNotify) gst_mini_object_unref);
   GST_SINE_ELEMENT_GET_CLASS (self)->stop (self);
   gst_sine_cursor_init (&priv->input);
   gst_sine_cursor_init (&priv->output);
+  gst_sine_handover_clear (&priv->handover);
   priv->configured = priv->warned_of_samples = priv->warned_of_rate = FALSE;
 }
 
@@ -1098,10 +956,7 @@ gst_sine_element_finalize (GObject *object)
 {
   GstSineElementPrivate *priv = PRIVATE (GST_SINE_ELEMENT (object));
 
-  g_array_unref (priv->history);
   g_array_unref (priv->scratch);
-  g_free (priv->fade_out);
-  g_cond_clear (&priv->timer_cond);
   G_OBJECT_CLASS (gst_sine_element_parent_class)->finalize (object);
 }
 
@@ -1150,7 +1005,5 @@ gst_sine_element_init (GstSineElement *self)
 
   gst_sine_cursor_init (&priv->input);
   gst_sine_cursor_init (&priv->output);
-  priv->history = g_array_new (FALSE, FALSE, sizeof (float));
   priv->scratch = g_array_new (FALSE, TRUE, sizeof (float));
-  g_cond_init (&priv->timer_cond);
 }

@@ -7,7 +7,7 @@
 
 /* These three are chosen. Times this close differ only by rounding. */
 #define ROUNDING ((GstClockTimeDiff) GST_USECOND)
-/* A resampler puts a buffer this far outside its meta's span at most. */
+/* A resampler puts a buffer this far past its meta's span at most. */
 #define SLACK ((GstClockTimeDiff) (10 * GST_MSECOND))
 /* A long filter delays the audio behind its metas, which does no harm. */
 #define MAX_DELAY ((GstClockTimeDiff) (250 * GST_MSECOND))
@@ -147,14 +147,14 @@ is_same_time (GstClockTime a, GstClockTime b)
 }
 
 static gboolean
-is_in_span (const Span *span, GstClockTimeDiff time, GstClockTimeDiff delay)
+is_in_span (const Span *span, GstClockTimeDiff time)
 {
-  return time >= (GstClockTimeDiff) span->start - delay &&
+  return time >= (GstClockTimeDiff) span->start - MAX_DELAY &&
       time <= (GstClockTimeDiff) span->end + SLACK;
 }
 
 /* A buffer as long as its span starts where that does. One that has been cut
- * anew may start anywhere in it, and is then taken not to have moved. */
+ * anew may start anywhere near it, and is then taken not to have moved. */
 static void
 find_shift (GstSineRetimer *self, const Span *span, GstClockTime time,
     GstClockTime duration)
@@ -162,7 +162,7 @@ find_shift (GstSineRetimer *self, const Span *span, GstClockTime time,
   const gboolean whole =
       !self->started && is_same_time (span->start + duration, span->end);
 
-  if (whole || !is_in_span (span, (GstClockTimeDiff) time - self->shift, SLACK))
+  if (whole || !is_in_span (span, (GstClockTimeDiff) time - self->shift))
     self->shift = is_same_time (span->start, time)
         ? 0
         : GST_CLOCK_DIFF (span->start, time);
@@ -191,7 +191,7 @@ gst_sine_retimer_apply (GstSineRetimer *self, GstBuffer *buffer,
       (span.start != self->start && !is_same_time (span.start, self->end)))
     find_shift (self, &span, time, duration);
   self->lost |= span.applied_rate != segment->applied_rate ||
-      !is_in_span (&span, self->counted, MAX_DELAY);
+      !is_in_span (&span, self->counted);
   self->start = span.start;
   self->end = span.end;
   self->counted += (GstClockTimeDiff) duration;

@@ -106,6 +106,20 @@ GST_START_TEST (test_sinesynth_plays_at_another_rate)
 }
 GST_END_TEST;
 
+/* The filter's first buffer has the timestamp 0 and the meta of a later one. */
+GST_START_TEST (test_a_filters_delay_moves_no_frame)
+{
+  g_autoptr (Rig) direct = run (PARTIALS " ! sinesynth", 200);
+  g_autoptr (Rig) filtered = run (PARTIALS
+      " ! audiowsinclimit length=801 cutoff=3000 low-latency=true ! sinesynth",
+      200);
+
+  g_assert_cmpfloat (snr_db (rig_get_floats (direct, NULL) + N / 4,
+                         rig_get_floats (filtered, NULL) + N / 4, N / 2),
+      >, 80);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_an_analyser_replaces_only_its_own_kind)
 {
   g_autoptr (Rig) once = run (PARTIALS " ! sinepitch", 300);
@@ -363,6 +377,7 @@ metas_suite (void)
       tc, test_other_elements_keep_every_frame, 0, G_N_ELEMENTS (carriers));
   tcase_add_loop_test (tc, test_repeats_are_dropped, 0, 2);
   tcase_add_test (tc, test_sinesynth_plays_at_another_rate);
+  tcase_add_test (tc, test_a_filters_delay_moves_no_frame);
   tcase_add_test (tc, test_an_analyser_replaces_only_its_own_kind);
   tcase_add_loop_test (tc, test_changed_audio_has_no_metas, 0, 2);
   tcase_add_loop_test (tc, test_foreign_metas_pass, 0, N_SUBJECTS);

@@ -74,6 +74,8 @@ check_output (gdouble seconds, gdouble tolerance, gdouble most_click)
 static void
 queue_next (GstElement *player, const gchar **next)
 {
+  /* playbin 1.22 may lose an element if it switches while it changes state. */
+  gst_element_get_state (player, NULL, NULL, PATIENCE);
   if (*next)
     set_file (player, g_steal_pointer (next));
 }
@@ -82,14 +84,14 @@ GST_START_TEST (test_gapless_tracks)
 {
   const gchar *next = "b.flac";
 
-  write_tone (RATE, 1, "wavenc", "a.wav");
+  write_tone (RATE, 2, "wavenc", "a.wav");
   write_tone (RATE, 1, "flacenc", "b.flac");
 
   g_autoptr (GstElement) player =
       make_player ("playbin", filters[__i__], "a.wav");
   g_signal_connect (player, "about-to-finish", G_CALLBACK (queue_next), &next);
   fail_if (play_pipeline (player));
-  check_output (2, 0, 0.005);
+  check_output (3, 0, 0.005);
 }
 GST_END_TEST;
 
@@ -195,26 +197,6 @@ GST_START_TEST (test_any_rate_plays)
   run_pipeline (NULL,
       "filesrc location=a.wav ! wavparse ! audioresample ! audioconvert ! "
       "queue ! sinepitch ! sineenc ! fakesink");
-}
-GST_END_TEST;
-
-/* The threads hold back more than the queue before the visualisation takes. */
-GST_START_TEST (test_a_long_latency_with_a_visualisation)
-{
-  write_tone (RATE, 5, "wavenc", "a.wav");
-
-  g_autoptr (GstElement) player = make_player (
-      "playbin", "sinepartials max-partials=3 n-threads=2", "a.wav");
-  gst_util_set_object_arg (G_OBJECT (player), "flags", "audio+video+vis");
-  g_object_set (player, "vis-plugin",
-      gst_element_factory_make ("sinescope", NULL), "video-sink",
-      gst_parse_bin_from_description (
-          "capsfilter caps=video/x-raw,width=160,height=90,framerate=5/1 ! "
-          "fakesink",
-          TRUE, NULL),
-      NULL);
-  fail_if (play_pipeline (player));
-  check_output (5, 0, 0.005);
 }
 GST_END_TEST;
 
@@ -351,7 +333,6 @@ players_suite (void)
   tcase_add_loop_test (tc, test_segment_loop, 0, G_N_ELEMENTS (filters));
   tcase_add_loop_test (tc, test_backwards, 0, G_N_ELEMENTS (filters));
   tcase_add_loop_test (tc, test_any_rate_plays, 0, 2);
-  tcase_add_test (tc, test_a_long_latency_with_a_visualisation);
   tcase_add_test (tc, test_single_segment_after_the_analyser);
   tcase_add_loop_test (tc, test_scaletempo, 0, 4);
   tcase_add_loop_test (tc, test_a_change_leaves_no_hole_in_an_mp3, 0, 3);

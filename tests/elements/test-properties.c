@@ -323,6 +323,21 @@ GST_START_TEST (test_a_contradiction_can_be_mended)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_a_late_contradiction_loses_no_audio)
+{
+  g_autofree float *sound = make_sound (LONG, RATE, 1);
+  g_autoptr (Rig) rig = subject_rig_new (subjects[__i__].line);
+
+  rig_push (rig, sound, LONG, 333);
+  g_object_set (
+      rig_find_owner (rig, "min-frequency"), "min-frequency", 5000.0, NULL);
+  fail_unless_equals_int (rig_push (rig, sound, 1, 1), GST_FLOW_ERROR);
+  rig_expect_error (rig, "min-frequency");
+  rig_push_event (rig, gst_event_new_eos ());
+  check_run (&subjects[__i__], rig, 0, LONG);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_many_channels_take_no_more_threads)
 {
   static const float silence[32];
@@ -391,6 +406,8 @@ properties_suite (void)
   tcase_add_loop_test (tc, test_contradictions_name_themselves, 0,
       G_N_ELEMENTS (contradictions));
   tcase_add_test (tc, test_a_contradiction_can_be_mended);
+  tcase_add_loop_test (
+      tc, test_a_late_contradiction_loses_no_audio, 0, N_SUBJECTS);
   tcase_add_test (tc, test_many_channels_take_no_more_threads);
   tcase_add_test (tc, test_too_much_work_is_refused);
   tcase_add_loop_test (

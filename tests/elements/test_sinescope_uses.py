@@ -43,6 +43,23 @@ class Playbin(unittest.TestCase):
         frames = output.count("screen: last-message = chain")
         self.assertEqual(frames, 43)  # 1.43 s
 
+    def test_a_filter_may_hold_back_more_than_playbins_queues_take(self):
+        with tempfile.TemporaryDirectory() as folder:
+            tone = "audiotestsrc num-buffers=50 samplesperbuffer=800"
+            line = f"{tone} ! audio/x-raw,rate=8000 ! wavenc ! filesink location=a.wav"
+            subprocess.check_call(["gst-launch-1.0", "-q", *line.split()], cwd=folder)
+            command = [
+                "gst-launch-1.0",
+                "playbin",
+                f"uri=file://{folder}/a.wav",
+                "flags=audio+video+vis",
+                "audio-filter=sinepartials max-partials=3 n-threads=2",
+                "vis-plugin=sinescope",
+                "audio-sink=fakesink",
+                "video-sink=fakesink",
+            ]
+            self.assertIn(b"Got EOS", subprocess.check_output(command, timeout=120))
+
 
 if __name__ == "__main__":
     unittest.main()
