@@ -183,11 +183,10 @@ gst_sine_analyser_post (
           GST_FRAMES_TO_CLOCK_TIME (next, at->info.rate) / interval)
     return;
   if (gst_sine_segment_is_reverse (&at->segment))
-    frame = mirrored =
-        gst_sine_frame_mirror (frame, &at->segment, at->info.rate);
+    mirrored = gst_sine_frame_mirror (frame, &at->segment, at->info.rate);
   gst_element_post_message (GST_ELEMENT (element),
-      gst_sine_message_new (
-          GST_ELEMENT (element), &at->segment, frame, duration));
+      gst_sine_message_new (GST_ELEMENT (element), &at->segment,
+          mirrored ? mirrored : frame, duration));
 }
 
 /* The position of the frame that the analyser gives next. */

@@ -185,21 +185,14 @@ map_toc_time (const GstSineTimeline *self, gint64 *time, gint64 sent)
 }
 
 static void
-map_toc_entries (
-    const GstSineTimeline *self, const GList *entries, const GList *sent)
+list_toc_entries (GQueue *all, const GstToc *toc)
 {
-  for (; entries; entries = entries->next, sent = g_list_next (sent)) {
-    gint64 start, stop, sent_start = -1, sent_stop = -1;
-
-    gst_toc_entry_get_start_stop_times (entries->data, &start, &stop);
-    if (sent)
-      gst_toc_entry_get_start_stop_times (sent->data, &sent_start, &sent_stop);
-    map_toc_time (self, &start, sent_start);
-    map_toc_time (self, &stop, sent_stop);
-    gst_toc_entry_set_start_stop_times (entries->data, start, stop);
-    map_toc_entries (self, gst_toc_entry_get_sub_entries (entries->data),
-        sent ? gst_toc_entry_get_sub_entries (sent->data) : NULL);
-  }
+  for (const GList *l = toc ? gst_toc_get_entries (toc) : NULL; l; l = l->next)
+    g_queue_push_tail (all, l->data);
+  for (const GList *parent = all->head; parent; parent = parent->next)
+    for (const GList *l = gst_toc_entry_get_sub_entries (parent->data); l;
+         l = l->next)
+      g_queue_push_tail (all, l->data);
 }
 
 GstToc *
@@ -207,9 +200,21 @@ gst_sine_timeline_map_toc (
     const GstSineTimeline *self, const GstToc *toc, const GstToc *sent)
 {
   GstToc *mapped = gst_toc_copy (toc);
+  GQueue entries = G_QUEUE_INIT, sent_entries = G_QUEUE_INIT;
 
-  map_toc_entries (self, gst_toc_get_entries (mapped),
-      sent ? gst_toc_get_entries (sent) : NULL);
+  list_toc_entries (&entries, mapped);
+  list_toc_entries (&sent_entries, sent);
+  for (GstTocEntry *entry; (entry = g_queue_pop_head (&entries));) {
+    const GstTocEntry *before = g_queue_pop_head (&sent_entries);
+    gint64 start, stop, sent_start = -1, sent_stop = -1;
+
+    gst_toc_entry_get_start_stop_times (entry, &start, &stop);
+    if (before)
+      gst_toc_entry_get_start_stop_times (before, &sent_start, &sent_stop);
+    map_toc_time (self, &start, sent_start);
+    map_toc_time (self, &stop, sent_stop);
+    gst_toc_entry_set_start_stop_times (entry, start, stop);
+  }
   return mapped;
 }
 

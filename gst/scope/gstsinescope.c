@@ -482,17 +482,16 @@ gst_sine_scope_constructed (GObject *object)
   gst_pad_set_event_function (self->srcpad, gst_sine_scope_src_event);
 }
 
-/* The settings lie at `offset` in the element, and take their defaults when it
- * is constructed. */
+#define FLAGS (GST_SINE_PARAM_FLAGS | G_PARAM_CONSTRUCT)
+
 static void
-gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
+install_picture_settings (GstSineElementClass *klass)
 {
   static const GEnumValue scales[] = {
     { GST_SINE_SCALE_LOG, "Octaves are equally tall", "log" },
     { GST_SINE_SCALE_LINEAR, "Harmonics are evenly spaced", "linear" },
     { 0 },
   };
-  const GParamFlags flags = GST_SINE_PARAM_FLAGS | G_PARAM_CONSTRUCT;
   const GstSineProperty settings[] = {
     /**
      * GstSineScope:span-ms:
@@ -504,7 +503,7 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
     { GST_SINE_FIELD (GstSineScopeSettings, span_ms),
         g_param_spec_double ("span-ms", "Span",
             "Time across the picture, in milliseconds", 100, 600000, 5000,
-            flags) },
+            FLAGS) },
     /**
      * GstSineScope:window-ms:
      *
@@ -517,7 +516,7 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
         g_param_spec_double ("window-ms", "Window",
             "Window of the spectrogram and of the scope's own partials, in "
             "milliseconds",
-            2, SM_MAX_WINDOW_MS, 40, flags) },
+            2, SM_MAX_WINDOW_MS, 40, FLAGS) },
     /**
      * GstSineScope:min-frequency:
      *
@@ -528,7 +527,7 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
     { GST_SINE_FIELD (GstSineScopeSettings, min_frequency),
         g_param_spec_double ("min-frequency", "Minimum frequency",
             "Bottom of the picture, in Hz (at least 10 on the log scale)", 0,
-            SM_MAX_RATE / 2.0, 60, flags) },
+            SM_MAX_RATE / 2.0, 60, FLAGS) },
     /**
      * GstSineScope:max-frequency:
      *
@@ -539,7 +538,7 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
     { GST_SINE_FIELD (GstSineScopeSettings, max_frequency),
         g_param_spec_double ("max-frequency", "Maximum frequency",
             "Top of the picture, in Hz (at most half the rate)", 20,
-            SM_MAX_RATE / 2.0, 8000, flags) },
+            SM_MAX_RATE / 2.0, 8000, FLAGS) },
     /**
      * GstSineScope:min-level:
      *
@@ -550,7 +549,7 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
      */
     { GST_SINE_FIELD (GstSineScopeSettings, min_level),
         g_param_spec_double ("min-level", "Minimum level",
-            "Level of the darkest colour, in dBFS", -200, 0, -80, flags) },
+            "Level of the darkest colour, in dBFS", -200, 0, -80, FLAGS) },
     /**
      * GstSineScope:max-level:
      *
@@ -560,7 +559,7 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
      */
     { GST_SINE_FIELD (GstSineScopeSettings, max_level),
         g_param_spec_double ("max-level", "Maximum level",
-            "Level of the lightest colour, in dBFS", -200, 120, -10, flags) },
+            "Level of the lightest colour, in dBFS", -200, 120, -10, FLAGS) },
     /**
      * GstSineScope:scale:
      *
@@ -571,7 +570,18 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
     { GST_SINE_FIELD (GstSineScopeSettings, scale),
         g_param_spec_enum ("scale", "Scale", "Of the frequency axis",
             g_enum_register_static ("GstSineScopeScale", scales),
-            GST_SINE_SCALE_LOG, flags) },
+            GST_SINE_SCALE_LOG, FLAGS) },
+    { { 0 } },
+  };
+
+  gst_sine_element_class_install_settings (
+      klass, offsetof (GstSineScope, settings), settings);
+}
+
+static void
+install_analysis_settings (GstSineElementClass *klass)
+{
+  const GstSineProperty settings[] = {
     /**
      * GstSineScope:channel:
      *
@@ -582,7 +592,7 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
     { GST_SINE_FIELD (GstSineScopeSettings, channel),
         g_param_spec_int ("channel", "Channel",
             "The channel to show, from 0, or -1 for the mean of all",
-            SM_DOWNMIX, G_MAXINT, SM_DOWNMIX, flags) },
+            SM_DOWNMIX, G_MAXINT, SM_DOWNMIX, FLAGS) },
     /**
      * GstSineScope:voices:
      *
@@ -594,7 +604,7 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
     { GST_SINE_FIELD (GstSineScopeSettings, voices),
         g_param_spec_uint ("voices", "Voices",
             "The most pitches at once, if none come from upstream", 1,
-            SM_MAX_VOICES, 1, flags) },
+            SM_MAX_VOICES, 1, FLAGS) },
     /**
      * GstSineScope:show-partials:
      *
@@ -605,7 +615,7 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
      */
     { GST_SINE_FIELD (GstSineScopeSettings, show_partials),
         g_param_spec_boolean ("show-partials", "Show partials",
-            "Draw the partials' tracks", TRUE, flags) },
+            "Draw the partials' tracks", TRUE, FLAGS) },
     /**
      * GstSineScope:show-pitch:
      *
@@ -616,11 +626,12 @@ gst_sine_scope_settings_install (GstSineElementClass *klass, gssize offset)
      */
     { GST_SINE_FIELD (GstSineScopeSettings, show_pitch),
         g_param_spec_boolean ("show-pitch", "Show pitch",
-            "Draw the pitch curves and name their notes", TRUE, flags) },
+            "Draw the pitch curves and name their notes", TRUE, FLAGS) },
     { { 0 } },
   };
 
-  gst_sine_element_class_install_settings (klass, offset, settings);
+  gst_sine_element_class_install_settings (
+      klass, offsetof (GstSineScope, settings), settings);
 }
 
 static void
@@ -630,8 +641,8 @@ gst_sine_scope_class_init (GstSineScopeClass *klass)
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
 
   G_OBJECT_CLASS (klass)->constructed = gst_sine_scope_constructed;
-  gst_sine_scope_settings_install (
-      sine_class, offsetof (GstSineScope, settings));
+  install_picture_settings (sine_class);
+  install_analysis_settings (sine_class);
 
   sine_class->check = gst_sine_scope_check;
   sine_class->setup = gst_sine_scope_setup;

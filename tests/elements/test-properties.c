@@ -277,25 +277,25 @@ GST_END_TEST;
 
 static const struct {
   const gchar *line;
-  gint channels;
   const gchar *words;
+  gint channels;
   gboolean needs_caps; /* the state change cannot tell */
 } contradictions[] = {
-  { "sinepartials min-frequency=900 max-frequency=300", 1,
-      "min-frequency max-frequency 900 300" },
-  { "sinepitch min-frequency=900 max-frequency=300", 1,
-      "min-frequency max-frequency" },
-  { "sineenhance min-frequency=900 max-frequency=300", 1,
-      "min-frequency max-frequency" },
-  { "sineseparate min-frequency=900 max-frequency=300", 1,
-      "min-frequency max-frequency" },
-  { "sinescope min-level=-5", 1, "min-level max-level" },
-  { "sinepitch window-ms=5 min-frequency=50", 1, "window-ms min-frequency" },
-  { "sinepitch channel=0 multi-channel=true", 2, "channel=0 multi-channel" },
-  { "sinepartials min-frequency=30000", 1, "min-frequency rate", TRUE },
-  { "sinepartials window-ms=0.5", 1, "window-ms", TRUE },
-  { "sinepartials channel=2", 2, "channel=2", TRUE },
-  { "sinepartials multi-channel=true", 257, "multi-channel 256", TRUE },
+  { "sinepartials min-frequency=900 max-frequency=300",
+      "min-frequency max-frequency 900 300", 1 },
+  { "sinepitch min-frequency=900 max-frequency=300",
+      "min-frequency max-frequency", 1 },
+  { "sineenhance min-frequency=900 max-frequency=300",
+      "min-frequency max-frequency", 1 },
+  { "sineseparate min-frequency=900 max-frequency=300",
+      "min-frequency max-frequency", 1 },
+  { "sinescope min-level=-5", "min-level max-level", 1 },
+  { "sinepitch window-ms=5 min-frequency=50", "window-ms min-frequency", 1 },
+  { "sinepitch channel=0 multi-channel=true", "channel=0 multi-channel", 2 },
+  { "sinepartials min-frequency=30000", "min-frequency rate", 1, TRUE },
+  { "sinepartials window-ms=0.5", "window-ms", 1, TRUE },
+  { "sinepartials channel=2", "channel=2", 2, TRUE },
+  { "sinepartials multi-channel=true", "multi-channel 256", 257, TRUE },
 };
 
 GST_START_TEST (test_contradictions_name_themselves)

@@ -106,7 +106,7 @@ GST_START_TEST (test_frames_describe_the_audio_as_it_was_recorded)
   gst_structure_get (gst_message_get_structure (message), "timestamp",
       G_TYPE_UINT64, &timestamp, "running-time", G_TYPE_UINT64, &running_time,
       NULL);
-  assert_near (timestamp, START + GST_SECOND / 2, 11 * GST_MSECOND);
+  assert_near (timestamp, START + 500 * GST_MSECOND, 11 * GST_MSECOND);
   fail_unless_equals_uint64 (running_time, START + GST_SECOND - timestamp);
 }
 GST_END_TEST;

@@ -124,6 +124,35 @@ GST_START_TEST (test_new_caps_drain)
 }
 GST_END_TEST;
 
+/* As in a playlist. sineseparate's voice is silent meanwhile. */
+GST_START_TEST (test_an_unusable_rate_passes_through)
+{
+  g_autofree float *sound = make_sound (N, 6000, 1);
+  g_autoptr (Rig) rig = subject_rig_new (subjects[__i__].line);
+  guint64 least[2] = { 0 };
+
+  push_run (rig);
+  rig_set_format (rig, GST_AUDIO_FORMAT_F32, 6000, 1);
+  fail_unless_equals_int (rig->bytes->len, N * sizeof (float));
+  rig_clear_output (rig);
+
+  push_run (rig);
+  fail_unless_equals_int (rig->bytes->len, N * sizeof (float));
+  for (gsize i = 0; i < N; i++)
+    assert_near (rig_get_floats (rig, NULL)[i],
+        __i__ < N_PLAIN_SUBJECTS ? sound[i] : 0, 0);
+  fail_unless_equals_uint64 (gst_harness_query_latency (rig->harness), 0);
+  g_autofree gchar *warning = rig_pop_problem (rig, GST_MESSAGE_WARNING);
+  fail_unless (warning && strstr (warning, "6000 Hz"));
+  rig_clear_output (rig);
+
+  rig_set_format (rig, GST_AUDIO_FORMAT_F32, RATE, 1);
+  const GstClockTime start = push_run (rig);
+  send_eos (rig);
+  take_run (&subjects[__i__], rig, start, least);
+}
+GST_END_TEST;
+
 /* By its flag, by a long jump of the timestamps, and by a segment. */
 GST_START_TEST (test_a_discontinuity_drains)
 {
@@ -311,6 +340,7 @@ events_suite (void)
 
   tcase_add_loop_test (tc, test_events_drain, 0, N_PLAIN_SUBJECTS);
   tcase_add_loop_test (tc, test_new_caps_drain, 0, N_SUBJECTS);
+  tcase_add_loop_test (tc, test_an_unusable_rate_passes_through, 0, N_SUBJECTS);
   tcase_add_loop_test (tc, test_a_discontinuity_drains, 0, N_PLAIN_SUBJECTS);
   tcase_add_loop_test (tc, test_jitter_is_no_discontinuity, 0, N_SUBJECTS);
   tcase_add_loop_test (tc, test_a_flush_discards, 0, N_SUBJECTS);

@@ -249,7 +249,7 @@ GST_START_TEST (test_change_in_a_loop)
       GST_FRAMES_TO_CLOCK_TIME (rig->bytes->len / sizeof (float), RATE);
   assert_near (length, 5 * GST_SECOND, 200 * GST_MSECOND);
   assert_near (GST_BUFFER_PTS (last) + GST_BUFFER_DURATION (last),
-      3 * GST_SECOND, GST_SECOND / RATE);
+      3 * GST_SECOND, 1e9 / RATE);
   assert_near (get_segment (rig).base + GST_BUFFER_PTS (last) +
           GST_BUFFER_DURATION (last),
       length, 2);
