@@ -113,7 +113,7 @@ to_boundary (const GstSinePlayback *self, guint64 sample)
   return (gdouble) sample / self->info.rate - SLACK_SECONDS;
 }
 
-/* Sets the stretch to play. `stop` may be GST_CLOCK_TIME_NONE. */
+/* Sets the span to play. `stop` may be GST_CLOCK_TIME_NONE. */
 static void
 gst_sine_playback_seek (
     GstSinePlayback *self, GstClockTime start, GstClockTime stop)
@@ -149,7 +149,7 @@ attach_frames (
   return *error == NULL;
 }
 
-/* NULL at the end of the stretch, or on an error. */
+/* NULL at the end of the span, or on an error. */
 static GstBuffer *
 gst_sine_playback_pull (GstSinePlayback *self, GstPad *srcpad, GError **error)
 {
