@@ -141,7 +141,7 @@ test_refusals (void)
     { "FRAME,VALUE,LABEL\n0,220.0\n256,221.0\n", "counts samples or frames" },
     { "frame,frequency,strength\n1,0,0\n", "counts samples or frames" },
     { "0,220.5\n256,221\n512,222\n", "steps of 256" },
-    { "0\t220.5\n256\t221\n512\t222\n", "steps of 256" },
+    { "0\t220.5\n256\t221.0\n512\t222.0\n", "steps of 256" },
     { "time,f0\n0,220.5\n256,221\n512,222\n", "count samples" },
     { "time (samples),f0\n0,220\n", "another unit, samples" },
     { "Time (ms from start),f0\n0,220\n", "another unit, milliseconds" },
@@ -214,6 +214,34 @@ test_whole_times (void)
   g_assert_cmpfloat (file_get_frame (ours, SM_FRAME_PITCH, 39)->time, ==, 39);
   g_assert_cmpfloat (
       file_get_frame (stated, SM_FRAME_PITCH, 39)->time, ==, 390);
+}
+
+/* As from a PitchTier that was drawn with a few points. */
+static void
+test_our_sparse_mirex (void)
+{
+  static const double steps[] = { 1.5, 2, 10, 32, 40.25, 256, 1000 / 3.0 };
+
+  for (guint i = 0; i < 2 * G_N_ELEMENTS (steps); i++) {
+    g_autoptr (GPtrArray) frames = g_ptr_array_new_with_free_func (g_free);
+    const guint n = i % 2 ? 40 : 3;
+    const double step = steps[i / 2];
+
+    for (guint k = 0; k < n; k++) {
+      const SmPitch pitch = { .frequency = k == 1 ? 0 : 220 + k / 3.0 };
+      const SmFrame frame = { SM_FRAME_PITCH, SM_DOWNMIX, .time = k * step,
+        .n_pitches = 1, .pitches = &pitch };
+
+      g_ptr_array_add (frames, copy_frame (&frame));
+    }
+
+    g_autoptr (GBytes) bytes =
+        write_file (SM_FORMAT_MIREX, &(SmStreamInfo){ 0 }, frames, n * step);
+    g_autoptr (File) file = read_file_bytes (bytes);
+    g_assert_no_error (file->error);
+    g_assert_cmpfloat (
+        file_get_frame (file, SM_FRAME_PITCH, n - 1)->time, ==, (n - 1) * step);
+  }
 }
 
 /* Files that we may have written, which look like something else. The last row
@@ -304,5 +332,6 @@ main (int argc, char **argv)
   g_test_add_func ("/tables/long-silence", test_long_silence);
   g_test_add_func ("/tables/cut-track", test_cut_track);
   g_test_add_func ("/tables/unreadable-binaries", test_unreadable_binaries);
+  g_test_add_func ("/tables/our-sparse-mirex", test_our_sparse_mirex);
   return g_test_run ();
 }

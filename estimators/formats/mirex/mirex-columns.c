@@ -4,6 +4,7 @@
 #include <sinemodel/pitch.h>
 #include <string.h>
 
+#include "formats/text/number.h"
 #include "formats/text/plausible.h"
 #include "formats/text/words.h"
 
@@ -21,6 +22,7 @@
 
 typedef struct {
   guint n_rows, n_columns;
+  bool has_our_spelling; /* in every row */
   double values[SM_MIREX_N_COLUMNS][MAX_ROWS]; /* NaN where there is none */
 } Preview;
 
@@ -31,6 +33,28 @@ typedef struct {
   SmSteps steps;
 } Summary;
 
+/* Whether mirex-write.c could have written this very line: tabs, and each number
+ * in its shortest form. */
+static bool
+has_our_spelling (const char *line)
+{
+  g_auto (GStrv) cells = g_strsplit (line, "\t", SM_MIREX_N_COLUMNS + 1);
+  g_autoptr (GString) ours = g_string_new (NULL);
+  guint c = 0;
+
+  for (double value; c < SM_MIREX_N_COLUMNS && cells[c]; c++) {
+    if (!sm_parse_number (cells[c], &value))
+      return false;
+    sm_append_double (g_string_truncate (ours, 0), value);
+    if (strcmp (ours->str, cells[c]) != 0)
+      return false;
+    /* A rest is a single 0. */
+    if (c > 0 && value < SM_LOWEST_PITCH && (value != 0 || c > 1 || cells[2]))
+      return false;
+  }
+  return c > 1;
+}
+
 static void
 add_row (Preview *preview, const char *line, SmCommas commas)
 {
@@ -39,6 +63,8 @@ add_row (Preview *preview, const char *line, SmCommas commas)
   char *rest = copy;
   bool in_label = false;
 
+  preview->has_our_spelling =
+      preview->has_our_spelling && has_our_spelling (line);
   for (guint c = 0; c < SM_MIREX_N_COLUMNS; c++) {
     const char *cell = in_label ? NULL : sm_next_field (&rest, commas, c == 0);
     double value = NAN;
@@ -114,8 +140,11 @@ sm_mirex_refuse_without_time (SmInput *in)
       "its pitch");
 }
 
+/* A curve that we converted has its points wherever its source had them, so
+ * with our spelling no step is too long. */
 static void
-check_times (const SmMirexColumns *columns, SmInput *in, const Summary *time)
+check_times (const SmMirexColumns *columns, SmInput *in, const Summary *time,
+    bool has_our_spelling)
 {
   const SmSteps *steps = &time->steps;
   const guint n_moves = steps->n_rises + steps->n_falls;
@@ -129,7 +158,7 @@ check_times (const SmMirexColumns *columns, SmInput *in, const Summary *time)
     sm_input_fail (in, SM_ERROR_FORMAT,
         "the first column counts rows or frames, and there is no time column "
         "in seconds; if it is one, name it \"time_s\" in a header");
-  else
+  else if (!has_our_spelling)
     sm_input_check_seconds (in, steps,
         columns->could_be_ours ? N_RISES_TO_DOUBT_OURS : N_RISES_TO_DOUBT);
 }
@@ -207,6 +236,7 @@ sm_mirex_columns_find (SmMirexColumns *columns, SmInput *in, char *const *rows)
   guint time = 0;
 
   preview->n_rows = preview->n_columns = 0;
+  preview->has_our_spelling = true;
   for (; *rows && preview->n_rows < MAX_ROWS; rows++)
     if (!sm_is_comment (*rows))
       add_row (preview, *rows, in->commas);
@@ -229,7 +259,7 @@ sm_mirex_columns_find (SmMirexColumns *columns, SmInput *in, char *const *rows)
       n_columns == time + 2 && summaries[time + 1].n_positive > 0 &&
       summaries[time + 1].most <= 1)
     sm_mirex_refuse_without_time (in);
-  check_times (columns, in, &summaries[time]);
+  check_times (columns, in, &summaries[time], preview->has_our_spelling);
 
   /* Each frame's end. */
   if (time + 2 < n_columns && longest <= 2 * summaries[time].steps.step &&
