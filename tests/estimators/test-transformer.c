@@ -290,7 +290,7 @@ test_no_aliasing (void)
 /* The peak of the eighth difference, which has a gain of 1 at half the rate
  * and takes 140 dB off a tone below 660 Hz. */
 static double
-measure_click (const float *samples, size_t n)
+measure_treble (const float *samples, size_t n)
 {
   static const double taps[] = { 1, -8, 28, -56, 70, -56, 28, -8, 1 };
   double peak = 0;
@@ -327,7 +327,7 @@ test_no_clicks (void)
     job->second_half = i % 2 ? &plain : &changes[i / 2];
     run (job);
 
-    double click = measure_click (
+    double click = measure_treble (
         job->output + job->n_output / 10, job->n_output * 8 / 10);
     g_test_message ("a change leaves %.0f dB", 20 * log10 (click / 0.5));
     g_assert_cmpfloat (20 * log10 (click / 0.5), <, -70);
