@@ -23,6 +23,8 @@ demo   gstreamer1.0-plugins-good         gst-inspect-1.0 --exists wavenc
 sounds alsa-utils                        test -f /usr/share/sounds/alsa/Front_Center.wav
 tests  sound-icons                       test -f /usr/share/sounds/sound-icons/trumpet-1.wav
 tests  gstreamer1.0-plugins-base-apps    gst-play-1.0 --version
+tests  gstreamer1.0-plugins-bad          gst-inspect-1.0 --exists fluiddec
+tests  timgm6mb-soundfont                test -f /usr/share/sounds/sf2/TimGM6mb.sf2
 tests  gobject-introspection             g-ir-scanner --version
 tests  libgirepository1.0-dev            pkg-config --exists gobject-introspection-1.0
 tests  python3-gi                        has_python_module gi

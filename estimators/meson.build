@@ -5,6 +5,7 @@ sinemodel_headers = files(
   'sinemodel/enhancer.h',
   'sinemodel/format.h',
   'sinemodel/frame.h',
+  'sinemodel/notes.h',
   'sinemodel/partials.h',
   'sinemodel/pitch.h',
   'sinemodel/reader.h',

@@ -4,7 +4,8 @@
  * @title: sineenc
  *
  * Writes the frames that sinepartials, sinepitch or sinedec attached to the
- * audio as an analysis file. docs/formats.md describes the formats.
+ * audio as an analysis file. docs/formats.md describes the formats. With
+ * `format=midi-events` it makes no file, but timed MIDI messages for fluiddec.
  *
  * ## Example launch line
  * |[
@@ -27,13 +28,18 @@
 GST_DEBUG_CATEGORY_STATIC (gst_sine_enc_debug);
 #define GST_CAT_DEFAULT gst_sine_enc_debug
 
+/* The default of sinepitch. */
+#define USUAL_HOP (10 * GST_MSECOND)
+
 #define GST_TYPE_SINE_ENC (gst_sine_enc_get_type ())
 G_DECLARE_FINAL_TYPE (GstSineEnc, gst_sine_enc, GST, SINE_ENC, GstElement)
 
 struct _GstSineEnc {
   GstElement parent;
   GstPad *sinkpad, *srcpad;
-  SmFormat format; /* the property; under the object lock */
+  /* Under the object lock. */
+  SmFormat format;     /* the property */
+  SmFormat negotiated; /* or SM_FORMAT_UNKNOWN */
 
   GstAudioInfo info;
   GstSegment segment;
@@ -44,6 +50,7 @@ struct _GstSineEnc {
   /* The file under way. */
   SmWriter *writer;
   gdouble end_time; /* seconds of stream time */
+  gboolean timed;   /* it makes messages, so its times are running times */
   gboolean sent_segment, warned, finished;
 };
 
@@ -90,10 +97,15 @@ negotiate (GstSineEnc *self, SmFormat format)
     gst_caps_replace (&caps, names);
   caps = gst_caps_fixate (caps);
   gst_pad_push_event (self->srcpad, gst_event_new_caps (caps));
+  GST_OBJECT_LOCK (self);
+  self->negotiated = format;
+  GST_OBJECT_UNLOCK (self);
+  self->timed = sm_format_get_info (format)->timed;
   if (!self->sent_segment) {
     GstSegment segment;
 
-    gst_segment_init (&segment, GST_FORMAT_BYTES);
+    gst_segment_init (
+        &segment, self->timed ? GST_FORMAT_TIME : GST_FORMAT_BYTES);
     gst_pad_push_event (self->srcpad, gst_event_new_segment (&segment));
     self->sent_segment = TRUE;
   }
@@ -157,6 +169,9 @@ push_data (GstSineEnc *self, gconstpointer data, gsize size)
   GstBuffer *buffer = gst_sine_pad_new_buffer (self->srcpad, size);
 
   gst_buffer_fill (buffer, 0, data, size);
+  if (self->timed)
+    GST_BUFFER_PTS (buffer) =
+        (GstClockTime) (sm_writer_get_time (self->writer) * GST_SECOND + 0.5);
   return gst_pad_push (self->srcpad, buffer);
 }
 
@@ -179,16 +194,20 @@ push_bytes (GstSineEnc *self)
   }
   if (error)
     return fail (self, error);
-  return pushed ? flow : push_data (self, NULL, 0);
+  return pushed || self->timed ? flow : push_data (self, NULL, 0);
 }
 
 static gboolean
-to_stream_seconds (GstSineEnc *self, GstClockTime timestamp, gdouble *seconds)
+to_seconds (GstSineEnc *self, GstClockTime timestamp, gdouble *seconds)
 {
+  const GstSegment *segment = &self->segment;
   guint64 time;
 
-  if (gst_segment_to_stream_time_full (
-          &self->segment, GST_FORMAT_TIME, timestamp, &time) <= 0)
+  if (self->timed && gst_sine_segment_is_reverse (segment))
+    timestamp = gst_sine_segment_mirror (segment, timestamp);
+  if ((self->timed ? gst_segment_to_running_time_full
+                   : gst_segment_to_stream_time_full) (
+          segment, GST_FORMAT_TIME, timestamp, &time) <= 0)
     return FALSE;
   *seconds = (gdouble) time / GST_SECOND;
   return TRUE;
@@ -201,7 +220,7 @@ next_frame (
   while (metas->present[kind] &&
       gst_sine_meta_iter_next_new (
           &metas->iters[kind], frame, &self->next_serial[kind])) {
-    if (to_stream_seconds (self, frame->timestamp, &frame->frame.time))
+    if (to_seconds (self, frame->timestamp, &frame->frame.time))
       return TRUE;
   }
   return FALSE;
@@ -241,14 +260,39 @@ pass_on_warning (GstSineEnc *self)
   self->warned = warning != NULL;
 }
 
+/* A synthesiser must hear that the notes end, and that time goes on. The first
+ * rest comes a hop into the gap, or it could be too near the last frame to
+ * count. */
+static void
+write_rest (GstSineEnc *self, GstClockTime start, GstClockTime duration)
+{
+  const GstClockTime last = GST_CLOCK_TIME_IS_VALID (duration)
+      ? duration - MIN (duration, GST_MSECOND)
+      : 0;
+  const GstClockTime ends[] = { start + MIN (USUAL_HOP, last), start + last };
+  SmFrame rest = { SM_FRAME_PITCH, SM_DOWNMIX };
+
+  for (guint i = 0; i < G_N_ELEMENTS (ends); i++) {
+    if (to_seconds (self, ends[i], &rest.time) &&
+        rest.time >= self->end_time - 1e-6) {
+      sm_writer_push (self->writer, &rest, NULL);
+      self->end_time = rest.time;
+    }
+  }
+}
+
 static GstFlowReturn
-pass_gap (GstSineEnc *self)
+pass_gap (GstSineEnc *self, GstClockTime start, GstClockTime duration)
 {
   const Metas none = { 0 };
-  const GstFlowReturn flow = self->sent_segment
+  GstFlowReturn flow = self->sent_segment
       ? GST_FLOW_OK
       : negotiate (self, choose_format (self, &none));
 
+  if (flow == GST_FLOW_OK && self->timed && !self->writer)
+    flow = start_file (self, self->negotiated, &none);
+  if (flow == GST_FLOW_OK && self->timed && GST_CLOCK_TIME_IS_VALID (start))
+    write_rest (self, start, duration);
   return flow == GST_FLOW_OK ? push_bytes (self) : flow;
 }
 
@@ -299,7 +343,9 @@ gst_sine_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
       const gboolean filler =
           GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP) ||
           gst_buffer_get_size (buffer) == 0;
-      return filler ? pass_gap (self) : refuse_plain_audio (self, info);
+      return filler ? pass_gap (self, GST_BUFFER_PTS (buffer),
+                          GST_BUFFER_DURATION (buffer))
+                    : refuse_plain_audio (self, info);
     }
     const GstFlowReturn flow = start_file (self, format, &metas);
     if (flow != GST_FLOW_OK)
@@ -309,8 +355,7 @@ gst_sine_enc_chain (GstPad *pad, GstObject *parent, GstBuffer *owned)
   if (!write_frames (self, &metas, &error))
     return fail (self, error);
   if (GST_BUFFER_PTS_IS_VALID (buffer) && GST_BUFFER_DURATION_IS_VALID (buffer))
-    to_stream_seconds (self,
-        GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer),
+    to_seconds (self, GST_BUFFER_PTS (buffer) + GST_BUFFER_DURATION (buffer),
         &self->end_time);
   pass_on_warning (self);
   return push_bytes (self);
@@ -368,6 +413,7 @@ gst_sine_enc_sink_event (GstPad *pad, GstObject *parent, GstEvent *owned)
 {
   GstSineEnc *self = GST_SINE_ENC (parent);
   g_autoptr (GstEvent) event = owned;
+  GstClockTime start, duration;
   GstCaps *caps;
 
   switch (GST_EVENT_TYPE (event)) {
@@ -381,7 +427,8 @@ gst_sine_enc_sink_event (GstPad *pad, GstObject *parent, GstEvent *owned)
         gst_segment_init (&self->segment, GST_FORMAT_TIME);
       return TRUE;
     case GST_EVENT_GAP:
-      return self->finished || pass_gap (self) == GST_FLOW_OK;
+      gst_event_parse_gap (event, &start, &duration);
+      return self->finished || pass_gap (self, start, duration) == GST_FLOW_OK;
     case GST_EVENT_TAG:
       take_tags (self, event);
       break;
@@ -409,12 +456,41 @@ gst_sine_enc_sink_event (GstPad *pad, GstObject *parent, GstEvent *owned)
   return gst_pad_event_default (pad, parent, g_steal_pointer (&event));
 }
 
+/* A timed message waits for its look-ahead, and then up to a hop for a frame. A
+ * synthesiser waits a hop more for the next message. */
+static void
+add_latency (GstSineEnc *self, GstQuery *query)
+{
+  GST_OBJECT_LOCK (self);
+  const SmFormatInfo *info = sm_format_get_info (
+      self->format != SM_FORMAT_UNKNOWN ? self->format : self->negotiated);
+  GST_OBJECT_UNLOCK (self);
+  GstClockTime min, max;
+  gboolean live;
+
+  if (!info || !info->timed)
+    return;
+
+  const GstClockTime latency =
+      (GstClockTime) (info->latency * GST_SECOND) + 2 * USUAL_HOP;
+  gst_query_parse_latency (query, &live, &min, &max);
+  gst_query_set_latency (query, live, min + latency,
+      GST_CLOCK_TIME_IS_VALID (max) ? max + latency : max);
+}
+
 static gboolean
 gst_sine_enc_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
   const SmFormat format = get_format (GST_SINE_ENC (parent));
   GstCaps *filter;
 
+  if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY) {
+    const gboolean answered = gst_pad_query_default (pad, parent, query);
+
+    if (answered)
+      add_latency (GST_SINE_ENC (parent), query);
+    return answered;
+  }
   if (GST_QUERY_TYPE (query) != GST_QUERY_CAPS || format == SM_FORMAT_UNKNOWN)
     return gst_pad_query_default (pad, parent, query);
 

@@ -7,8 +7,8 @@
  * with a GstSinePitchMeta on every buffer.
  *
  * Every #GstSinePitch:interval it posts an element message `sinepitch` with the
- * latest frame: each voice's frequency, slope, confidence and harmonicity, and
- * its nearest note and the cents from that.
+ * latest frame: each voice's frequency, slope, confidence, harmonicity, level
+ * and onset strength, and its nearest note and the cents from that.
  *
  * ## Example launch line
  * |[
@@ -97,6 +97,19 @@ install_settings (GstSineElementClass *klass, const SmPitchConfig *defaults)
         g_param_spec_double ("min-confidence", "Minimum confidence",
             "Least confidence, from 0 to 1, at which a pitch is reported", 0, 1,
             defaults->min_confidence, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePitch:threshold:
+     *
+     * The least level at which a pitch is reported: the RMS of its harmonics,
+     * in dBFS. It keeps a tuner from showing the hum of an idle input. The
+     * default lets everything pass.
+     *
+     * Since: 0.2
+     */
+    { GST_SINE_FIELD (SmPitchConfig, threshold),
+        g_param_spec_double ("threshold", "Threshold",
+            "Level in dBFS under which nothing is voiced (-200 = off)",
+            SM_MIN_PITCH_LEVEL, 0, defaults->threshold, GST_SINE_PARAM_FLAGS) },
     /**
      * GstSinePitch:a4-frequency:
      *

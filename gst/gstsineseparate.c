@@ -491,6 +491,9 @@ gst_sine_separate_setup (
   self->made_with =
       gst_sine_separate_get_config (self, info->rate, info->channels);
   self->new_stream = FALSE;
+  gst_sine_element_use_downmix (element,
+      "Pick one channel upstream, with deinterleave or audioconvert's "
+      "mix-matrix.");
   g_clear_pointer (&self->separator, sm_separator_free);
   self->separator = sm_separator_new (&self->made_with, error);
   if (self->separator)

@@ -3,6 +3,7 @@ plugin_sources = files(
   'base/gstsineanalyser.c',
   'base/gstsineaudio.c',
   'base/gstsinecursor.c',
+  'base/gstsinedownmix.c',
   'base/gstsineelement.c',
   'base/gstsineformat.c',
   'base/gstsinehandover.c',

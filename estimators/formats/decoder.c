@@ -197,6 +197,8 @@ sm_input_add_pitch (SmInput *in, SmPitch pitch)
   check_size (in, "slope", pitch.slope, MAX_SLOPE);
   check_size (in, "confidence", pitch.confidence, G_MAXDOUBLE);
   check_size (in, "harmonicity", pitch.harmonicity, G_MAXDOUBLE);
+  check_size (in, "level", pitch.level, G_MAXFLOAT);
+  check_size (in, "onset strength", pitch.onset_strength, G_MAXFLOAT);
   check_size (in, "offset in cents", pitch.cents, G_MAXDOUBLE);
 
   SmRow *row = add_row (in, SM_ROW_PITCH);
@@ -206,7 +208,8 @@ sm_input_add_pitch (SmInput *in, SmPitch pitch)
   if (pitch.frequency > 0 && pitch.confidence < in->config.min_confidence)
     pitch = (SmPitch){ .voice = pitch.voice,
       .confidence = pitch.confidence,
-      .note = SM_UNKNOWN_NOTE };
+      .note = SM_UNKNOWN_NOTE,
+      .level = pitch.level != 0 ? SM_MIN_PITCH_LEVEL : 0 };
   if (pitch.note == SM_UNKNOWN_NOTE)
     sm_pitch_set_note (&pitch, 440);
   row->pitch = pitch;

@@ -34,6 +34,8 @@ const SmField sm_pitch_fields[] = {
   FIELD (SmPitch, slope, DOUBLE),
   FIELD (SmPitch, confidence, DOUBLE),
   FIELD (SmPitch, harmonicity, DOUBLE),
+  FIELD (SmPitch, level, FLOAT),
+  FIELD (SmPitch, onset_strength, FLOAT),
   FIELD (SmPitch, note, NOTE),
   FIELD (SmPitch, cents, DOUBLE),
   { 0 },
@@ -47,6 +49,9 @@ sm_field_append (const SmField *field, const void *record, GString *text)
   switch (field->type) {
     case SM_FIELD_DOUBLE:
       sm_append_double (text, *(const double *) value);
+      break;
+    case SM_FIELD_FLOAT:
+      sm_append_double (text, *(const float *) value);
       break;
     case SM_FIELD_ID:
       sm_append_unsigned (text, *(const guint64 *) value);
@@ -65,6 +70,9 @@ sm_field_set (const SmField *field, void *record, double value)
   switch (field->type) {
     case SM_FIELD_DOUBLE:
       *(double *) place = value;
+      break;
+    case SM_FIELD_FLOAT:
+      *(float *) place = (float) value;
       break;
     case SM_FIELD_ID:
       /* Beyond 2^53, different ids would read as the same double. */

@@ -6,6 +6,7 @@
 
 typedef enum {
   SM_FIELD_DOUBLE,
+  SM_FIELD_FLOAT,
   SM_FIELD_ID,   /* guint64 */
   SM_FIELD_NOTE, /* gint32 */
 } SmFieldType;
@@ -16,14 +17,15 @@ typedef struct {
   SmFieldType type;
 } SmField;
 
-/* In the order of the CSV columns. Each list ends with a NULL name. */
+/* Each list ends with a NULL name. */
 extern const SmField sm_partial_fields[];
 extern const SmField sm_point_fields[];
 extern const SmField sm_pitch_fields[];
 
-/* CSV is written with the first so many. */
+/* CSV has the first so many before the channel, and the next so many after. */
 #define SM_CSV_PARTIAL_FIELDS 6
 #define SM_CSV_PITCH_FIELDS 5
+#define SM_CSV_APPENDED_PITCH_FIELDS 2
 
 void sm_field_append (const SmField *field, const void *record, GString *text);
 

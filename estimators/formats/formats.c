@@ -43,6 +43,15 @@ static const struct {
                            "MIDI notes with pitch bend, a channel a voice",
                            "audio/midi", "mid", { PITCH }, false },
       &sm_midi_encoder },
+  [SM_FORMAT_NOTES_CSV] = { { "notes-csv", "CSV, a row a note",
+                                "audio/x-sinemodel-notes-csv", "csv", { PITCH },
+                                false },
+      &sm_notes_csv_encoder },
+  [SM_FORMAT_MIDI_EVENTS] = { { "midi-events",
+                                  "Timed MIDI messages, for a synthesiser",
+                                  "audio/x-midi-event", "", { PITCH }, false,
+                                  true, SM_MIDI_EVENTS_LATENCY },
+      &sm_midi_events_encoder },
 };
 
 const SmFormatInfo *

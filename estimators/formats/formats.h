@@ -14,6 +14,11 @@ extern const SmEncoder sm_sdif_encoder;
 extern const SmEncoder sm_spear_encoder;
 extern const SmEncoder sm_pitchtier_encoder;
 extern const SmEncoder sm_midi_encoder;
+extern const SmEncoder sm_notes_csv_encoder;
+extern const SmEncoder sm_midi_events_encoder;
+
+/* Chosen, in seconds: as soon as a key can be told after a short scoop. */
+#define SM_MIDI_EVENTS_LATENCY 0.1
 
 extern const SmDecoder sm_partials_csv_decoder;
 extern const SmDecoder sm_pitch_csv_decoder;

@@ -7,6 +7,7 @@
 #include <math.h>
 
 #define CHUNK_SIZE ((guint64) 64 * 1024)
+#define USUAL_MESSAGES 256
 
 /* The pause after a step back in time, if the stream states no hop. */
 #define DEFAULT_HOP 0.01
@@ -17,6 +18,9 @@ struct SmWriter {
   SmOutput out;
   GStrv tags;
   bool drained;
+
+  SmNoteTracker *notes; /* only for an encoder of notes */
+  double pulled_time;
 
   SmSpool *body; /* only for an encoder with a prefix */
   guint64 n_body_pulled;
@@ -57,6 +61,25 @@ copy_tags (const char *const *tags)
   return (GStrv) g_ptr_array_free (copy, FALSE);
 }
 
+static SmNoteTracker *
+new_note_tracker (const SmFormatInfo *format)
+{
+  SmNoteConfig config;
+
+  sm_note_config_init (&config);
+  if (format->timed)
+    config.lookahead_ms = 1000 * format->latency;
+  return sm_note_tracker_new (&config, NULL);
+}
+
+static void
+write_notes (SmWriter *writer)
+{
+  for (const SmNoteEvent *event;
+       (event = sm_note_tracker_pull (writer->notes));)
+    writer->encoder->note (&writer->out, event);
+}
+
 SmWriter *
 sm_writer_new (SmFormat format, const SmStreamInfo *stream, GError **error)
 {
@@ -78,6 +101,11 @@ sm_writer_new (SmFormat format, const SmStreamInfo *stream, GError **error)
   writer->out.stream.tags = (const char *const *) writer->tags;
   writer->out.text = g_string_new (NULL);
   writer->out.state = g_malloc0 (writer->encoder->state_size);
+  writer->pulled_time = NAN;
+  if (writer->format->timed)
+    sm_fifo_init (&writer->out.messages, sizeof (SmMessage), USUAL_MESSAGES);
+  if (writer->encoder->note)
+    writer->notes = new_note_tracker (writer->format);
   if (writer->encoder->prefix)
     writer->body = sm_spool_new (&writer->out.failure);
   if (writer->encoder->start)
@@ -94,6 +122,8 @@ sm_writer_free (SmWriter *writer)
   if (writer->encoder->clear)
     writer->encoder->clear (&writer->out);
   g_clear_pointer (&writer->body, sm_spool_free);
+  sm_note_tracker_free (writer->notes);
+  sm_fifo_clear (&writer->out.messages);
   g_clear_error (&writer->out.failure);
   g_string_free (writer->out.text, TRUE);
   g_free (writer->out.state);
@@ -131,7 +161,12 @@ sm_writer_push (SmWriter *writer, const SmFrame *frame, GError **error)
   if (writer->format->holds[frame->kind] && !writer->out.failure) {
     SmFrame placed = *frame;
     placed.time = place_in_time (writer, frame);
-    writer->encoder->frame (&writer->out, &placed);
+    if (writer->notes) {
+      sm_note_tracker_push (writer->notes, &placed);
+      write_notes (writer);
+    }
+    if (writer->encoder->frame)
+      writer->encoder->frame (&writer->out, &placed);
     spool_text (writer);
   }
   return check (writer, error);
@@ -143,9 +178,13 @@ sm_writer_drain (SmWriter *writer, double end_time, GError **error)
   g_return_val_if_fail (!writer->drained, false);
 
   writer->drained = true;
+  end_time = fmax (end_time + writer->shift, get_latest (writer));
+  if (writer->notes) {
+    sm_note_tracker_drain (writer->notes, end_time);
+    write_notes (writer);
+  }
   if (writer->encoder->finish)
-    writer->encoder->finish (
-        &writer->out, fmax (end_time + writer->shift, get_latest (writer)));
+    writer->encoder->finish (&writer->out, end_time);
   writer->out.n_held = 0;
   spool_text (writer);
   if (writer->body && !writer->out.failure)
@@ -167,11 +206,25 @@ pull_body (SmWriter *writer)
   return g_bytes_new_take (chunk, size);
 }
 
+/* Returns its size. */
+static gsize
+pop_message (SmWriter *writer)
+{
+  SmFifo *messages = &writer->out.messages;
+  const SmMessage *message = sm_fifo_at (messages, messages->first);
+
+  sm_fifo_release (messages, messages->first + 1);
+  writer->pulled_time = message->time;
+  return message->size;
+}
+
 GBytes *
 sm_writer_pull (SmWriter *writer, GError **error)
 {
   GString *text = writer->out.text;
-  const gsize size = text->len - writer->out.n_held;
+  const gsize size = writer->format->timed && text->len > 0
+      ? pop_message (writer)
+      : text->len - writer->out.n_held;
   g_autoptr (GBytes) bytes = NULL;
 
   if (size > 0) {
@@ -181,6 +234,12 @@ sm_writer_pull (SmWriter *writer, GError **error)
     bytes = pull_body (writer);
   }
   return check (writer, error) ? g_steal_pointer (&bytes) : NULL;
+}
+
+double
+sm_writer_get_time (const SmWriter *writer)
+{
+  return writer->pulled_time;
 }
 
 const char *

@@ -23,6 +23,8 @@ typedef struct {
   float octave;                   /* log2 of the frequency */
   float harmonicity;              /* dB */
   float level;                    /* dB, of its strongest harmonic */
+  float total_level;              /* dBFS, of all its harmonics */
+  float onset_strength;           /* dB */
   float logit;                    /* ln (p / (1 - p)) that it sounds */
   bool certain;                   /* it sounds, whatever the context says */
   float summary[SM_SUMMARY_SIZE]; /* the frame network's last hidden layer */

@@ -172,6 +172,15 @@ get_confidence (const Decoder *self, float smoothed)
   return sm_logistic (self->least_logit + smoothed / 2);
 }
 
+/* A level of 0 would say that none was measured. */
+static float
+get_level (const SmCandidate *candidate)
+{
+  const float level = sm_maxf (candidate->total_level, SM_MIN_PITCH_LEVEL);
+
+  return level == 0 ? -FLT_EPSILON : level;
+}
+
 static int
 choose (Decoder *self, const SmCandidates *frame)
 {
@@ -185,16 +194,20 @@ choose (Decoder *self, const SmCandidates *frame)
     .confidence = n_ranked ? get_confidence (self, smoothed[order[0]]) : 0,
     .harmonicity =
         n_ranked ? frame->all[order[0]].harmonicity : SM_LEAST_HARMONICITY,
+    .level = SM_MIN_PITCH_LEVEL,
   };
   for (int i = 0; i < n_ranked && count < self->config.voices; i++) {
     const SmCandidate *candidate = &frame->all[order[i]];
 
-    if (smoothed[order[i]] > get_penalty (self->pitches, count, candidate))
+    if (get_level (candidate) >= self->config.threshold &&
+        smoothed[order[i]] > get_penalty (self->pitches, count, candidate))
       self->pitches[count++] = (SmPitch){
         .frequency = candidate->frequency,
         .slope = candidate->slope,
         .confidence = get_confidence (self, smoothed[order[i]]),
         .harmonicity = candidate->harmonicity,
+        .level = get_level (candidate),
+        .onset_strength = candidate->onset_strength,
       };
   }
   return count;

@@ -20,6 +20,7 @@ sm_pitch_config_init (SmPitchConfig *config)
     .sieve_harmonics = 8,
     .min_confidence = 0.5,
     .a4_frequency = 440,
+    .threshold = SM_MIN_PITCH_LEVEL,
   };
   sm_analysis_config_init (&config->analysis);
   config->analysis.hop_ms = 10;
@@ -59,6 +60,8 @@ check_config (const SmPitchConfig *config, GError **error)
       sm_check_range ("min-confidence", config->min_confidence, 0, 1, error) &&
       sm_check_range ("a4-frequency", config->a4_frequency, SM_MIN_A4_FREQUENCY,
           SM_MAX_A4_FREQUENCY, error) &&
+      sm_check_range (
+          "threshold", config->threshold, SM_MIN_PITCH_LEVEL, 0, error) &&
       sm_check_range ("min-frequency", analysis->min_frequency,
           SM_MIN_PITCH_FREQUENCY, analysis->rate / 2.0, error) &&
       sm_check_range ("hop-ms", analysis->hop_ms, SM_MIN_PITCH_HOP_MS,

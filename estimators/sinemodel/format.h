@@ -17,6 +17,9 @@ G_BEGIN_DECLS
  * @SM_FORMAT_SPEAR: SPEAR's text format
  * @SM_FORMAT_PITCHTIER: Praat's PitchTier
  * @SM_FORMAT_MIDI: a Standard MIDI File; written only
+ * @SM_FORMAT_NOTES_CSV: a table with a row for each note; written only. Since:
+ *   0.2
+ * @SM_FORMAT_MIDI_EVENTS: timed MIDI messages; written only. Since: 0.2
  *
  * A kind of analysis file.
  */
@@ -30,6 +33,8 @@ typedef enum {
   SM_FORMAT_SPEAR,
   SM_FORMAT_PITCHTIER,
   SM_FORMAT_MIDI,
+  SM_FORMAT_NOTES_CSV,
+  SM_FORMAT_MIDI_EVENTS,
 } SmFormat;
 
 /**
@@ -37,9 +42,14 @@ typedef enum {
  * @name: as users type it, such as "partials-csv"
  * @description: for people to read
  * @media_type: of its caps
- * @extension: the usual one for its files, without the dot
+ * @extension: the usual one for its files, without the dot; empty if it is
+ *   @timed
  * @holds: whether it can hold each #SmFrameKind
  * @readable: whether an #SmReader takes it
+ * @timed: whether it is no file, but messages that each have a time; see
+ *   sm_writer_get_time(). Since: 0.2
+ * @latency: for a timed format, a message comes with the first frame that is so
+ *   many seconds later. Since: 0.2
  *
  * What a format is called, and what it can do.
  */
@@ -50,6 +60,8 @@ typedef struct {
   const char *extension;
   bool holds[2];
   bool readable;
+  bool timed;
+  double latency;
 } SmFormatInfo;
 
 /**

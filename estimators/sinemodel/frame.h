@@ -53,6 +53,15 @@ typedef struct {
 } SmPathPoint;
 
 /**
+ * SM_MIN_PITCH_LEVEL:
+ *
+ * The lowest #SmPitch.level, in dBFS, which an unvoiced record has.
+ *
+ * Since: 0.2
+ */
+#define SM_MIN_PITCH_LEVEL (-200.0)
+
+/**
  * SmPitch:
  * @voice: an id that counts from 0 and lasts through rests
  * @frequency: the f0 in Hz; 0 means unvoiced
@@ -61,6 +70,11 @@ typedef struct {
  * @harmonicity: the share of the power in its harmonics, in dB; at most 0
  * @cents: the distance from the nearest note, from -50 to 50
  * @note: that note's MIDI number (A4 is 69), or -1 if unvoiced
+ * @level: the RMS of its harmonics in dBFS, where a full-scale sine has -3.
+ *   Exactly 0 means that neither this nor @onset_strength was measured, as in
+ *   other programs' files. Since: 0.2
+ * @onset_strength: by how many dB its harmonics have just risen, from 0 to 30.
+ *   Since: 0.2
  *
  * The pitch of one voice. A frame in which no voice sounds has a single record,
  * of frequency 0.
@@ -73,10 +87,11 @@ typedef struct {
   double harmonicity;
   double cents;
   gint32 note;
+  float level;
+  float onset_strength;
 
   /*< private >*/
-  guint32 _padding;
-  guint64 _reserved;
+  guint32 _reserved;
 } SmPitch;
 
 /**

@@ -35,6 +35,8 @@ typedef enum {
  * @sieve_harmonics: how many harmonics the sieve sums
  * @min_confidence: from 0 to 1; a less certain pitch is not reported
  * @a4_frequency: the reference for notes and cents, in Hz
+ * @threshold: in dBFS; a pitch of a lower #SmPitch.level is not reported. The
+ *   default, %SM_MIN_PITCH_LEVEL, lets all pass. Since: 0.2
  *
  * The settings of an analysis of pitch.
  */
@@ -45,9 +47,10 @@ typedef struct {
   int sieve_harmonics;
   double min_confidence;
   double a4_frequency;
+  double threshold;
 
   /*< private >*/
-  gpointer _reserved[4];
+  gpointer _reserved[4 - sizeof (double) / sizeof (gpointer)];
 } SmPitchConfig;
 
 /**

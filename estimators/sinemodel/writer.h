@@ -65,10 +65,23 @@ SM_API bool sm_writer_drain (SmWriter *writer, double end_time, GError **error);
  * @writer: a writer
  * @error: where to put an error, or %NULL
  *
+ * A timed format gives one message for each pull.
+ *
  * Returns: (transfer full) (nullable): the next bytes of the file, or %NULL if
  *   none are ready or on an error
  */
 SM_API GBytes *sm_writer_pull (SmWriter *writer, GError **error);
+
+/**
+ * sm_writer_get_time:
+ * @writer: a writer
+ *
+ * Returns: when the message that was pulled last should be played, in the
+ *   frames' seconds; NaN if there is none, or the format is not timed
+ *
+ * Since: 0.2
+ */
+SM_API double sm_writer_get_time (const SmWriter *writer);
 
 /**
  * sm_writer_get_warning:

@@ -127,6 +127,10 @@ gst_sine_analyser_setup (
 
   const guint64 hop = sm_analyser_get_hop (priv->analyser);
   priv->n_channels = config.multi_channel ? info->channels : 1;
+  gst_sine_element_use_downmix (element,
+      config.channel == SM_DOWNMIX && !config.multi_channel
+          ? GST_SINE_DOWNMIX_REMEDY
+          : NULL);
   gst_sine_element_limit_pieces (
       element, hop * MAX (MAX_FRAMES_IN_BUFFER / priv->n_channels, 1));
   gst_sine_element_set_latency (

@@ -37,6 +37,7 @@ typedef struct {
   GstFlowReturn drain_flow; /* of the last drain */
   gboolean was_cut;         /* the oldest held buffer is the rest of one */
   gboolean configured, warned_of_samples, warned_of_rate;
+  GstSineDownmixCheck downmix;
 
   /* With the object lock. */
   GstClockTime latency_time;
@@ -139,6 +140,12 @@ gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples)
         GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
     gst_sine_make_room_in_playbin (priv->srcpad);
   }
+}
+
+void
+gst_sine_element_use_downmix (GstSineElement *self, const gchar *remedy)
+{
+  PRIVATE (self)->downmix.remedy = remedy;
 }
 
 void
@@ -601,6 +608,8 @@ gst_sine_element_read_samples (
         ("first in the buffer at %" GST_TIME_FORMAT,
             GST_TIME_ARGS (GST_BUFFER_PTS (buffer))));
   }
+  gst_sine_downmix_check (
+      &priv->downmix, GST_ELEMENT (self), info, samples, n_samples);
   return TRUE;
 }
 
@@ -903,6 +912,7 @@ gst_sine_element_stop (GstSineElement *self)
   gst_sine_cursor_init (&priv->output);
   gst_sine_handover_clear (&priv->handover);
   priv->configured = priv->warned_of_samples = priv->warned_of_rate = FALSE;
+  priv->downmix = (GstSineDownmixCheck){ 0 };
 }
 
 static GstStateChangeReturn

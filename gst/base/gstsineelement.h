@@ -28,6 +28,7 @@
 #pragma once
 
 #include "base/gstsineaudio.h"
+#include "base/gstsinedownmix.h"
 #include "base/gstsineproperty.h"
 
 G_BEGIN_DECLS
@@ -108,6 +109,10 @@ GstFlowReturn gst_sine_element_push (
 void gst_sine_element_prepare_src_pad (GstPad *pad);
 
 void gst_sine_element_set_latency (GstSineElement *self, guint64 n_samples);
+
+/* For setup(): if the engine listens to the downmix, a sentence on what users
+ * can do when the channels cancel in it; otherwise NULL. */
+void gst_sine_element_use_downmix (GstSineElement *self, const gchar *remedy);
 
 /* For setup(): feed() and emit() get no more than this at a time. */
 void gst_sine_element_limit_pieces (GstSineElement *self, guint64 n_samples);

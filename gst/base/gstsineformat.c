@@ -94,7 +94,7 @@ guess_caps_from_uri (GstPad *srcpad)
   const gchar *dot = uri ? strrchr (uri, '.') : NULL;
   g_autoptr (GstCaps) caps = gst_caps_new_empty ();
   for (SmFormat f = 1; dot && (info = sm_format_get_info (f)); f++) {
-    if (g_ascii_strcasecmp (dot + 1, info->extension) == 0)
+    if (!info->timed && g_ascii_strcasecmp (dot + 1, info->extension) == 0)
       gst_caps_append (caps, gst_sine_format_to_caps (f));
   }
   return gst_caps_is_empty (caps) ? gst_sine_formats_to_caps (FALSE)

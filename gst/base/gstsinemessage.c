@@ -32,6 +32,8 @@ static const Column pitch_columns[] = {
   { "harmonicity", G_TYPE_DOUBLE, offsetof (SmPitch, harmonicity) },
   { "note", G_TYPE_INT, offsetof (SmPitch, note) },
   { "cents", G_TYPE_DOUBLE, offsetof (SmPitch, cents) },
+  { "level", G_TYPE_FLOAT, offsetof (SmPitch, level) },
+  { "onset-strength", G_TYPE_FLOAT, offsetof (SmPitch, onset_strength) },
   { NULL },
 };
 
@@ -57,13 +59,17 @@ add_columns (GstStructure *structure, const Column *column,
     gconstpointer records, gsize stride, guint n)
 {
   for (; column->name; column++) {
-    GValueArray *list = add_list (structure, column->name, column->type, n);
+    /* All real numbers are posted as doubles. */
+    GValueArray *list = add_list (structure, column->name,
+        column->type == G_TYPE_FLOAT ? G_TYPE_DOUBLE : column->type, n);
 
     for (guint i = 0; i < n; i++) {
       gconstpointer field =
           (const guint8 *) records + i * stride + column->offset;
       if (column->type == G_TYPE_DOUBLE)
         g_value_set_double (&list->values[i], *(const gdouble *) field);
+      else if (column->type == G_TYPE_FLOAT)
+        g_value_set_double (&list->values[i], *(const gfloat *) field);
       else if (column->type == G_TYPE_UINT64)
         g_value_set_uint64 (&list->values[i], *(const guint64 *) field);
       else

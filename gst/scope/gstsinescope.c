@@ -230,6 +230,9 @@ gst_sine_scope_setup (
   if (!self->view)
     return FALSE;
 
+  gst_sine_element_use_downmix (
+      element, settings.channel == SM_DOWNMIX ? GST_SINE_DOWNMIX_REMEDY : NULL);
+
   /* A frame shows the audio up to its own end. */
   gst_sine_element_set_latency (element,
       gst_sine_view_get_latency (self->view) +

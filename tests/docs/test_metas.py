@@ -11,7 +11,7 @@ import registry
 from workspace import SOURCE, Workspace, needs_introspection
 
 PAGE = (SOURCE / "docs/metas.md").read_text()
-CODES = {"uint64": "Q", "uint32": "I", "int32": "i", "double": "d"}
+CODES = {"uint64": "Q", "uint32": "I", "int32": "i", "float": "f", "double": "d"}
 TYPES = {"guint64": "uint64", "guint": "uint", "gint": "int", "gdouble": "double"}
 TYPES |= {"gboolean": "boolean", "GValueArray": "list", "GBytes": "bytes"}
 RECORDS = {

@@ -75,6 +75,8 @@ check_lists (const GstStructure *s, const SmFrame *frame)
     check_item ("harmonicity", g_value_get_double, p->harmonicity);
     check_item ("note", g_value_get_int, p->note);
     check_item ("cents", g_value_get_double, p->cents);
+    check_item ("level", g_value_get_double, p->level);
+    check_item ("onset-strength", g_value_get_double, p->onset_strength);
     fail_unless_equals_string (
         g_value_get_string (get_item (s, "note-name", i, n)),
         p->frequency > 0 ? "A3" : "");

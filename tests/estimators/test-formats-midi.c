@@ -150,6 +150,37 @@ test_vibrato_is_one_note (void)
 }
 
 static double
+slow_vibrato (double time, guint voice)
+{
+  return 65 + 0.75 * sin (2 * G_PI * (4.5 * time + voice / 8.0));
+}
+
+static void
+test_slow_vibrato_is_one_note (void)
+{
+  g_autoptr (GArray) notes = hear_notes (slow_vibrato, 8, 2);
+
+  g_assert_cmpuint (notes->len, ==, 8);
+}
+
+/* A scoop of 1.5 semitones, and later a glide of five that takes 200 ms. */
+static double
+sliding_tune (double time, guint voice)
+{
+  return 60 - 1.5 * exp (-time / 0.04) + 5 * CLAMP ((time - 0.6) / 0.2, 0, 1);
+}
+
+static void
+test_slides_make_no_notes (void)
+{
+  g_autoptr (GArray) notes = hear_notes (sliding_tune, 1, 1.4);
+
+  g_assert_cmpuint (notes->len, ==, 2);
+  g_assert_cmpint (g_array_index (notes, Note, 0).number, ==, 60);
+  g_assert_cmpint (g_array_index (notes, Note, 1).number, ==, 65);
+}
+
+static double
 cluster (double time, guint voice)
 {
   return 40 + voice;
@@ -174,6 +205,9 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/midi/tunes", test_tunes);
   g_test_add_func ("/midi/vibrato-is-one-note", test_vibrato_is_one_note);
+  g_test_add_func (
+      "/midi/slow-vibrato-is-one-note", test_slow_vibrato_is_one_note);
+  g_test_add_func ("/midi/slides-make-no-notes", test_slides_make_no_notes);
   g_test_add_func ("/midi/a-channel-a-voice", test_a_channel_a_voice);
   return g_test_run ();
 }

@@ -155,6 +155,7 @@ test_refusals (void)
     { "time,pitch\n5,60\n5.5,62\n", "seem to be MIDI notes" },
 
     { "onset,offset,pitch\n4.5,5.0,220\n5.5,6.0,247\n", "table of notes" },
+    { "onset,offset,key,cents,velocity\n4.5,5,57,0,80\n", "table of notes" },
     { "TIME,VALUE,DURATION,LEVEL,LABEL\n4.5,220,0.5,0.8,\n", "table of notes" },
     { "4.5,220,0.4\n5.1,247,0.3\n5.4,262,0.9\n", "table of notes" },
     { "4.5,0.4,220\n5.1,0.3,247\n5.4,4.5,262\n", "table of notes" },

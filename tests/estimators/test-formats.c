@@ -45,6 +45,8 @@ make_pitches (GRand *random, double time, int channel, guint k)
   for (guint i = 0; i < 2 && voiced; i++) {
     pitches[i] = (SmPitch){ i, 200 * (i + 1) + g_rand_double (random),
       random_normal (random), g_rand_double (random), -g_rand_double (random) };
+    pitches[i].level = (float) g_rand_double_range (random, -60, -3);
+    pitches[i].onset_strength = (float) g_rand_double (random);
     sm_pitch_set_note (&pitches[i], 440);
   }
   return copy_frame (&(SmFrame){ SM_FRAME_PITCH, channel, .time = time,
@@ -346,11 +348,11 @@ stream_through (SmFormat format, guint n_instants)
       sm_writer_drain (writer, k * HOP, &error);
     for (GBytes *bytes; !error && (bytes = sm_writer_pull (writer, &error));
          g_bytes_unref (bytes))
-      if (format != SM_FORMAT_MIDI)
+      if (sm_format_get_info (format)->readable)
         sm_reader_push (reader, g_bytes_get_data (bytes, NULL),
             g_bytes_get_size (bytes), &error);
   }
-  if (!error && format != SM_FORMAT_MIDI)
+  if (!error && sm_format_get_info (format)->readable)
     sm_reader_drain (reader, &error);
   return error;
 }

@@ -28,6 +28,8 @@ same_frame (const SmFrame *a, const SmFrame *b)
         a->pitches[i].voice == b->pitches[i].voice &&
         a->pitches[i].slope == b->pitches[i].slope &&
         a->pitches[i].harmonicity == b->pitches[i].harmonicity &&
+        a->pitches[i].level == b->pitches[i].level &&
+        a->pitches[i].onset_strength == b->pitches[i].onset_strength &&
         a->pitches[i].cents == b->pitches[i].cents &&
         a->pitches[i].confidence == b->pitches[i].confidence;
   return same;

@@ -22,7 +22,7 @@ PRINTS = {
     "grep note-name": r"note-name=\(GValueArray\)< \"?[A-G]",
 }
 
-LEAST_BYTES = {".mid": 50, ".PitchTier": 500}
+LEAST_BYTES = {"notes.csv": 70, ".mid": 50, ".PitchTier": 500}
 
 
 def read_recipes():
@@ -72,7 +72,8 @@ class Cookbook(Workspace):
                 self.assertRegex(done.stdout, pattern)
         for name in re.findall(r"filesink location=(\S+)", recipe):
             path = self.folder / name
-            self.assertGreater(path.stat().st_size, LEAST_BYTES.get(path.suffix, 2000))
+            least = LEAST_BYTES.get(name, LEAST_BYTES.get(path.suffix, 2000))
+            self.assertGreater(path.stat().st_size, least)
 
     def test_recipes(self):
         self.make_inputs()

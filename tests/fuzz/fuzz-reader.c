@@ -81,9 +81,9 @@ convert (SmReader *reader, const SmFileInfo *file, SmFormat format)
     sm_reader_push (
         again, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes), NULL);
 
-  /* MIDI is not read, and MIREX text of no frames is an empty file. */
+  /* Notes are not read, and MIREX text of no frames is an empty file. */
   sm_reader_drain (again, &error);
-  if (format != SM_FORMAT_MIDI && format != SM_FORMAT_MIREX &&
+  if (sm_format_get_info (format)->readable && format != SM_FORMAT_MIREX &&
       !g_error_matches (error, SM_ERROR, SM_ERROR_LIMIT))
     g_assert_no_error (error);
 }
@@ -139,6 +139,6 @@ LLVMFuzzerTestOneInput (const guint8 *data, size_t size)
     return 0;
   }
   play (reader, file);
-  convert (reader, file, 1 + size % SM_FORMAT_MIDI);
+  convert (reader, file, 1 + size % SM_FORMAT_MIDI_EVENTS);
   return 0;
 }

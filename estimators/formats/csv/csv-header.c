@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "formats/text/plausible.h"
 #include "formats/text/words.h"
 
 #define BIT(role) (1u << SM_COLUMN_##role)
@@ -35,6 +36,8 @@ static const char *const *const names[SM_N_COLUMN_ROLES] = {
       "voiced_prob", "voiced_probs", "probability", "prob", "periodicity",
       "strength", "clarity"),
   [SM_COLUMN_HARMONICITY] = NAMES ("harmonicity"),
+  [SM_COLUMN_LEVEL] = NAMES ("level"),
+  [SM_COLUMN_ONSET_STRENGTH] = NAMES ("onset_strength"),
   [SM_COLUMN_VOICED] =
       NAMES ("voiced", "voiced_flag", "is_voiced", "voicing", "vuv"),
   [SM_COLUMN_FILE_NAME] = NAMES ("file", "file_name", "path", "name"),
@@ -266,8 +269,14 @@ sm_csv_header_parse (SmCsvHeader *header, const char *line)
 bool
 sm_csv_header_reads (const SmCsvHeader *header, SmColumnRole role)
 {
+  /* Another program's "level" may be in any unit. */
+  const guint levels = sm_csv_header_is_ours (header) &&
+          sm_csv_header_has (header, SM_COLUMN_LEVEL) &&
+          sm_csv_header_has (header, SM_COLUMN_ONSET_STRENGTH)
+      ? BIT (LEVEL) | BIT (ONSET_STRENGTH)
+      : 0;
   const guint roles = BOTH_KINDS |
-      (header->kind == SM_FRAME_PITCH ? PITCH_ONLY | BIT (VOICED)
+      (header->kind == SM_FRAME_PITCH ? PITCH_ONLY | BIT (VOICED) | levels
                                       : PARTIALS_ONLY);
 
   return roles & 1u << role && sm_csv_header_has (header, role);
@@ -303,6 +312,9 @@ refuse_missing (const SmCsvHeader *header, SmInput *in)
   g_autofree char *accepted = sm_csv_list_names ();
   const char *cause;
 
+  if (sm_csv_header_has (header, SM_COLUMN_TIME) &&
+      sm_csv_header_has (header, SM_COLUMN_NOTE_END))
+    return sm_input_refuse_notes (in);
   if (sm_csv_header_has (header, SM_COLUMN_TIME))
     cause = "the header names no column of pitch";
   else if (sm_csv_header_has (header, SM_COLUMN_FRAME_NUMBER))

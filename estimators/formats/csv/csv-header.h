@@ -21,6 +21,8 @@ typedef enum {
   SM_COLUMN_SLOPE,
   SM_COLUMN_CONFIDENCE,
   SM_COLUMN_HARMONICITY,
+  SM_COLUMN_LEVEL,
+  SM_COLUMN_ONSET_STRENGTH,
   SM_COLUMN_VOICED,
 
   /* These only tell what kind of table it is. */
@@ -62,7 +64,7 @@ sm_csv_header_has (const SmCsvHeader *header, SmColumnRole role)
 /* Whether frames of the header's kind get a value from such a column. */
 bool sm_csv_header_reads (const SmCsvHeader *header, SmColumnRole role);
 
-/* Whether it has every column that we write for its kind, but the channel. */
+/* Whether it has every column that we write for its kind before the channel. */
 bool sm_csv_header_is_ours (const SmCsvHeader *header);
 
 /* Fails if a column is missing, doubled or in another unit. */

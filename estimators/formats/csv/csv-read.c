@@ -336,11 +336,16 @@ read_row (SmInput *in, State *state, char *line)
   if (!sm_is_missing (cell))
     sm_input_read_number (in, cell, "channel", &channel);
 
-  /* Cut after its last comma, the row would pass for one of the downmix. */
+  /* Cut after a comma, the row would pass for one of the downmix, or for one
+   * with no onset strength. */
   if (in->lacks_line_break && state->had_channel &&
       header->columns[SM_COLUMN_CHANNEL].index == header->n_columns - 1 &&
       row.n_filled < header->n_columns)
     sm_input_fail_cut (in, "the row ends before the channel");
+  else if (in->lacks_line_break &&
+      sm_csv_header_reads (header, SM_COLUMN_ONSET_STRENGTH) &&
+      row.n_filled < header->n_columns)
+    sm_input_fail_cut (in, "the row ends before its last column");
   state->had_channel = channel != SM_DOWNMIX;
 
   sm_input_add_frame (in, header->kind, time, channel);

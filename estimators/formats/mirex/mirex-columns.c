@@ -22,7 +22,7 @@
 
 typedef struct {
   guint n_rows, n_columns;
-  bool has_our_spelling; /* in every row */
+  bool has_our_spelling;                       /* in every row */
   double values[SM_MIREX_N_COLUMNS][MAX_ROWS]; /* NaN where there is none */
 } Preview;
 
@@ -33,8 +33,8 @@ typedef struct {
   SmSteps steps;
 } Summary;
 
-/* Whether mirex-write.c could have written this very line: tabs, and each number
- * in its shortest form. */
+/* Whether mirex-write.c could have written this very line: tabs, and each
+ * number in its shortest form. */
 static bool
 has_our_spelling (const char *line)
 {

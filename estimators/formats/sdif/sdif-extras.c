@@ -120,5 +120,7 @@ sm_sdif_extras_complete_pitches (SmSdifExtras *extras, SmInput *in,
     pitch->harmonicity = sm_sdif_matrix_get (&voices, row, 2, 0);
     pitch->note = fabs (note) <= G_MAXINT32 ? (gint32) note : SM_UNKNOWN_NOTE;
     pitch->cents = sm_sdif_matrix_get (&voices, row, 4, 0);
+    pitch->level = (float) sm_sdif_matrix_get (&voices, row, 5, 0);
+    pitch->onset_strength = (float) sm_sdif_matrix_get (&voices, row, 6, 0);
   }
 }

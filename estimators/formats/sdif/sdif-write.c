@@ -17,7 +17,8 @@ static const char declarations[] =
     "  1MTD " SM_SDIF_SLOPES
     " {Track, FrequencySlope, AmplitudeSlope, PathLength}\n"
     "  1MTD " SM_SDIF_PATHS " {Offset, Frequency, Amplitude, Phase}\n"
-    "  1MTD " SM_SDIF_VOICES " {Voice, Slope, Harmonicity, Note, Cents}\n"
+    "  1MTD " SM_SDIF_VOICES " {Voice, Slope, Harmonicity, Note, Cents, "
+    "Level, OnsetStrength}\n"
     "  1MTD " SM_SDIF_END " {Duration}\n"
     "  1FTD " SM_SDIF_SLOPES " {" SM_SDIF_SLOPES " Slopes; " SM_SDIF_PATHS
     " Paths;}\n"
@@ -179,7 +180,7 @@ begin_data (GString *text, const SmFrame *frame, guint role, guint n_matrices)
     [SM_SDIF_STREAM_PARTIALS] = { "1TRC", 4 },
     [SM_SDIF_STREAM_PITCH] = { "1FQ0", 2 },
     [SM_SDIF_STREAM_SLOPES] = { SM_SDIF_SLOPES, 4 },
-    [SM_SDIF_STREAM_VOICES] = { SM_SDIF_VOICES, 5 },
+    [SM_SDIF_STREAM_VOICES] = { SM_SDIF_VOICES, 7 },
   };
   const guint32 stream =
       (guint32) (frame->channel + 1) * SM_SDIF_STREAMS_PER_CHANNEL + role;
@@ -245,8 +246,8 @@ write_pitches (GString *text, const SmFrame *frame)
 
   for (guint i = 0; i < frame->n_pitches; i++) {
     const SmPitch *p = &frame->pitches[i];
-    WRITE_ROW (
-        text, (double) p->voice, p->slope, p->harmonicity, p->note, p->cents);
+    WRITE_ROW (text, (double) p->voice, p->slope, p->harmonicity, p->note,
+        p->cents, p->level, p->onset_strength);
   }
   end_frame (text, start);
 

@@ -12,6 +12,7 @@
  * It works in four stages, which may be on different threads. Each field of
  * Harmonic that changes belongs to one stage, and all else goes in a Frame. */
 #include "pitch/harmonic/f0-refine.h"
+#include "pitch/harmonic/flux.h"
 #include "pitch/harmonic/frame-features.h"
 #include "pitch/harmonic/noise-floor.h"
 #include "pitch/harmonic/spectra.h"
@@ -129,6 +130,7 @@ typedef struct {
   float features[SM_MAX_PROPOSALS * SM_FRAME_FEATURES_SIZE];
   PlainTone plain_tone;
   SmF0Refiner *refiner;
+  SmPitchFlux *flux;
 } Harmonic;
 
 /* The measurement. The tracker reads only its first member. */
@@ -236,6 +238,9 @@ keep (Harmonic *self, const SmSpectra *spectra, SmCandidate candidate,
   candidate.frequency =
       sm_clampf (candidate.frequency, self->min_frequency, self->max_frequency);
   candidate.octave = sm_log2f (candidate.frequency);
+  candidate.total_level = sm_spectra_get_level (spectra, candidate.frequency);
+  candidate.onset_strength =
+      sm_pitch_flux_measure (self->flux, spectra, &candidate);
 
   out->all[out->count++] = candidate;
 }
@@ -251,6 +256,7 @@ refine (SmFrameEstimator *estimator, const float *centre, void *measurement)
 
   frame->result.count = 0;
   frame->result.level = SM_SILENT_DB;
+  sm_pitch_flux_advance (self->flux, spectra);
   if (!spectra->audible)
     return;
   frame->result.level = spectra->highest[SM_SHORT];
@@ -272,6 +278,7 @@ reset (SmFrameEstimator *estimator)
 
   sm_pitch_stft_reset (self->stft);
   sm_pitch_noise_floor_reset (self->noise_floor);
+  sm_pitch_flux_reset (self->flux);
   self->plain_tone = (PlainTone){ 0 };
 }
 
@@ -285,6 +292,7 @@ free_harmonic (SmFrameEstimator *estimator)
   sm_salience_free (self->salience);
   sm_candidate_network_free (self->network);
   sm_f0_refiner_free (self->refiner);
+  sm_pitch_flux_free (self->flux);
   g_free (self);
 }
 
@@ -304,6 +312,7 @@ sm_harmonic_estimator_new (const SmPitchConfig *config, GError **error)
       sm_salience_new (shape, self->min_frequency, self->max_frequency);
   self->network = sm_candidate_network_new (shape->model->frame_weights);
   self->refiner = sm_f0_refiner_new (shape->rate, shape->lengths[SM_LONG]);
+  self->flux = sm_pitch_flux_new (shape);
   self->estimator = (SmFrameEstimator){
     .prepare = { transform, propose, weigh },
     .measure = refine,

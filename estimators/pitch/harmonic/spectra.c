@@ -93,19 +93,43 @@ sm_spectra_init (SmSpectra *self, const SmSpectraShape *shape, float *memory)
   lay_out (self, shape, memory);
 }
 
+/* The shorter of two windows, if it holds three periods. */
+static int
+choose_window (const SmSpectraShape *shape, float frequency)
+{
+  float bin = frequency / shape->bin_hz, size = (float) shape->size;
+
+  return bin * (float) shape->lengths[SM_MIDDLE] > 3 * size ? SM_MIDDLE
+                                                            : SM_LONG;
+}
+
+static float
+sum_harmonics (const SmSpectra *self, int w, float frequency)
+{
+  float bin = frequency / self->shape->bin_hz, sum = 0;
+
+  for (int h = 1; (float) h * bin < (float) self->shape->n_bins - 1; h++)
+    sum += self->powers[w][(int) ((float) h * bin + 0.5f)];
+  return sum;
+}
+
+/* A sinusoid's peak holds half of its mean power. */
+float
+sm_spectra_get_level (const SmSpectra *self, float frequency)
+{
+  int w = choose_window (self->shape, frequency);
+
+  return sm_power_to_db (2 * sum_harmonics (self, w, frequency) + 1e-30f);
+}
+
 float
 sm_spectra_get_harmonicity (const SmSpectra *self, float frequency)
 {
   const float hann_bandwidth = 1.5f;
   const SmSpectraShape *shape = self->shape;
-  float bin = frequency / shape->bin_hz, size = (float) shape->size;
-  int w =
-      bin * (float) shape->lengths[SM_MIDDLE] > 3 * size ? SM_MIDDLE : SM_LONG;
-  float harmonic = 0;
-
-  for (int h = 1; (float) h * bin < (float) shape->n_bins - 1; h++)
-    harmonic += self->powers[w][(int) ((float) h * bin + 0.5f)];
-  harmonic *= hann_bandwidth * size / (float) shape->lengths[w];
+  int w = choose_window (shape, frequency);
+  float harmonic = sum_harmonics (self, w, frequency) *
+      (hann_bandwidth * (float) shape->size / (float) shape->lengths[w]);
 
   float share = harmonic / (self->total_powers[w] + 1e-36f);
   return sm_clampf (sm_power_to_db (share + 1e-12f), SM_LEAST_HARMONICITY, 0);

@@ -56,6 +56,9 @@ void sm_spectra_init (
 /* The share of the band's power that lies in a pitch's harmonics, in dB. */
 float sm_spectra_get_harmonicity (const SmSpectra *self, float frequency);
 
+/* The RMS of a pitch's harmonics, in dBFS. */
+float sm_spectra_get_level (const SmSpectra *self, float frequency);
+
 /* Resamples each frame of a stream and transforms it under three windows. */
 typedef struct SmPitchStft SmPitchStft;
 

@@ -3,10 +3,12 @@
  * sounds, and no slope. Here the score and the voice's share of the frame give
  * its logit, and its f0 is refined on what the other voices leave. */
 #include "dsp/config.h"
+#include "dsp/periodogram.h"
 #include "dsp/resampler.h"
 #include "dsp/sample-kernels.h"
 #include "pitch/harmonic/f0-refine.h"
 #include "pitch/methods.h"
+#include "pitch/onset.h"
 #include "pitch/sieve/sieve.h"
 
 /* Chosen: the frames that are sieved, unless the range needs more. */
@@ -27,11 +29,36 @@ typedef struct {
   SmResampler *resampler;
   SmSieve *sieve;
   SmF0Refiner *refiner;
-  float *alone; /* one voice and the residual, between margins */
+  float *alone;                /* one voice and the residual, between margins */
+  SmPeriodogram *early, *late; /* of the frame's two ends, for onsets */
 } SieveEstimator;
 
+static const float *
+measure_levels (SmPeriodogram *periodogram, const float *centre)
+{
+  float *levels = sm_periodogram_measure (periodogram, centre);
+
+  for (int k = 0; k < periodogram->n_bins; k++)
+    levels[k] = sm_power_to_db (levels[k] + 1e-30f);
+  return levels;
+}
+
+/* This estimator has no memory, so both spectra come from the one frame. */
+static SmSpectrumPair
+compare_ends (SieveEstimator *self, const float *frame)
+{
+  const int half = self->early->length / 2;
+  const int lag = self->config.length - self->early->length;
+
+  return (SmSpectrumPair){ measure_levels (self->early, frame + half),
+    measure_levels (self->late, frame + half + lag), self->early->n_bins,
+    (float) (self->config.rate / self->early->size),
+    (float) (lag / self->config.rate) };
+}
+
 static SmCandidate
-describe (SieveEstimator *self, const SmSieveVoice *voice, float frame_level)
+describe (SieveEstimator *self, const SmSieveVoice *voice, float frame_level,
+    const SmSpectrumPair *ends)
 {
   const float *residual = sm_sieve_get_residual (self->sieve);
   const SmSieveConfig *config = &self->config;
@@ -52,6 +79,8 @@ describe (SieveEstimator *self, const SmSieveVoice *voice, float frame_level)
       (float) config->min_frequency, (float) config->max_frequency);
   candidate.octave = sm_log2f (candidate.frequency);
   candidate.logit = sm_maxf (logit, SM_LEAST_LOGIT);
+  candidate.total_level = candidate.level;
+  candidate.onset_strength = sm_onset_measure (ends, &candidate);
   return candidate;
 }
 
@@ -72,9 +101,10 @@ measure (SmFrameEstimator *estimator, const float *centre, void *measurement)
     return;
 
   const SmSieveVoice *voices = sm_sieve_run (self->sieve, frame);
+  const SmSpectrumPair ends = compare_ends (self, frame);
   for (int v = 0; v < self->config.voices; v++)
     if (voices[v].frequency > 0)
-      out->all[out->count++] = describe (self, &voices[v], out->level);
+      out->all[out->count++] = describe (self, &voices[v], out->level, &ends);
 }
 
 static void
@@ -91,6 +121,8 @@ free_sieve_estimator (SmFrameEstimator *estimator)
   sm_resampler_free (self->resampler);
   sm_sieve_free (self->sieve);
   sm_f0_refiner_free (self->refiner);
+  sm_periodogram_free (self->early);
+  sm_periodogram_free (self->late);
   g_free (self->alone);
   g_free (self);
 }
@@ -132,6 +164,11 @@ sm_sieve_estimator_new (const SmPitchConfig *config, GError **error)
   self->sieve = sm_sieve_new (&self->config);
   self->refiner = sm_f0_refiner_new (rate, length);
   self->alone = g_new0 (float, length + 2 * MARGIN);
+
+  const int part = MAX (length - (int) (SM_ONSET_LAG * rate), 2 * length / 3);
+  const int size = 2 << g_bit_storage (part);
+  self->early = sm_periodogram_new (&sm_window_hann, part, size);
+  self->late = sm_periodogram_new (&sm_window_hann, part, size);
   self->estimator = (SmFrameEstimator){
     .measure = measure,
     .reset = reset,
