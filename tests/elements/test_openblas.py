@@ -19,7 +19,8 @@ class WithoutOpenBlas(Workspace):
         self.play("sineenhance ! sinepitch ! sinepartials ! sinesynth", status=0)
 
     def test_separation_names_the_cause(self):
-        done = self.play("sineseparate", status=1)
+        # The status with which gst-launch says that the change to PAUSED failed.
+        done = self.play("sineseparate", status=255)
         self.assertRegex(done.stderr, "Cannot load OpenBLAS.*libopenblas.so.0")
 
 
