@@ -3,37 +3,50 @@
 
 #include "dsp/vector.h"
 
+/* Explicit vectors, as sanitizers would otherwise check every float and take
+ * twenty times as long. A wider one than the processor has would be as slow.
+ * The width does not change the order of any sum. */
+#ifdef __AVX2__
+#define WIDTH 8
+#else
+#define WIDTH 4
+#endif
+#define PIECES (SM_LAYER_BLOCK / WIDTH)
+
+typedef float Piece
+    __attribute__ ((vector_size (WIDTH * sizeof (float)), aligned (4)));
+
 /* One, two or four rows. Fewer rows share their inputs among more sums. */
 SM_INLINE void
-multiply_rows (const float *restrict in, int n_rows, ptrdiff_t n_in,
-    const float *restrict weights, ptrdiff_t n_out, float *restrict out)
+multiply_rows (const float *in, const size_t n_rows, size_t n_in,
+    const float *weights, size_t n_out, float *out)
 {
-  for (int block = 0; block < n_out; block += SM_LAYER_BLOCK) {
-    float sums[SM_CHAINS][SM_LAYER_BLOCK];
+  const size_t n_sums = (size_t) SM_CHAINS * PIECES;
+  Piece sums[SM_CHAINS * PIECES];
 
-    for (int c = 0; c < SM_CHAINS; c++) {
-#pragma omp simd
-      for (int k = 0; k < SM_LAYER_BLOCK; k++)
-        sums[c][k] = c < n_rows ? out[c * n_out + block + k] : 0;
+  for (size_t block = 0; block < n_out; block += SM_LAYER_BLOCK) {
+#pragma GCC unroll 16
+    for (size_t s = 0; s < n_sums; s++) {
+      const size_t chain = s / PIECES;
+      const Piece *row = (const Piece *) (out + chain % n_rows * n_out + block);
+
+      sums[s] = chain < n_rows ? row[s % PIECES] : (Piece){ 0 };
     }
-    for (ptrdiff_t i = 0; i < n_in; i += SM_CHAINS / n_rows) {
-      for (int c = 0; c < SM_CHAINS; c++) {
-        ptrdiff_t input = i + c / n_rows;
-        const float *row = weights + input * n_out + block;
-#pragma omp simd
-        for (int k = 0; k < SM_LAYER_BLOCK; k++)
-          sums[c][k] += in[c % n_rows * n_in + input] * row[k];
+    for (size_t i = 0; i < n_in; i += SM_CHAINS / n_rows) {
+#pragma GCC unroll 16
+      for (size_t s = 0; s < n_sums; s++) {
+        const size_t chain = s / PIECES, input = i + chain / n_rows;
+        const Piece *row = (const Piece *) (weights + input * n_out + block);
+
+        sums[s] += in[chain % n_rows * n_in + input] * row[s % PIECES];
       }
     }
-    for (int c = n_rows; c < SM_CHAINS; c++) {
-#pragma omp simd
-      for (int k = 0; k < SM_LAYER_BLOCK; k++)
-        sums[c % n_rows][k] += sums[c][k];
-    }
-    for (int r = 0; r < n_rows; r++) {
-#pragma omp simd
-      for (int k = 0; k < SM_LAYER_BLOCK; k++)
-        out[r * n_out + block + k] = sums[r][k];
+#pragma GCC unroll 16
+    for (size_t s = 0; s < n_sums; s++) {
+      const size_t chain = s / PIECES;
+      Piece *row = (Piece *) (out + chain % n_rows * n_out + block);
+
+      row[s % PIECES] = chain < n_rows ? sums[s] : row[s % PIECES] + sums[s];
     }
   }
 }
