@@ -86,3 +86,5 @@ pkgconfig.generate(
   libraries: ['-L${libdir}', '-lsinemodel'],
   requires: glib_dep,
 )
+
+subdir('training')

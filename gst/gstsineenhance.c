@@ -39,11 +39,18 @@ GST_ELEMENT_REGISTER_DEFINE (
     sineenhance, "sineenhance", GST_RANK_NONE, GST_TYPE_SINE_ENHANCE);
 
 static const GEnumValue methods[] = {
-  { SM_ENHANCER_HARMONIC, "A harmonic model and a tracked noise spectrum",
+  { SM_ENHANCER_HARMONIC, "A harmonic model and a small trained network",
       "harmonic" },
   { SM_ENHANCER_SIEVE,
       "Resynthesis of the sieved harmonics (Ohnishi, Kazama and Tohyama)",
       "sieve" },
+  { 0 },
+};
+
+static const GEnumValue kept_sounds[] = {
+  { SM_ENHANCER_KEEP_ANY, "Speech and music", "any" },
+  { SM_ENHANCER_KEEP_SPEECH, "Speech; instruments are noise", "speech" },
+  { SM_ENHANCER_KEEP_MUSIC, "Singing and instruments; talk is noise", "music" },
   { 0 },
 };
 
@@ -222,6 +229,18 @@ install_properties (
         g_param_spec_uint ("sieve-harmonics", "Sieve harmonics",
             "For sieve: how many harmonics are kept", 1, SM_MAX_SIEVE_HARMONICS,
             defaults->sieve_harmonics, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSineEnhance:keep:
+     *
+     * For the method harmonic: which sounds are wanted. All else is noise.
+     *
+     * Since: 0.2
+     */
+    { GST_SINE_FIELD (SmEnhancerConfig, keep),
+        g_param_spec_enum ("keep", "Keep",
+            "For harmonic: which sounds are not noise",
+            g_enum_register_static ("GstSineEnhanceKeep", kept_sounds),
+            defaults->keep, GST_SINE_PARAM_FLAGS) },
     { { 0 } },
   };
   const GstSineProperty controls[] = {

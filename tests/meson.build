@@ -9,6 +9,8 @@ library_tests = [
   'estimators/test-band-kernels',
   'estimators/test-dsp',
   'estimators/test-enhancer-kernels',
+  'estimators/test-enhancer-noises',
+  'estimators/test-enhancer-targets',
   'estimators/test-enhancer',
   'estimators/test-fft',
   'estimators/test-fit',
@@ -80,12 +82,14 @@ script_tests = [
   'elements/test_pitch.py',
   'elements/test_sinescope_uses.py',
   'elements/test_vocoder_paths.py',
+  'estimators/test_training.py',
   'examples/test_cookbook.py',
   'examples/test_corpus.py',
   'examples/test_programs.py',
 ]
 support_sources = [
   'support/chains.c',
+  'support/enhancing.c',
   'support/files.c',
   'support/hearing.c',
   'support/mixtures.c',
@@ -158,7 +162,7 @@ python = find_program('/usr/bin/python3', 'python3')
 foreach path : script_tests
   test(path.replace('/test_', '-').replace('.py', ''), python,
     args: files(path),
-    depends: [plugin, example_programs, gst_sinemodel_gir],
+    depends: [plugin, example_programs, gst_sinemodel_gir, training_module],
     env: test_env,
     suite: 'scripts',
     timeout: 600,

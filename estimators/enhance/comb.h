@@ -1,32 +1,28 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Where the harmonics of the leading voice probably are.
+/* Where the harmonics of the leading pitch probably are.
  *
- * A hidden Markov model has a state for each fundamental and one for no voice.
- * No pitch is ever chosen: the combs of all states are averaged by their
- * probabilities, so that doubt gives a flat comb and never a wrong one. */
+ * Each fundamental in the user's range has a cosine template over the cells,
+ * as in Camacho and Harris's SWIPE. Its salience is its correlation with the
+ * frame, plus part of the best salience near it in the last frame. No pitch is
+ * chosen: the templates are averaged under a softmax of the saliences, so that
+ * doubt gives a flat comb and not a wrong one. */
 #pragma once
 
-#include "enhance/grid.h"
+#include "enhance/cells.h"
 
-#define SM_COMB_MAX_DELAY 2
-
-/* Rows have a value for every bin of the grid. */
 typedef struct {
-  float *teeth;     /* 0 to 1: how surely the bin holds a resolved harmonic */
-  float *contrast;  /* the level expected there, above that of the envelope */
-  float voicing;    /* the probability of a voice */
-  float confidence; /* 0 to 1: how far the voice has lately stood out */
+  float teeth[SM_CELLS]; /* 1 on a sure harmonic, and -1 between two */
+  float salience;        /* of the best fundamental */
+  float octave;          /* the expected fundamental, in octaves over 200 Hz */
 } SmComb;
 
 typedef struct SmCombTracker SmCombTracker;
 
+/* The range is in Hz. */
 SmCombTracker *sm_comb_tracker_new (
-    const SmGrid *grid, double min_frequency, double max_frequency, int delay);
+    const SmCells *cells, double min_frequency, double max_frequency);
 void sm_comb_tracker_free (SmCombTracker *self);
 void sm_comb_tracker_reset (SmCombTracker *self);
 
-void sm_comb_tracker_push (
-    SmCombTracker *self, const float *power, const float *noise);
-
-/* For the frame `delay` before the last one pushed; flat before any. */
-const SmComb *sm_comb_tracker_get (const SmCombTracker *self);
+/* `heights` is ln (1 + power / noise floor) for each cell. */
+const SmComb *sm_comb_tracker_push (SmCombTracker *self, const float *heights);

@@ -48,6 +48,7 @@ check_config (const SmEnhancerConfig *config, GError **error)
 {
   return sm_check_stream (config->rate, config->channels, error) &&
       sm_check_range ("method", config->method, 0, SM_ENHANCER_SIEVE, error) &&
+      sm_check_range ("keep", config->keep, 0, SM_ENHANCER_KEEP_MUSIC, error) &&
       sm_check_range ("sieve-harmonics", config->sieve_harmonics, 1,
           SM_MAX_SIEVE_HARMONICS, error) &&
       sm_check_range ("reduction", config->reduction, 0,

@@ -1,18 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sinemodel_sources += files(
+  'cells.c',
   'comb.c',
-  'density.c',
   'enhancer.c',
-  'gain-rule.c',
-  'grid.c',
+  'frame-features.c',
+  'gain-network.c',
   'harmonic-finder.c',
-  'noise-ceiling.c',
-  'noise-tracker.c',
-  'opening.c',
   'sieve-finder.c',
 )
-kernel_sources += files(
-  'gain-kernels.c',
-  'grid-kernels.c',
-  'noise-kernels.c',
-)
+kernel_sources += files('feature-kernels.c')

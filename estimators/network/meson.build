@@ -7,6 +7,7 @@ embed_weights = generator(find_program('embed.py'),
   output: '@BASENAME@-weights.c',
 )
 sinemodel_sources += embed_weights.process(
+  'weights/enhancer.bin',
   'weights/pitch-ensemble-context.bin',
   'weights/pitch-ensemble-frame.bin',
   'weights/pitch-solo-context.bin',

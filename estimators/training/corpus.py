@@ -52,6 +52,11 @@ class Collection:
         ]
         return Collection(self.recordings, list(self.weights * scales))
 
+    def by_length(self) -> "Collection":
+        """Longer recordings hold more sounds, so they are drawn more often."""
+        lengths = [len(r.samples[NARROW_RATE]) for r in self.recordings]
+        return Collection(self.recordings, list(self.weights * np.sqrt(lengths)))
+
     def named(self, pattern: str) -> "Collection":
         """Those whose names hold the pattern, or all if there are none."""
         return self.weighted({pattern: 1}, others=0) or self

@@ -59,7 +59,7 @@ def motor(studio: Studio) -> Audio:
     """One or two rotating parts, whose turning may beat on their roar."""
     rng = studio.rng
     tone = drone(studio, log_uniform(rng, 12, 110), log_uniform(rng, 0.003, 1))
-    roar = steady(studio) * (np.float32(1) + np.float32(rng.uniform(0, 0.5)) * tone)
+    roar = steady(studio) * (1 + rng.uniform(0, 0.5) * tone).astype("f4")
     if studio.chance(0.5):
         other = drone(studio, log_uniform(rng, 20, 200), log_uniform(rng, 0.001, 0.1))
         tone = tone + other * audio.gain(rng.uniform(-10, 4))

@@ -46,8 +46,8 @@ class MatrixState:
         self.mean += (1 - MOMENTUM) * (gradient - self.mean)
         squares = self.rotate(gradient) ** 2
         self.squares += max(1 - SQUARES_MEMORY, 1 / step) * (squares - self.squares)
-        scaled = self.rotate(self.mean) / (np.sqrt(self.squares) + np.float32(1e-10))
-        return self.rotate(scaled, back=True)
+        scaled = self.rotate(self.mean) / (np.sqrt(self.squares) + 1e-10)
+        return self.rotate(scaled.astype("f4", copy=False), back=True)
 
 
 class Optimiser:

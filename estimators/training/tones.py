@@ -20,16 +20,19 @@ def random_harmonics(rng: Random, count: int, scatter_db: float) -> Audio:
     return amplitudes.astype(np.float32)
 
 
+def period(rng: Random, amplitudes: Audio) -> Audio:
+    """The table of one period, with random phases."""
+    spectrum = np.zeros(PERIOD // 2 + 1, np.complex64)
+    phases = 2j * np.pi * rng.random(len(amplitudes))
+    spectrum[1 : len(amplitudes) + 1] = amplitudes * np.exp(phases)
+    return audio.unit(fft.irfft(spectrum))
+
+
 def harmonic_tone(studio: Studio, hz: Audio, amplitudes: Audio) -> Audio:
     """Follows a slow curve of pitch, with the harmonics that the rate allows."""
-    amplitudes = amplitudes[: max(int(0.49 * studio.rate / hz.max()), 1)]
-    spectrum = np.zeros(PERIOD // 2 + 1, np.complex64)
-    phases = 2j * np.pi * studio.rng.random(len(amplitudes))
-    spectrum[1 : len(amplitudes) + 1] = amplitudes * np.exp(phases)
+    table = period(studio.rng, amplitudes[: max(int(0.49 * studio.rate / hz.max()), 1)])
     places = np.cumsum(studio.slow(hz) * (PERIOD / studio.rate), dtype=float)
-    return np.asarray(
-        audio.unit(fft.irfft(spectrum))[places.astype(int) % PERIOD], "f4"
-    )
+    return table.take(places.astype(int) % PERIOD)
 
 
 def phrase(
@@ -89,6 +92,31 @@ def held_notes(studio: Studio) -> Audio:
     if studio.chance(0.4):
         start = int(rng.uniform(0, 0.3) * studio.count)
         sound *= np.clip((np.arange(studio.count, dtype="f4") - start) / 200, 0, 1)
+    return audio.unit(sound)
+
+
+def tune(studio: Studio) -> Audio:
+    """A plain synthesiser: up to three parts of exact notes, and perhaps a drum."""
+    rng, rate = studio.rng, studio.rate
+    sound, beat = np.zeros(studio.count, np.float32), log_uniform(rng, 0.2, 0.8)
+    t = np.arange(int(beat * rate), dtype=np.float32) / rate
+    starts = range(0, studio.count - len(t), len(t))
+    for _ in range(rng.integers(1, 4)):
+        root, decay = log_uniform(rng, 55, 900), rng.uniform(0, 6) * studio.chance(0.6)
+        harmonics = random_harmonics(rng, int(log_uniform(rng, 3, 30)), 4)
+        table = period(rng, harmonics[: max(int(0.25 * rate / root), 1)])
+        envelope = np.exp(-decay * t) * np.minimum(t / log_uniform(rng, 1e-4, 0.03), 1)
+        key, restless = 0, rng.uniform(0.3, 1)
+        for start in starts:
+            key = int(rng.integers(12)) if studio.chance(restless) else key
+            places = (t * (root * 2 ** (key / 12) * PERIOD)).astype(int) % PERIOD
+            sound[start : start + len(t)] += table[places] * envelope
+    if studio.chance(0.5):
+        level, decay = audio.gain(rng.uniform(-3, 12)), rng.uniform(15, 50)
+        kick = np.sin(2 * np.pi * rng.uniform(45, 110) * t)
+        for i, start in enumerate(starts):
+            stroke = 0.4 * audio.white(rng, len(t)) if i % 2 else kick
+            sound[start : start + len(t)] += level * stroke * np.exp(-decay * t)
     return audio.unit(sound)
 
 

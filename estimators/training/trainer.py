@@ -47,6 +47,7 @@ class Plan:
     seed: int
     checkpoint: Path
     output: Path
+    start: Path | None  # weights to begin from, in place of random ones
 
 
 def learning_rate(step: int, steps: int) -> float:
@@ -84,6 +85,13 @@ def start_workers(task: Task, plan: Plan, step: int) -> list[Connection]:
     return pipes
 
 
+def read_like(path: Path, model: Parameters) -> Parameters:
+    found = weights.decode(path.read_bytes())
+    if {n: p.shape for n, p in found.items()} != {n: p.shape for n, p in model.items()}:
+        raise ValueError(f"{path} holds the weights of another model")
+    return found
+
+
 def train(task: Task, plan: Plan) -> None:
     """Carries on from the checkpoint, if there is one."""
     keep_freed_memory()
@@ -92,6 +100,8 @@ def train(task: Task, plan: Plan) -> None:
         print(f"resuming after step {optimiser.steps}", flush=True)
     else:
         parameters = task.initial_parameters()
+        if plan.start:
+            parameters = read_like(plan.start, parameters)
         optimiser = Optimiser(parameters)
     pipes = start_workers(task, plan, optimiser.steps)
     losses: list[float] = []

@@ -31,7 +31,9 @@ static const struct {
           "method=reassign window-ms=40 max-partials=60 lookahead-ms=0" } },
   { "GstSinePitch", { SPEECH_F0, SINGING_F0, INSTRUMENT_F0, LIVE_F0 } },
   { "GstSineSeparate", { SPEECH_F0, SINGING_F0, INSTRUMENT_F0, LIVE_F0 } },
-  { "GstSineEnhance", { SPEECH_F0, SINGING_F0, INSTRUMENT_F0, LIVE_F0 } },
+  { "GstSineEnhance",
+      { SPEECH_F0 " keep=speech", SINGING_F0 " keep=music",
+          INSTRUMENT_F0 " keep=music", LIVE_F0 } },
 };
 
 /* GStreamer's own functions, which work on files. */

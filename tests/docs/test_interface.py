@@ -77,7 +77,6 @@ def declarations(header):
 class Headers(unittest.TestCase):
     def test_every_function_and_type_has_a_gtk_doc_comment(self):
         headers = set(SOURCE.glob("*/sinemodel/*.h"))
-        headers.remove(SOURCE / "estimators/sinemodel/enhancer.h")
         found = [d for header in headers for d in declarations(header)]
         self.assertGreater(len(found), 100)
         for name, members, comment in found:

@@ -1,168 +1,138 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The gain network's frequency axis and features. */
+#include "dsp/maths.h"
+#include "enhance/frame-features.h"
 #include "support/signals.h"
-#include "enhance/gain-rule.h"
-#include "enhance/grid-kernels.h"
-#include "enhance/noise-tracker.h"
 
 enum {
-  N = 65,
-  LAST = N - 1
+  RATE = 16000,
+  HOP = 256,
+  BINS = SM_STFT_OVERLAP * HOP / 2 + 1
 };
 
 static void
-fill (float *row, int n, double least, guint32 seed)
+test_cells_cover_every_bin (void)
 {
-  g_autoptr (GRand) random = g_rand_new_with_seed (seed);
+  static const int rates[] = { 8000, 11025, 44100, 192000 };
+  float ones[SM_CELLS];
 
-  for (int k = 0; k < n; k++)
-    row[k] = (float) g_rand_double_range (random, least, 10);
-}
+  for (int cell = 0; cell < SM_CELLS; cell++)
+    ones[cell] = 1;
+  for (size_t i = 0; i < G_N_ELEMENTS (rates); i++) {
+    for (int ms = 16; ms <= 128; ms += 8) {
+      SmCells cells;
 
-static void
-check_functions (const SmGridKernels *kernels)
-{
-  float above[N], below[N], logs[N], powers[N] = { 0 };
-  float complex spectrum[N], rest[N];
-  double sum = 0;
-
-  fill (above, N, 0, 1);
-  fill (below, N, 1, 2);
-  fill ((float *) spectrum, 2 * N, -10, 3);
-  kernels->log_ratio (above, below, 0.5f, logs, N);
-  kernels->add_power (spectrum, 0.01f, powers, N);
-  kernels->add_power (spectrum, 0.02f, powers, N);
-  kernels->take_rest (spectrum, below, rest, N);
-  for (int k = 0; k < N; k++) {
-    assert_near (logs[k], log (above[k] / below[k] + 0.5), 1e-5);
-    assert_near (powers[k], 0.03 * pow (cabsf (spectrum[k]), 2), 1e-5);
-    assert_near (cabsf (rest[k] - (1 - below[k]) * spectrum[k]), 0, 1e-4);
-    sum += above[k];
-  }
-  assert_near (kernels->sum (above, N), sum, 1e-3);
-}
-
-static void
-check_mix (const SmGridKernels *kernels)
-{
-  enum {
-    ROWS = 19
-  };
-  float table[ROWS][N], weights[ROWS], out[N];
-  const float *rows[ROWS];
-  double sums[N] = { 0 };
-
-  fill (weights, ROWS, -10, ROWS);
-  for (int i = 0; i < ROWS; i++) {
-    fill (table[i], N, -10, i);
-    rows[i] = table[i];
-    kernels->mix_rows (rows, weights, i + 1, out, N);
-    for (int k = 0; k < N; k++) {
-      sums[k] += weights[i] * table[i][k];
-      assert_near (out[k], sums[k], 1e-3);
+      sm_cells_init (&cells, rates[i], 4 * (rates[i] * ms / 4000));
+      g_autofree float *bins = g_new (float, cells.bins);
+      sm_cells_to_bins (&cells, ones, bins);
+      for (int k = 0; k < cells.bins; k++)
+        assert_near (bins[k], 1, 1e-5);
+      assert_near (cells.edges[128], 2000, 100);
+      sm_cells_clear (&cells);
     }
   }
 }
 
 static void
-check_passes (const SmGridKernels *kernels, int step)
+describe_at (SmCpuLevel level, float features[SM_FEATURES][SM_CELLS])
 {
-  float in[N], means[N], lows[N], highs[N];
+  const SmFeatureKernels *kernels = sm_feature_kernels_at (level);
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  float complex spectra[3][BINS] = { 0 };
+  float rows[SM_PRODUCTS * BINS] = { 0 };
+  SmCellProducts products;
+  const float *power = products.rows[SM_POWER];
+  const SmFeatureFrame frame = { &products, power, power, { power, power }, 3,
+    { 0.1f, 0.2f, 0.3f, 0.4f, 0.5f } };
+  SmCellMemory memory = { 0 };
+  SmCells cells;
 
-  fill (in, N, -10, 1);
-  kernels->average (in, means, N, step, 0.2f);
-  kernels->least (in, lows, N, step);
-  kernels->greatest (in, highs, N, step);
-  for (int k = 0; k < N; k++) {
-    float left = in[abs (k - step)], right = in[LAST - abs (LAST - k - step)];
-
-    assert_near (means[k], 0.6 * in[k] + 0.2 * (left + right), 1e-5);
-    g_assert_cmpfloat (lows[k], ==, fminf (in[k], fminf (left, right)));
-    g_assert_cmpfloat (highs[k], ==, fmaxf (in[k], fmaxf (left, right)));
-  }
+  for (int i = 0; i < 3; i++)
+    add_noise ((float *) spectra[i], (size_t) 2 * BINS, 1, random);
+  sm_cells_init (&cells, RATE, SM_STFT_OVERLAP * HOP);
+  kernels->add_products (spectra[0], spectra[1], spectra[2], BINS, rows);
+  kernels->pool (&cells, rows, &products);
+  for (int twice = 0; twice < 2; twice++)
+    kernels->describe (&frame, &memory, features, features[SM_FEATURE_COMB]);
+  sm_cells_clear (&cells);
 }
 
 static void
-test_every_level (void)
+test_levels_agree (void)
 {
-  for (SmCpuLevel level = SM_CPU_PLAIN; level <= sm_cpu_get_highest_level ();
-       level++) {
-    check_functions (sm_grid_kernels_at (level));
-    check_mix (sm_grid_kernels_at (level));
-    for (int step = 1; 2 * step < N; step++)
-      check_passes (sm_grid_kernels_at (level), step);
-  }
-}
+  float plain[SM_FEATURES][SM_CELLS], other[SM_FEATURES][SM_CELLS];
 
-enum {
-  HOP = 128,
-  BINS = 2 * HOP + 1,
-  FRAMES = 120,
-  SPACING = 16 /* bins, of the harmonics */
-};
-
-typedef struct {
-  float noise[BINS], gains[BINS];
-} Verdict;
-
-/* On the last frame of a noise that a note has joined. */
-static Verdict
-judge_note (SmCpuLevel level)
-{
-  SmGrid grid;
-  Verdict verdict;
-  float power[BINS], ceiling[BINS];
-
-  sm_grid_init (&grid, 8000, HOP);
-  grid.cpu = level;
-
-  SmNoiseTracker *tracker = sm_noise_tracker_new (&grid);
-  SmCombTracker *combs = sm_comb_tracker_new (&grid, 50, 1200, 0);
-  SmGainRule *rule = sm_gain_rule_new (&grid);
-  const SmComb *comb = sm_comb_tracker_get (combs);
-
-  fill (ceiling, BINS, 9, FRAMES);
-  for (int frame = 0; frame < FRAMES; frame++) {
-    fill (power, BINS, 0.1, frame);
-    for (int k = SPACING; frame > FRAMES / 2 && k < BINS; k += SPACING)
-      power[k] += 200;
-
-    const float *noise = sm_noise_tracker_push (tracker, power, ceiling, comb);
-    sm_comb_tracker_push (combs, power, noise);
-    const float *gains = sm_gain_rule_push (
-        rule, (const float *[]){ power, power, power }, noise, comb, 0);
-    memcpy (verdict.noise, noise, sizeof verdict.noise);
-    memcpy (verdict.gains, gains, sizeof verdict.gains);
-  }
-  sm_noise_tracker_free (tracker);
-  sm_comb_tracker_free (combs);
-  sm_gain_rule_free (rule);
-  sm_grid_clear (&grid);
-  return verdict;
-}
-
-static void
-test_stages (void)
-{
-  const Verdict plain = judge_note (SM_CPU_PLAIN);
-
-  g_assert_cmpfloat (plain.gains[2 * SPACING], >, 0.9);
-  g_assert_cmpfloat (plain.gains[5 * SPACING / 2], <, 0.2);
-  for (SmCpuLevel level = SM_CPU_VECTOR; level <= sm_cpu_get_level ();
-       level++) {
-    const Verdict verdict = judge_note (level);
-
-    for (int k = 0; k < BINS; k++) {
-      assert_near (verdict.noise[k] / plain.noise[k], 1, 1e-4);
-      assert_near (verdict.gains[k], plain.gains[k], 1e-4);
+  describe_at (SM_CPU_PLAIN, plain);
+  for (SmCpuLevel level = 1; level <= sm_cpu_get_highest_level (); level++) {
+    describe_at (level, other);
+    for (int i = 0; i < SM_FEATURES; i++) {
+      for (int cell = 0; cell < SM_CELLS; cell++)
+        assert_near (other[i][cell], plain[i][cell],
+            1e-4 * (1 + fabsf (plain[i][cell])));
     }
   }
+}
+
+/* Those of the last frame. */
+static SmFeatures *
+describe (const float *samples, size_t n)
+{
+  SmFeatures *features = g_new0 (SmFeatures, 1);
+  g_autoptr (SmStft) stft = sm_stft_new (HOP, 1);
+  SmEnhancerConfig config;
+
+  sm_enhancer_config_init (&config);
+  config.rate = RATE;
+  SmFeatureExtractor *extractor = sm_feature_extractor_new (&config, HOP);
+  sm_stft_set_window (stft, &sm_window_hann);
+  sm_stft_push (stft, samples, n);
+  while (sm_stft_peek (stft, 0))
+    sm_feature_extractor_push (extractor, stft, features);
+  sm_feature_extractor_free (extractor);
+  return features;
+}
+
+static float
+get_feature (const SmFeatures *features, SmFeature which, double hz)
+{
+  long cell = lround (hz * SM_STFT_OVERLAP * HOP / RATE);
+
+  return features->bands[cell / SM_BAND_CELLS][which][cell % SM_BAND_CELLS];
+}
+
+/* A lasting tone in noise, and a voice that has just come in. */
+static void
+test_features_mean_what_they_say (void)
+{
+  const size_t n = (size_t) 5 * RATE, voice = RATE / 4;
+  const double tone = 1628; /* Hz: a fifth of a bin over bin 104 */
+  g_autoptr (GRand) random = g_rand_new_with_seed (2);
+  g_autofree float *samples = g_new0 (float, n);
+
+  add_noise (samples, n, 0.003, random);
+  add_chirp (samples, n, RATE, 0, (Chirp){ tone, 0.05 });
+  add_voice (samples + n - voice, voice, RATE, 250, 0.1, 5, 0);
+  SmFeatures *found = describe (samples, n);
+
+  assert_near (200 * exp2f (found->conditions[SM_CONDITION_PITCH]), 250, 5);
+  g_assert_cmpfloat (get_feature (found, SM_FEATURE_COMB, 750), >, 1.5);
+  g_assert_cmpfloat (get_feature (found, SM_FEATURE_COMB, 875), <, -1.5);
+  g_assert_cmpfloat (get_feature (found, SM_FEATURE_OVER_FLOOR, 750), >, 2);
+  assert_near (get_feature (found, SM_FEATURE_OVER_FLOOR, tone), -0.5, 0.2);
+  assert_near (get_feature (found, SM_FEATURE_LONG_COHERENCE, tone), 3.5, 0.2);
+  g_assert_cmpfloat (
+      get_feature (found, SM_FEATURE_LONG_COHERENCE, 1900), <, 1);
+  assert_near (get_feature (found, SM_FEATURE_ADVANCE_IM, tone),
+      2 * sin (SM_TWO_PI * (tone - 1625) * HOP / RATE), 0.03);
+  g_free (found);
 }
 
 int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
-  g_test_add_func ("/enhancer-kernels/every-level", test_every_level);
-  g_test_add_func ("/enhancer-kernels/stages", test_stages);
+  g_test_add_func ("/enhancer/cells", test_cells_cover_every_bin);
+  g_test_add_func ("/enhancer/levels-agree", test_levels_agree);
+  g_test_add_func ("/enhancer/features", test_features_mean_what_they_say);
   return g_test_run ();
 }

@@ -1,12 +1,10 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Fits the weights of the note search, and writes pitch/notes/note-model.c.
 
-    cd estimators && python3 -m training.notes.fit BUILD CACHE FILE...
-
-Each FILE is a sound font, or a recording of one instrument's single notes with
-silence between them. It renders seeded pieces, tracks their pitch with the library
-in BUILD, and keeps the tracks in the folder CACHE. A coordinate search then raises
-the F-measure of the notes, from the chosen weights below.
+Each file is a sound font, or a recording of one instrument's single notes with
+silence between them. It renders seeded pieces, tracks their pitch with the library,
+and keeps the tracks in the work folder. A coordinate search then raises the
+F-measure of the notes, from the chosen weights below.
 """
 
 import argparse
@@ -203,14 +201,18 @@ def write(models: dict[str, Weights]) -> None:
     (SOURCE / "pitch/notes/note-model.c").write_text("\n".join([*lines, "};\n"]))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("build", type=Path)
-    parser.add_argument("cache", type=Path)
-    parser.add_argument("files", type=Path, nargs="+")
-    options = parser.parse_args()
-    options.cache.mkdir(parents=True, exist_ok=True)
-    probe, kept = load_probe(options.build, options.cache), options.cache / "tracks"
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """All but --work, which the toolkit's commands share."""
+    parser.add_argument("files", type=Path, nargs="+", help="sound fonts or recordings")
+    parser.add_argument(
+        "--build", type=Path, default=Path("build"), help="meson's folder"
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    cache = options.work / "notes"
+    cache.mkdir(parents=True, exist_ok=True)
+    probe, kept = load_probe(options.build, cache), cache / "tracks"
     if not kept.exists():
         made = make_tracks(probe, options.files, seed=1)
         kept.write_bytes(
@@ -223,7 +225,3 @@ def main() -> None:
     for model, kinds in SHARES.items():
         for kind in kinds:
             print(f"{kind}: {score(probe, tracks[kind], models[model]):.3f}")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Trains the library's models, or gathers recordings to train them on."""
+
+import argparse
+import ctypes
+import subprocess
+import sys
+from pathlib import Path
+
+from . import corpus, gather, trainer, weights
+from .enhancer.task import KINDS_OF_RECORDING, EnhancerTask
+from .notes import fit as notes
+from .pitch import fit as pitch
+
+MODULE = "estimators/training/libsinemodel-training.so"
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is not positive")
+    return int(text)
+
+
+def run_gather(args: argparse.Namespace) -> None:
+    gather.unpack(args.work / "packages")
+    gather.gather(args.work / "packages", args.folder)
+
+
+def run_enhancer(args: argparse.Namespace) -> None:
+    if not (args.build / MODULE).exists():
+        raise FileNotFoundError(
+            f"build the trainer's C first: ninja -C {args.build} {MODULE}"
+        )
+    if not args.output.parent.is_dir():
+        raise FileNotFoundError(f"there is no folder {args.output.parent}")
+    recordings = {
+        kind: corpus.load(args.recordings, kind, args.work / "cache")
+        for kind in KINDS_OF_RECORDING
+    }
+    task = EnhancerTask(
+        ctypes.CDLL((args.build / MODULE).resolve()), recordings, args.batch
+    )
+    checkpoint = args.work / "enhancer.checkpoint"
+    trainer.train(
+        task,
+        trainer.Plan(
+            args.steps, args.workers, args.seed, checkpoint, args.output, args.start
+        ),
+    )
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    commands = parser.add_subparsers(required=True)
+    shared = argparse.ArgumentParser(add_help=False)
+    shared.add_argument(
+        "--work", type=Path, required=True, help="keeps caches and checkpoints"
+    )
+
+    command = commands.add_parser("gather", parents=[shared], help=gather.__doc__)
+    command.add_argument("folder", type=Path, help="gets speech/, music/ and noise/")
+    command.set_defaults(run=run_gather)
+
+    command = commands.add_parser(
+        "enhancer", parents=[shared], help="Trains sineenhance's network."
+    )
+    command.add_argument(
+        "recordings",
+        type=Path,
+        nargs="+",
+        help="folders with speech/, music/, noise/ and rooms/",
+    )
+    command.add_argument(
+        "--build", type=Path, default=Path("build"), help="meson's folder"
+    )
+    command.add_argument("--output", type=Path, default=weights.FOLDER / "enhancer.bin")
+    command.add_argument("--start", type=Path, help="a weight file to train further")
+    command.add_argument("--steps", type=positive, default=9000)
+    command.add_argument(
+        "--batch", type=positive, default=16, help="scenes a worker and step"
+    )
+    command.add_argument("--workers", type=positive, default=1, help="processes")
+    command.add_argument("--seed", type=positive, default=1)
+    command.set_defaults(run=run_enhancer)
+
+    command = commands.add_parser(
+        "pitch", parents=[shared], help="Trains sinepitch's networks."
+    )
+    pitch.add_arguments(command)
+    command.set_defaults(run=pitch.run)
+
+    command = commands.add_parser(
+        "notes", parents=[shared], help="Fits the note search's weights."
+    )
+    notes.add_arguments(command)
+    command.set_defaults(run=notes.run)
+
+    args = parser.parse_args()
+    try:
+        args.run(args)
+    except (
+        corpus.CorpusError,
+        OSError,
+        ValueError,
+        subprocess.CalledProcessError,
+    ) as error:
+        print(f"train: {error}", file=sys.stderr)
+        return 1
+    return 0
