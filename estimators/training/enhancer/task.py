@@ -109,14 +109,13 @@ class EnhancerTask:
         kept: list[Example] = []
 
         def next_example() -> Example:
-            if len(kept) < KEPT_PER_EXAMPLE * self.batch and rng.random() < 0.75:
-                kept.append(self.prepare(make_scene(rng, self.fitted, CHUNK)))
-                return kept[-1]
-            if not kept or rng.random() < NEW_SHARE:
-                example = self.prepare(make_scene(rng, self.fitted, CHUNK))
-                kept[:] = [*kept[1:], example]
-                return example
-            return kept[rng.integers(len(kept))]
+            grows = len(kept) < KEPT_PER_EXAMPLE * self.batch and rng.random() < 0.75
+            if kept and not grows and rng.random() >= NEW_SHARE:
+                return kept[rng.integers(len(kept))]
+            if not grows:
+                del kept[:1]
+            kept.append(self.prepare(make_scene(rng, self.fitted, CHUNK)))
+            return kept[-1]
 
         streams = [
             Stream(next_example()) for _ in range(STREAMS_PER_EXAMPLE * self.batch)
