@@ -39,9 +39,7 @@ kernel_levels = {
   'vector': vector_args,
 }
 if host_machine.cpu_family() == 'x86_64'
-  avx2_args = vector_args + ['-mavx2', '-mfma', '-ffp-contract=fast']
-  avx512_args = ['-mavx512vl', '-mavx512dq', '-mavx512bw', '-mprefer-vector-width=512']
-  kernel_levels += {'avx2': avx2_args, 'avx512': avx2_args + avx512_args}
+  kernel_levels += {'avx2': vector_args + ['-mavx2', '-mfma', '-ffp-contract=fast']}
 endif
 
 sinemodel_parts = [

@@ -13,12 +13,11 @@ typedef enum {
   SM_CPU_PLAIN,  /* not vectorised: the reference */
   SM_CPU_VECTOR, /* the architecture's baseline, such as SSE2 or NEON */
   SM_CPU_AVX2,   /* with FMA */
-  SM_CPU_AVX512, /* with VL, DQ and BW */
 } SmCpuLevel;
 
 SmCpuLevel sm_cpu_get_highest_level (void);
 
-/* The one that SINEMODEL_CPU names, or else the highest up to AVX2. */
+/* The one that SINEMODEL_CPU names, or else the highest. */
 SmCpuLevel sm_cpu_get_level (void);
 
 /* Denormal floats are a hundred times slower on some processors. Between
@@ -27,14 +26,14 @@ guint sm_cpu_ignore_denormals (void);
 void sm_cpu_restore_denormals (guint saved);
 
 #ifdef __x86_64__
-#define SM_WIDER_KERNELS(name) &name##_avx2, &name##_avx512
+#define SM_WIDER_KERNELS(name) &name##_avx2
 #else
 #define SM_WIDER_KERNELS(name)
 #endif
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): Type is a type */
 #define SM_KERNELS_DECLARE(Type, name) \
-  extern const Type name##_plain, name##_vector, name##_avx2, name##_avx512; \
+  extern const Type name##_plain, name##_vector, name##_avx2; \
   static inline const Type *name##_at (SmCpuLevel level) \
   { \
     static const Type *const tables[] = { &name##_plain, &name##_vector, \
