@@ -148,7 +148,11 @@ endif
 foreach path : element_tests
   name = path.replace('/test-', '-')
   test(name,
-    executable(name, path + '.c', link_with: support, dependencies: [gst_sinemodel_dep, test_deps]),
+    executable(name, path + '.c',
+      include_directories: '../gst',
+      link_with: support,
+      dependencies: [gst_sinemodel_dep, test_deps],
+    ),
     depends: plugin,
     env: test_env,
     suite: 'elements',

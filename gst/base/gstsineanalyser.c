@@ -28,6 +28,9 @@ typedef struct {
   guint64 next_serial, next_id;
   guint n_channels; /* analysed, so frames at each position */
   guint64 n_pulled; /* frames from this analyser */
+  /* The last pull met a flush, which may be over by the time that it returns.
+   */
+  gboolean interrupted;
 
   /* In samples, and positions in the run. */
   gint64 hop;
@@ -78,7 +81,10 @@ limit_channels (SmAnalysisConfig *config, GError **error)
 static bool
 is_flushing (void *element)
 {
-  return gst_sine_element_is_flushing (element);
+  GstSineAnalyserPrivate *priv = get_private (element);
+
+  priv->interrupted = gst_sine_element_is_flushing (element);
+  return priv->interrupted;
 }
 
 static SmAnalysisConfig
@@ -262,11 +268,18 @@ gst_sine_analyser_emit (
   const guint64 end = at->position + n_samples;
 
   while (get_next_position (priv) < (gint64) end) {
-    /* The latency has been waited for, so only a flush keeps a frame back. */
-    if (!gst_sine_analyser_pull (element)) {
-      gst_buffer_unref (buffer);
+    if (gst_sine_analyser_pull (element))
+      continue;
+    gst_buffer_unref (buffer);
+    if (priv->interrupted)
       return GST_FLOW_FLUSHING;
-    }
+    /* The latency has been waited for, so only a flush may keep a frame back.
+     */
+    GST_ELEMENT_ERROR (element, STREAM, FAILED,
+        ("The analyser did not give a frame that was due."),
+        ("The frame is at sample %" G_GINT64_FORMAT " of the run",
+            get_next_position (priv)));
+    return GST_FLOW_ERROR;
   }
   gst_sine_meta_builder_attach (priv->builder, buffer);
   gst_sine_metas_set_span (buffer, &at->segment,

@@ -7,6 +7,7 @@
 #include <gst/controller/gstdirectcontrolbinding.h>
 #include <sinemodel/pitch.h>
 
+#include "base/gstsineelement.h"
 #include "support/subjects.h"
 
 #define RATE SUBJECT_RATE
@@ -80,6 +81,30 @@ GST_START_TEST (test_no_frame_follows_a_flush)
     fail_unless_equals_int (interrupter.n_steps, 1);
     check_recovery (subject, rig);
   }
+}
+GST_END_TEST;
+
+static GstFlowReturn
+feed_nothing (GstSineElement *element, GstBuffer *buffer, const float *samples,
+    guint64 position, gsize n_samples)
+{
+  return GST_FLOW_OK;
+}
+
+/* An engine that gets no audio stands for one that understates its latency. */
+GST_START_TEST (test_a_missing_frame_is_no_flush)
+{
+  g_autofree float *sound = make_sound (N, RATE, 1);
+  g_autoptr (Rig) rig = subject_rig_new (subjects[__i__].line);
+  GstSineElementClass *klass = (GstSineElementClass *) G_OBJECT_GET_CLASS (
+      rig_find_owner (rig, "hop-ms"));
+  const GstSineElementClass original = *klass;
+
+  klass->feed = feed_nothing;
+  const GstFlowReturn flow = rig_push (rig, sound, N, N);
+  klass->feed = original.feed;
+  fail_unless_equals_int (flow, GST_FLOW_ERROR);
+  rig_expect_error (rig, "frame due");
 }
 GST_END_TEST;
 
@@ -264,6 +289,7 @@ interruptions_suite (void)
   Suite *suite = make_suite ("interruptions", &tc);
 
   tcase_add_loop_test (tc, test_no_frame_follows_a_flush, 0, N_ANALYSERS);
+  tcase_add_loop_test (tc, test_a_missing_frame_is_no_flush, 0, N_ANALYSERS);
   tcase_add_test (tc, test_no_step_follows_a_flush);
   tcase_add_loop_test (
       tc, test_a_long_buffer_is_worked_on_in_pieces, 0, N_SUBJECTS);
