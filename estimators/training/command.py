@@ -44,7 +44,13 @@ def run_enhancer(args: argparse.Namespace) -> None:
     trainer.train(
         task,
         trainer.Plan(
-            args.steps, args.workers, args.seed, checkpoint, args.output, args.start
+            args.steps,
+            args.workers,
+            args.seed,
+            checkpoint,
+            args.output,
+            args.start,
+            args.rate,
         ),
     )
 
@@ -76,6 +82,9 @@ def main() -> int:
     command.add_argument("--output", type=Path, default=weights.FOLDER / "enhancer.bin")
     command.add_argument("--start", type=Path, help="a weight file to train further")
     command.add_argument("--steps", type=positive, default=9000)
+    command.add_argument(
+        "--rate", type=float, default=trainer.PEAK_RATE, help="of learning, at its peak"
+    )
     command.add_argument(
         "--batch", type=positive, default=16, help="scenes a worker and step"
     )

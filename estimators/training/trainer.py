@@ -20,7 +20,7 @@ from .layers import Parameters
 from .optimiser import Optimiser
 
 # All chosen.
-PEAK_RATE = 3e-3
+PEAK_RATE = 3e-3  # a short run from trained weights does better with less
 WARM_UP_STEPS = 100
 DECAY_SHARE = 0.6  # of the steps, over which the rate falls to nothing
 STEPS_PER_CHECKPOINT = 250
@@ -48,11 +48,12 @@ class Plan:
     checkpoint: Path
     output: Path
     start: Path | None  # weights to begin from, in place of random ones
+    peak_rate: float = PEAK_RATE
 
 
-def learning_rate(step: int, steps: int) -> float:
-    warmth = (step + 1) / min(WARM_UP_STEPS, steps / 10)
-    return PEAK_RATE * min(warmth, 1, (1 - step / steps) / DECAY_SHARE)
+def learning_rate(step: int, plan: Plan) -> float:
+    warmth = (step + 1) / min(WARM_UP_STEPS, plan.steps / 10)
+    return plan.peak_rate * min(warmth, 1, (1 - step / plan.steps) / DECAY_SHARE)
 
 
 def keep_freed_memory() -> None:
@@ -115,9 +116,7 @@ def train(task: Task, plan: Plan) -> None:
             name: np.mean([result[name] for _, result in results], axis=0)
             for name in parameters
         }
-        optimiser.update(
-            parameters, gradients, learning_rate(optimiser.steps, plan.steps)
-        )
+        optimiser.update(parameters, gradients, learning_rate(optimiser.steps, plan))
         if optimiser.steps % STEPS_PER_CHECKPOINT == 0 or optimiser.steps == plan.steps:
             weights.replace(plan.checkpoint, pickle.dumps((parameters, optimiser)))
             weights.replace(plan.output, weights.encode(parameters))
