@@ -13,6 +13,7 @@ sm_frame_buffer_sized_new (SmFrameKind kind, guint n_records, guint n_points)
       g_array_sized_new (FALSE, FALSE, sizeof (SmPartial), n_records);
   self->points =
       g_array_sized_new (FALSE, FALSE, sizeof (SmPathPoint), n_points);
+  self->bands = g_array_new (FALSE, FALSE, sizeof (SmNoiseBand));
   return self;
 }
 
@@ -30,6 +31,7 @@ sm_frame_buffer_free (SmFrameBuffer *self)
     return;
   g_array_unref (self->records);
   g_array_unref (self->points);
+  g_array_unref (self->bands);
   g_free (self);
 }
 
@@ -50,6 +52,7 @@ sm_frame_buffer_set (SmFrameBuffer *self, const SmFrame *frame)
   else
     refill (self->records, frame->pitches, frame->n_pitches);
   refill (self->points, frame->points, frame->n_points);
+  refill (self->bands, frame->bands, frame->n_bands);
 }
 
 const SmFrame *
@@ -65,6 +68,8 @@ sm_frame_buffer_view (SmFrameBuffer *self)
     view->partials = (gpointer) self->records->data;
     view->n_points = self->points->len;
     view->points = (gpointer) self->points->data;
+    view->n_bands = self->bands->len;
+    view->bands = (gpointer) self->bands->data;
   } else {
     view->n_pitches = self->records->len;
     view->pitches = (gpointer) self->records->data;

@@ -9,6 +9,7 @@ typedef struct {
   double time;
   int channel;
   GArray *records, *points; /* SmPartial or SmPitch; SmPathPoint */
+  GArray *bands;            /* SmNoiseBand */
   /*< private >*/
   SmFrame view;
 } SmFrameBuffer;

@@ -7,7 +7,11 @@
 
 G_STATIC_ASSERT (sizeof (SmPartial) == 64);
 G_STATIC_ASSERT (sizeof (SmPathPoint) == 32);
+G_STATIC_ASSERT (sizeof (SmNoiseBand) == 16);
 G_STATIC_ASSERT (sizeof (SmPitch) == 64);
+/* The bands took two of the four pointers that 0.1.0 reserved. */
+G_STATIC_ASSERT (
+    sizeof (SmFrame) == offsetof (SmFrame, bands) + 4 * sizeof (gpointer));
 
 const SmPartial *
 sm_frame_get_partial (const SmFrame *frame, guint i)
@@ -19,6 +23,12 @@ const SmPathPoint *
 sm_frame_get_point (const SmFrame *frame, guint i)
 {
   return i < frame->n_points ? &frame->points[i] : NULL;
+}
+
+const SmNoiseBand *
+sm_frame_get_band (const SmFrame *frame, guint i)
+{
+  return i < frame->n_bands ? &frame->bands[i] : NULL;
 }
 
 const SmPitch *

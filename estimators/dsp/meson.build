@@ -8,6 +8,7 @@ sinemodel_sources += files(
   'frame-buffer.c',
   'frame.c',
   'framer.c',
+  'noise-bands.c',
   'periodogram.c',
   'resampler.c',
   'solver.c',

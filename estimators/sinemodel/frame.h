@@ -53,6 +53,36 @@ typedef struct {
 } SmPathPoint;
 
 /**
+ * SM_MIN_NOISE_LEVEL:
+ *
+ * The #SmNoiseBand.level of silence, in dBFS.
+ *
+ * Since: 0.2
+ */
+#define SM_MIN_NOISE_LEVEL (-128.0)
+
+/**
+ * SmNoiseBand:
+ * @low: its lower edge, in Hz
+ * @high: its upper edge, in Hz
+ * @level: the RMS of the noise in it, in dBFS, where a full-scale sine has -3.
+ *   %SM_MIN_NOISE_LEVEL or less is silence.
+ *
+ * One band of the spectral envelope of what a frame's partials leave. The noise
+ * is spread evenly over it.
+ *
+ * Since: 0.2
+ */
+typedef struct {
+  float low;
+  float high;
+  float level;
+
+  /*< private >*/
+  guint32 _reserved;
+} SmNoiseBand;
+
+/**
  * SM_MIN_PITCH_LEVEL:
  *
  * The lowest #SmPitch.level, in dBFS, which an unvoiced record has.
@@ -96,7 +126,7 @@ typedef struct {
 
 /**
  * SmFrameKind:
- * @SM_FRAME_PARTIALS: partials, and perhaps their paths
+ * @SM_FRAME_PARTIALS: partials, and perhaps their paths and noise
  * @SM_FRAME_PITCH: pitches
  *
  * What a frame holds.
@@ -118,6 +148,8 @@ typedef enum {
  * @partials: sorted by frequency
  * @points: the paths of all the partials
  * @pitches: one for each voice
+ * @bands: the envelope of the noise, sorted by frequency. Since: 0.2
+ * @n_bands: the length of @bands; 0 if noise was not measured. Since: 0.2
  *
  * One instant of one channel. The arrays belong to whatever gave the frame out.
  * Index them with sm_frame_get_partial() and its like, to stay binary
@@ -135,9 +167,11 @@ typedef struct {
   const SmPartial *partials;
   const SmPathPoint *points;
   const SmPitch *pitches;
+  const SmNoiseBand *bands;
+  guint n_bands;
 
   /*< private >*/
-  gpointer _reserved[4];
+  gpointer _reserved[2];
 } SmFrame;
 
 /**
@@ -157,6 +191,17 @@ SM_API const SmPartial *sm_frame_get_partial (const SmFrame *frame, guint i);
  * Returns: (transfer none) (nullable): the point, or %NULL past the end
  */
 SM_API const SmPathPoint *sm_frame_get_point (const SmFrame *frame, guint i);
+
+/**
+ * sm_frame_get_band: (skip)
+ * @frame: a frame
+ * @i: an index, from 0
+ *
+ * Returns: (transfer none) (nullable): the band of noise, or %NULL past the end
+ *
+ * Since: 0.2
+ */
+SM_API const SmNoiseBand *sm_frame_get_band (const SmFrame *frame, guint i);
 
 /**
  * sm_frame_get_pitch: (skip)

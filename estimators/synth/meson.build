@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 sinemodel_sources += files(
   'frame-interpolation.c',
+  'noise-synth.c',
   'oscillator.c',
   'synth.c',
   'transform/harmonic-f0.c',
