@@ -114,12 +114,18 @@ sm_gru_reset (SmGru *self)
   memset (self->state, 0, sizeof (float) * self->rows * self->recurrent.inputs);
 }
 
+void
+sm_gru_update (SmGru *self, const float *in, int rows, float *state)
+{
+  sm_layer_run (&self->input, in, rows, self->from_input);
+  sm_layer_run (&self->recurrent, state, rows, self->from_state);
+  sm_network_kernels ()->update_gru (
+      self->from_input, self->from_state, rows, self->recurrent.inputs, state);
+}
+
 const float *
 sm_gru_step (SmGru *self, const float *in)
 {
-  sm_layer_run (&self->input, in, self->rows, self->from_input);
-  sm_layer_run (&self->recurrent, self->state, self->rows, self->from_state);
-  sm_network_kernels ()->update_gru (self->from_input, self->from_state,
-      self->rows, self->recurrent.inputs, self->state);
+  sm_gru_update (self, in, self->rows, self->state);
   return self->state;
 }

@@ -39,3 +39,6 @@ void sm_gru_reset (SmGru *self);
 
 /* Returns the new state. */
 const float *sm_gru_step (SmGru *self, const float *in);
+
+/* The same for states that the caller keeps, in no more rows than it has. */
+void sm_gru_update (SmGru *self, const float *in, int rows, float *state);

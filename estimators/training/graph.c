@@ -30,10 +30,12 @@ typedef enum {
   ADD,   /* x + y, where y may have one row for all */
   GRU,   /* from the input's sums x, the state's sums y, and the state z */
   RULES, /* enhance/gain-network.c's BandRule x on the features y */
+  LINK,  /* the earlier rows of x that the offsets y point to */
+  POOL,  /* the greatest of x's rows, of those where y is not 0 */
 } Kind;
 
 typedef struct {
-  gint64 kind, taps, rectified;
+  gint64 kind, taps, rectified, bias_rows;
   /* Whether this is the first to write that gradient on the way back. */
   gint64 first_to_x, first_to_y;
   Node x, y, z, out;
@@ -158,11 +160,11 @@ static void
 dense_forward (const Layer *layer, Place at)
 {
   const ptrdiff_t inputs = layer->x.units, units = layer->out.units;
-  const ptrdiff_t size = layer->out.rows * units;
+  const ptrdiff_t size = layer->bias_rows * units;
   float *out = get_value (&layer->out, at);
   const float *base = layer->biases ? layer->biases : get_value (&layer->y, at);
 
-  if (layer->biases && at.rows > layer->out.rows) {
+  if (layer->biases && at.rows > layer->bias_rows) {
     for (ptrdiff_t i = 0; i < at.rows * units; i += size)
       memcpy (out + i, layer->biases, size * sizeof (float));
     base = out;
@@ -178,7 +180,7 @@ static void
 dense_backward (const Layer *layer, Place at)
 {
   const ptrdiff_t inputs = layer->x.units, units = layer->out.units;
-  const ptrdiff_t size = layer->out.rows * units;
+  const ptrdiff_t size = layer->bias_rows * units;
   const float *out = get_value (&layer->out, at);
   float *gradient = get_gradient (&layer->out, at);
 
@@ -290,6 +292,68 @@ gru_backward (const Layer *layer, Place at)
   }
 }
 
+static void
+link_forward (const Layer *layer, Place at)
+{
+  const ptrdiff_t n = layer->out.units;
+  const float *x = get_value (&layer->x, at), *y = get_value (&layer->y, at);
+  float *out = get_value (&layer->out, at);
+
+  memset (out, 0, at.rows * n * sizeof (float));
+  for (ptrdiff_t row = 0; row < at.rows; row++)
+    if (y[row] < 0)
+      receive (out + row * n, x + (row + (ptrdiff_t) y[row]) * n, n, true);
+}
+
+/* It leaves what gru_backward() expects in the frame before. */
+static void
+link_backward (const Layer *layer, Place at)
+{
+  const ptrdiff_t n = layer->out.units;
+  const float *y = get_value (&layer->y, at);
+  float *to_x = get_gradient (&layer->x, at);
+  float *gradient = get_gradient (&layer->out, at);
+
+  for (ptrdiff_t row = 0; row < at.rows; row++)
+    if (y[row] < 0)
+      receive (
+          to_x + (row + (ptrdiff_t) y[row]) * n, gradient + row * n, n, false);
+  receive (gradient, to_x - layer->x.gradient_step, at.rows * n, true);
+}
+
+static void
+pool_forward (const Layer *layer, Place at)
+{
+  const ptrdiff_t n = layer->out.units;
+  const float *x = get_value (&layer->x, at), *y = get_value (&layer->y, at);
+
+  memset (get_value (&layer->out, at), 0, at.rows * n * sizeof (float));
+  for (ptrdiff_t row = 0; row < layer->x.rows; row++) {
+    float *restrict out = get_value (&layer->out, at) + row % at.rows * n;
+
+    for (ptrdiff_t i = 0; i < n * (y[row] != 0); i++)
+      out[i] = sm_maxf (out[i], x[row * n + i]);
+  }
+}
+
+static void
+pool_backward (const Layer *layer, Place at)
+{
+  const ptrdiff_t n = layer->out.units;
+  const float *x = get_value (&layer->x, at), *y = get_value (&layer->y, at);
+  float *restrict to_x = get_gradient (&layer->x, at);
+
+  if (layer->first_to_x)
+    memset (to_x, 0, layer->x.rows * n * sizeof (float));
+  for (ptrdiff_t row = 0; row < layer->x.rows; row++) {
+    const float *out = get_value (&layer->out, at) + row % at.rows * n;
+    const float *gradient = get_gradient (&layer->out, at) + row % at.rows * n;
+
+    for (ptrdiff_t i = 0; i < n * (y[row] != 0); i++)
+      to_x[row * n + i] += (float) (x[row * n + i] == out[i]) * gradient[i];
+  }
+}
+
 enum {
   CELLS = 8,
   FEATURES = 16,
@@ -355,6 +419,8 @@ static void (*const passes[][2]) (const Layer *, Place) = {
   [ADD] = { add_forward, add_backward },
   [GRU] = { gru_forward, gru_backward },
   [RULES] = { rules_forward, rules_backward },
+  [LINK] = { link_forward, link_backward },
+  [POOL] = { pool_forward, pool_backward },
 };
 
 /* A layer of one row takes the whole batch at once. A series of layers of

@@ -30,6 +30,8 @@ class Kind(IntEnum):
     ADD = 1
     GRU = 2
     RULES = 3
+    LINK = 4
+    POOL = 5
 
 
 class CNode(ctypes.Structure):
@@ -45,6 +47,7 @@ class CNode(ctypes.Structure):
 class CLayer(ctypes.Structure):
     _fields_ = [
         *((name, ctypes.c_int64) for name in ("kind", "taps", "rectified")),
+        ("bias_rows", ctypes.c_int64),
         *((name, ctypes.c_int64) for name in ("first_to_x", "first_to_y")),
         *((name, CNode) for name in ("x", "y", "z", "out")),
         *((name, ctypes.c_void_p) for name in ("weights", "transposed", "biases")),
@@ -90,7 +93,8 @@ class Graph:
         self.nodes: list[Node] = []
         self.parameters: Parameters = {}  # as they are before any training
         self.gradients: Parameters = {}
-        self.states: list[Node] = []  # with one frame more: the one before the first
+        self.states: list[Node] = []  # which start with the frames before the first
+        self.carried: list[Node] = []  # whose gradients pass from frame to frame
         self.on_load: list[Callable[[], None]] = []
         self.on_backward: list[Callable[[], None]] = []
         self.scratch = aligned_zeros(1 << 16)
@@ -130,18 +134,23 @@ class Graph:
         taps: int = 1,
         rectified: bool = False,
         scale: float = 1,
+        shared: bool = False,
+        output: bool = False,
     ) -> Node:
         """x times the weights, plus `onto` or else each row's own biases.
 
         With three taps a row also sees its neighbours. `scale` is of the first weights.
+        The rows have the same biases if `shared`. The caller sets an `output`'s gradient.
         """
         if units % 16 or (x.gradient is not None and x.units % 16):
             raise ValueError(f"the sizes of {name} are not multiples of 16")
         # Products with few rows are slow, so those of all frames are formed at once.
         deferred = x.rows == 1
-        out = self.node(x.rows, units, self.frames, self.frames if deferred else 1)
+        kept = self.frames if deferred or output else 1
+        out = self.node(x.rows, units, self.frames, kept)
         layer = self.append(Kind.DENSE, x, onto, out)
         layer.taps, layer.rectified = taps, rectified
+        layer.bias_rows = 1 if shared else x.rows
 
         weights, to_weights = self.parameter(f"{name}.weights", taps * x.units, units)
         rng = np.random.default_rng(zlib.crc32(name.encode()))
@@ -150,7 +159,7 @@ class Graph:
         layer.weights, layer.transposed = address(weights), address(transposed)
         layer.to_weights = None if deferred else address(to_weights)
         if onto is None:
-            pair = self.parameter(f"{name}.biases", x.rows, units)
+            pair = self.parameter(f"{name}.biases", layer.bias_rows, units)
             layer.biases, layer.to_biases = map(address, pair)
 
         def transpose() -> None:
@@ -171,19 +180,52 @@ class Graph:
         self.append(Kind.ADD, x, y, out).rectified = rectified
         return out
 
-    def gru(self, name: str, x: Node, units: int) -> Node:
+    def gru(self, name: str, x: Node, units: int, shared: bool = False) -> Node:
         """Its memories start at lengths from one frame to a few hundred."""
         whole = self.node(x.rows, units, self.frames + 1, 1)
         old = Node(whole.value[:-1], whole.gradient)
-        out = Node(whole.value[1:], aligned_zeros(1, *whole.value.shape[1:]))
+        return self.recur(name, x, old, whole, shared)
+
+    def linked_gru(
+        self, name: str, x: Node, units: int, links: Node, reach: int
+    ) -> Node:
+        """A GRU whose rows each carry on some row of the last `reach` frames.
+
+        A link is that row's place less its own, counted in rows, or 0 to start anew.
+        """
+        whole = self.node(x.rows, units, self.frames + reach, self.frames + reach)
+        assert whole.gradient is not None
+        old = self.node(x.rows, units, self.frames, 1)
+        self.carried.append(whole)
+        present = Node(whole.value[reach:], whole.gradient[reach:])
+        self.append(Kind.LINK, present, links, old)
+        return self.recur(name, x, old, whole, True)
+
+    def recur(self, name: str, x: Node, old: Node, whole: Node, shared: bool) -> Node:
+        """Updates the `old` states, into the last frames of `whole`."""
+        units = old.units
+        out = Node(whole.value[-self.frames :], aligned_zeros(1, *old.value.shape[1:]))
         self.states.append(whole)
+        self.carried.append(old)
         self.nodes.append(out)
-        from_input = self.dense(f"{name}.in", x, 3 * units)
-        from_state = self.dense(f"{name}.state", old, 3 * units, scale=0.7)
+        from_input = self.dense(f"{name}.in", x, 3 * units, shared=shared)
+        from_state = self.dense(
+            f"{name}.state", old, 3 * units, scale=0.7, shared=shared
+        )
         self.layers[-1].first_to_x = False
         self.append(Kind.GRU, from_input, from_state, out).z = old.to_c()
         updates = self.parameters[f"{name}.in.biases"][:, units : 2 * units]
         updates[:] = np.linspace(1, -5, units)
+        return out
+
+    def pool(self, x: Node, present: Node, rows: int) -> Node:
+        """The maxima of rectified values. Row i of x, if present, goes to i % rows.
+
+        It is for a batch of one, whose rows hold all the examples.
+        """
+        assert self.batch == 1
+        out = self.node(rows, x.units, self.frames, 1)
+        self.append(Kind.POOL, x, present, out)
         return out
 
     def rules(self, rules: Node, features: Node, cells: int) -> Node:
@@ -209,7 +251,7 @@ class Graph:
 
     def backward(self) -> Parameters:
         """The parameters' gradients, once the output's have been set."""
-        for array in [*self.gradients.values(), *(s.gradient for s in self.states)]:
+        for array in [*self.gradients.values(), *(s.gradient for s in self.carried)]:
             assert array is not None
             array.fill(0)
         self.run(self.library.graph_backward)
