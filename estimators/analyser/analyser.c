@@ -70,8 +70,14 @@ sm_analyser_free (SmAnalyser *self)
 void
 sm_analyser_push (SmAnalyser *self, const float *samples, size_t n_samples)
 {
-  for (int i = 0; i < self->n_channels && n_samples > 0; i++)
-    sm_frame_scheduler_push (self->channels[i].scheduler, samples, n_samples);
+  for (int i = 0; i < self->n_channels && n_samples > 0; i++) {
+    const Channel *channel = &self->channels[i];
+
+    sm_frame_scheduler_push (channel->scheduler, samples, n_samples);
+    if (channel->tracker->listen)
+      channel->tracker->listen (
+          channel->tracker, samples, n_samples, channel->index);
+  }
 }
 
 void

@@ -51,6 +51,10 @@ struct SmTracker {
   void (*free) (SmTracker *self);
 
   int delay; /* frames */
+
+  /* May be NULL. Gets all that is pushed to the analyser, and its channel. */
+  void (*listen) (
+      SmTracker *self, const float *samples, size_t n_samples, int channel);
 };
 
 typedef struct {
