@@ -26,33 +26,48 @@ def run_gather(args: argparse.Namespace) -> None:
     gather.gather(args.work / "packages", args.folder)
 
 
-def run_enhancer(args: argparse.Namespace) -> None:
+def add_training_arguments(
+    command: argparse.ArgumentParser, model: str, steps: int, batch: int
+) -> None:
+    """Those that load_module() and train() read."""
+    add = command.add_argument
+    add("--build", type=Path, default=Path("build"), help="meson's folder")
+    add("--output", type=Path, default=weights.FOLDER / f"{model}.bin")
+    add("--start", type=Path, help="a weight file to train further")
+    add("--steps", type=positive, default=steps)
+    add("--rate", type=float, default=trainer.PEAK_RATE, help="of learning, at most")
+    add("--batch", type=positive, default=batch, help="examples a worker and step")
+    add("--workers", type=positive, default=1, help="processes")
+    add("--seed", type=positive, default=1)
+    command.set_defaults(model=model)
+
+
+def load_module(args: argparse.Namespace) -> ctypes.CDLL:
+    """It also checks the output's folder, before the slow work starts."""
     if not (args.build / MODULE).exists():
         raise FileNotFoundError(
             f"build the trainer's C first: ninja -C {args.build} {MODULE}"
         )
     if not args.output.parent.is_dir():
         raise FileNotFoundError(f"there is no folder {args.output.parent}")
+    return ctypes.CDLL((args.build / MODULE).resolve())
+
+
+def train(task: trainer.Task, args: argparse.Namespace) -> None:
+    checkpoint = args.work / f"{args.model}.checkpoint"
+    files = checkpoint, args.output, args.start
+    trainer.train(
+        task, trainer.Plan(args.steps, args.workers, args.seed, *files, args.rate)
+    )
+
+
+def run_enhancer(args: argparse.Namespace) -> None:
+    library = load_module(args)
     recordings = {
         kind: corpus.load(args.recordings, kind, args.work / "cache")
         for kind in KINDS_OF_RECORDING
     }
-    task = EnhancerTask(
-        ctypes.CDLL((args.build / MODULE).resolve()), recordings, args.batch
-    )
-    checkpoint = args.work / "enhancer.checkpoint"
-    trainer.train(
-        task,
-        trainer.Plan(
-            args.steps,
-            args.workers,
-            args.seed,
-            checkpoint,
-            args.output,
-            args.start,
-            args.rate,
-        ),
-    )
+    train(EnhancerTask(library, recordings, args.batch), args)
 
 
 def main() -> int:
@@ -76,20 +91,7 @@ def main() -> int:
         nargs="+",
         help="folders with speech/, music/, noise/ and rooms/",
     )
-    command.add_argument(
-        "--build", type=Path, default=Path("build"), help="meson's folder"
-    )
-    command.add_argument("--output", type=Path, default=weights.FOLDER / "enhancer.bin")
-    command.add_argument("--start", type=Path, help="a weight file to train further")
-    command.add_argument("--steps", type=positive, default=9000)
-    command.add_argument(
-        "--rate", type=float, default=trainer.PEAK_RATE, help="of learning, at its peak"
-    )
-    command.add_argument(
-        "--batch", type=positive, default=16, help="scenes a worker and step"
-    )
-    command.add_argument("--workers", type=positive, default=1, help="processes")
-    command.add_argument("--seed", type=positive, default=1)
+    add_training_arguments(command, "enhancer", steps=9000, batch=16)
     command.set_defaults(run=run_enhancer)
 
     command = commands.add_parser(
