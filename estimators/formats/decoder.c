@@ -4,6 +4,7 @@
 #include "dsp/maths.h"
 
 #define MAX_AMPLITUDE (4.0 * SM_MAX_SAMPLE)
+#define MAX_NOISE_LEVEL 126 /* dBFS: twice SM_MAX_SAMPLE */
 #define MAX_PHASE 1e12
 #define MAX_SLOPE 1e30
 #define MAX_TAGS 256
@@ -113,6 +114,12 @@ sm_input_add_frame (SmInput *in, SmFrameKind kind, double time, double channel)
   g_array_append_val (in->rows, row);
 }
 
+static SmRow *
+get_last_row (const SmInput *in)
+{
+  return &g_array_index (in->rows, SmRow, in->rows->len - 1);
+}
+
 /* A row of the latest frame, or NULL after a failure. */
 static SmRow *
 add_row (SmInput *in, SmRowType type)
@@ -124,11 +131,11 @@ add_row (SmInput *in, SmRowType type)
   if (in->failure)
     return NULL;
 
-  SmRow row = g_array_index (in->rows, SmRow, in->rows->len - 1);
+  SmRow row = *get_last_row (in);
   if (row.type != SM_ROW_FRAME)
     g_array_append_val (in->rows, row);
 
-  SmRow *last = &g_array_index (in->rows, SmRow, in->rows->len - 1);
+  SmRow *last = get_last_row (in);
   last->type = type;
   return last;
 }
@@ -178,6 +185,37 @@ sm_input_add_point (SmInput *in, SmPathPoint point)
   SmRow *row = add_row (in, SM_ROW_POINT);
   if (row)
     row->point = point;
+}
+
+void
+sm_input_set_bandwidth (SmInput *in, double bandwidth)
+{
+  if (check_size (in, "bandwidth", bandwidth, G_MAXDOUBLE) && !in->failure)
+    get_last_row (in)->bandwidth[0] = (float) CLAMP (bandwidth, 0, 1);
+}
+
+void
+sm_input_add_band (SmInput *in, SmNoiseBand band)
+{
+  band.level =
+      band.level < SM_MIN_NOISE_LEVEL ? SM_MIN_NOISE_LEVEL : band.level;
+  check_size (in, "frequency", band.low, SM_FILE_MAX_FREQUENCY);
+  check_size (in, "frequency", band.high, SM_FILE_MAX_FREQUENCY);
+  if (!(band.level <= 0))
+    check_size (in, "level of noise in dB", band.level, MAX_NOISE_LEVEL);
+  if (band.low < 0 || band.high <= band.low)
+    sm_input_fail (in, SM_ERROR_FORMAT,
+        "a band of noise cannot go from %g to %g Hz", band.low, band.high);
+  if (in->failure)
+    return;
+
+  SmRow *row = get_last_row (in);
+  if (row->type != SM_ROW_BANDS || row->n_bands == SM_BANDS_IN_ROW) {
+    if (!(row = add_row (in, SM_ROW_BANDS)))
+      return;
+    row->n_bands = 0;
+  }
+  row->bands[row->n_bands++] = band;
 }
 
 void

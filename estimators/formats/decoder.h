@@ -89,6 +89,9 @@ void sm_input_add_frame (
     SmInput *in, SmFrameKind kind, double time, double channel);
 void sm_input_add_partial (SmInput *in, SmPartial partial);
 void sm_input_add_point (SmInput *in, SmPathPoint point);
+/* Of the partial that was added last; see SmRow. */
+void sm_input_set_bandwidth (SmInput *in, double bandwidth);
+void sm_input_add_band (SmInput *in, SmNoiseBand band);
 void sm_input_add_pitch (SmInput *in, SmPitch pitch);
 void sm_input_add_tag (SmInput *in, const char *name, const char *value);
 

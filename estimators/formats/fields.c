@@ -28,6 +28,13 @@ const SmField sm_point_fields[] = {
   { 0 },
 };
 
+const SmField sm_band_fields[] = {
+  FIELD (SmNoiseBand, low, FLOAT),
+  FIELD (SmNoiseBand, high, FLOAT),
+  FIELD (SmNoiseBand, level, FLOAT),
+  { 0 },
+};
+
 const SmField sm_pitch_fields[] = {
   FIELD (SmPitch, voice, ID),
   FIELD (SmPitch, frequency, DOUBLE),

@@ -20,6 +20,7 @@ typedef struct {
 /* Each list ends with a NULL name. */
 extern const SmField sm_partial_fields[];
 extern const SmField sm_point_fields[];
+extern const SmField sm_band_fields[];
 extern const SmField sm_pitch_fields[];
 
 /* CSV has the first so many before the channel, and the next so many after. */

@@ -9,6 +9,7 @@
 /* In one frame. */
 #define SM_FILE_MAX_PARTIALS 16384
 #define SM_FILE_MAX_POINTS 262144
+#define SM_FILE_MAX_BANDS 4096
 #define SM_FILE_MAX_VOICES 64
 
 /* Of the frames, partials or points that a header announces. */

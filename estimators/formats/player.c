@@ -3,17 +3,23 @@
 #include <sinemodel/synth.h>
 
 #include "formats/store/contents.h"
+#include "synth/noise-synth.h"
+
+/* Chosen, to bound the scratch memory. */
+#define CHUNK 512 /* samples mixed at a time */
 
 struct SmPlayer {
   SmContents *contents;
   SmTable *table;
   SmFrameCursor *cursor;
   SmSynth *synth;
-  int rate;
+  SmNoiseSynth *noise;
+  float *scratch;
+  int rate, channels;
 
-  guint64 origin;   /* the sample at which the synth started */
+  guint64 origin;   /* the sample at which the synths started */
   guint64 position; /* of the next sample */
-  double latest;    /* the time of the last frame that the synth got */
+  double latest;    /* the time of the last frame that the synths got */
 };
 
 SmPlayer *
@@ -35,7 +41,11 @@ sm_player_new (SmReader *reader, int rate, GError **error)
       contents->tones ? contents->tones : contents->frames[SM_FRAME_PARTIALS];
   player->cursor = sm_frame_cursor_new (contents, player->table);
   player->synth = synth;
+  player->noise = sm_noise_synth_new (rate, config.channels);
+  sm_noise_synth_set_hop (player->noise, config.hop);
+  player->scratch = g_new (float, (gsize) CHUNK *config.channels);
   player->rate = rate;
+  player->channels = config.channels;
   sm_player_seek (player, 0);
   return player;
 }
@@ -46,6 +56,8 @@ sm_player_free (SmPlayer *player)
   if (!player)
     return;
   sm_synth_free (player->synth);
+  sm_noise_synth_free (player->noise);
+  g_free (player->scratch);
   sm_frame_cursor_free (player->cursor);
   g_free (player);
 }
@@ -60,13 +72,14 @@ sm_player_seek (SmPlayer *player, guint64 sample)
   sm_frame_cursor_seek (player->cursor,
       index > 0 ? sm_table_get_time (player->table, index - 1) : time);
   sm_synth_reset (player->synth);
+  sm_noise_synth_reset (player->noise);
   player->origin = player->position = sample;
   player->latest = -INFINITY;
 }
 
-/* Gives the synth every channel's first frame from this time on. */
+/* Gives the synths every channel's first frame from this time on. */
 static void
-feed_synth (SmPlayer *player, double until)
+feed_synths (SmPlayer *player, double until)
 {
   for (double time;
        isfinite (time = sm_frame_cursor_peek_time (player->cursor)) &&
@@ -77,16 +90,30 @@ feed_synth (SmPlayer *player, double until)
     player->latest = time;
     buffer->time -= (double) player->origin / player->rate;
     sm_synth_push (player->synth, sm_frame_buffer_view (buffer));
+    sm_noise_synth_push (player->noise, sm_frame_buffer_view (buffer));
   }
+}
+
+static void
+play_chunk (SmPlayer *player, float *samples, size_t n_samples)
+{
+  player->position += n_samples;
+  feed_synths (player,
+      (double) (player->position + sm_noise_synth_get_latency (player->noise)) /
+          player->rate);
+  sm_synth_pull (player->synth, samples, n_samples);
+  sm_noise_synth_pull (player->noise, player->scratch, n_samples);
+  for (size_t i = 0; i < n_samples * player->channels; i++)
+    samples[i] += player->scratch[i];
 }
 
 bool
 sm_player_pull (
     SmPlayer *player, float *samples, size_t n_samples, GError **error)
 {
-  player->position += n_samples;
-  feed_synth (player, (double) player->position / player->rate);
-  sm_synth_pull (player->synth, samples, n_samples);
+  for (size_t done = 0; done < n_samples; done += CHUNK)
+    play_chunk (player, samples + done * player->channels,
+        MIN (n_samples - done, CHUNK));
 
   const GError *failure = *player->contents->failure;
   if (failure)

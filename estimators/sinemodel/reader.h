@@ -164,7 +164,8 @@ SM_API const SmFrame *sm_reader_pull (
 /**
  * SmPlayer:
  *
- * Plays a file's partials or, if it has only pitch, a tone for each voice.
+ * Plays a file's partials and noise or, if it has only pitch, a tone for each
+ * voice.
  */
 typedef struct SmPlayer SmPlayer;
 

@@ -7,10 +7,10 @@
 #define N_CHANNELS 2
 
 static File *
-open_released (const char *name, SmFormat format)
+open_from (const char *release, const char *name, SmFormat format)
 {
   g_autofree char *path =
-      g_test_build_filename (G_TEST_DIST, "released", "0.1.0", name, NULL);
+      g_test_build_filename (G_TEST_DIST, "released", release, name, NULL);
   g_autofree char *data = NULL;
   gsize size;
 
@@ -21,6 +21,12 @@ open_released (const char *name, SmFormat format)
   g_assert_null (file->info->cut);
   g_assert_cmpint (file->info->format, ==, format);
   return file;
+}
+
+static File *
+open_released (const char *name, SmFormat format)
+{
+  return open_from ("0.1.0", name, format);
 }
 
 static void

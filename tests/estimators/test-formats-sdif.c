@@ -181,6 +181,33 @@ test_rbep (void)
   g_string_free (sdif, TRUE);
 }
 
+/* Half of the power is noise, within 500 Hz of the partial or its mirror image.
+ */
+static void
+test_rbep_bandwidth (void)
+{
+  g_autoptr (GString) sdif = new_sdif ();
+  double noise = 0;
+  gsize n;
+
+  put_row (sdif, "RBEP", 0, 1, 6, (double[]){ 1, 300, 0.2, 0, 0.5, 0 });
+  put_row (sdif, "RBEP", 1.5, 1, 6, (double[]){ 1, 300, 0.2, 0, 0.5, 0 });
+
+  g_autoptr (File) file = read_file (sdif->str, sdif->len);
+  const SmFrame *frame = file_get_frame (file, SM_FRAME_PARTIALS, 1);
+  assert_near (frame->partials->amplitude, sqrt (0.02), 1e-9);
+  for (guint i = 0; i < frame->n_bands; i++) {
+    noise += pow (10, frame->bands[i].level / 10);
+    g_assert_true ((frame->bands[i].low < 800) ==
+        (frame->bands[i].level > SM_MIN_NOISE_LEVEL));
+  }
+  assert_near (noise, 0.01, 0.001);
+
+  g_autofree float *played = play_file (file, RATE, &n);
+  add_chirp (played, n, RATE, 0, (Chirp){ 300, -sqrt (0.02) });
+  assert_near (rms (played, n), 0.1, 0.01);
+}
+
 static void
 test_index_reused (void)
 {
@@ -343,6 +370,7 @@ main (int argc, char **argv)
   g_test_add_func ("/sdif/no-phase-column", test_no_phase_column);
   g_test_add_func ("/sdif/streams", test_streams);
   g_test_add_func ("/sdif/rbep", test_rbep);
+  g_test_add_func ("/sdif/rbep-bandwidth", test_rbep_bandwidth);
   g_test_add_func ("/sdif/index-reused", test_index_reused);
   g_test_add_func ("/sdif/chord-sequence", test_chord_sequence);
   g_test_add_func ("/sdif/transient-markers", test_transient_markers);

@@ -449,7 +449,7 @@ make_unaligned (guint *n_points)
   return text;
 }
 
-/* Its frames have some 18 times its points, at 80 bytes each. */
+/* Its frames have some 18 times its points, at 88 bytes each. */
 static void
 test_unaligned_disk (void)
 {

@@ -38,6 +38,12 @@ check_frame (const SmFrame *frame, const SmFileInfo *file)
     g_assert_true (
         isfinite (p->offset + p->frequency + p->amplitude + p->phase));
   }
+  for (guint i = 0; i < frame->n_bands; i++) {
+    const SmNoiseBand *b = &frame->bands[i];
+
+    g_assert_true (isfinite (b->high + b->level) && b->low < b->high);
+    g_assert_true (b->low >= (i > 0 ? b[-1].low : 0));
+  }
   for (guint i = 0; i < frame->n_pitches; i++)
     g_assert_true (
         frame->pitches[i].frequency >= 0 && isfinite (frame->pitches[i].cents));

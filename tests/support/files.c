@@ -140,6 +140,8 @@ assert_same_frames (const GPtrArray *a, const GPtrArray *b)
         y->partials, y->n_partials * sizeof (SmPartial));
     g_assert_cmpmem (x->points, x->n_points * sizeof (SmPathPoint), y->points,
         y->n_points * sizeof (SmPathPoint));
+    g_assert_cmpmem (x->bands, x->n_bands * sizeof (SmNoiseBand), y->bands,
+        y->n_bands * sizeof (SmNoiseBand));
     g_assert_cmpmem (x->pitches, x->n_pitches * sizeof (SmPitch), y->pitches,
         y->n_pitches * sizeof (SmPitch));
   }

@@ -143,13 +143,15 @@ copy_frame (const SmFrame *frame)
   size_t partials = frame->n_partials * sizeof (SmPartial);
   size_t points = frame->n_points * sizeof (SmPathPoint);
   size_t pitches = frame->n_pitches * sizeof (SmPitch);
-  SmFrame *copy = g_malloc (sizeof *copy + partials + points + pitches);
+  size_t bands = frame->n_bands * sizeof (SmNoiseBand);
+  SmFrame *copy = g_malloc (sizeof *copy + partials + points + pitches + bands);
   guint8 *end = (guint8 *) (copy + 1);
 
   *copy = *frame;
   copy->partials = append (&end, frame->partials, partials);
   copy->points = append (&end, frame->points, points);
   copy->pitches = append (&end, frame->pitches, pitches);
+  copy->bands = append (&end, frame->bands, bands);
   return copy;
 }
 

@@ -138,6 +138,18 @@ read_partials (SmInput *in, SmJson *json)
 }
 
 static void
+read_noise (SmInput *in, SmJson *json)
+{
+  for (int i = 0; !in->failure && sm_json_next_element (json, i); i++) {
+    SmNoiseBand band = { 0 };
+
+    if (require (json, read_record (json, sm_band_fields, &band, NULL), 3,
+            "a low, high and level in the band before this"))
+      sm_input_add_band (in, band);
+  }
+}
+
+static void
 read_pitches (SmInput *in, SmJson *json)
 {
   for (int i = 0; !in->failure && sm_json_next_element (json, i); i++) {
@@ -167,6 +179,9 @@ read_frame (SmInput *in, SmJson *json)
     } else if (sm_json_key_is (json, "partials")) {
       sm_input_add_frame (in, SM_FRAME_PARTIALS, 0, SM_DOWNMIX);
       read_partials (in, json);
+    } else if (sm_json_key_is (json, "noise")) {
+      sm_input_add_frame (in, SM_FRAME_PARTIALS, 0, SM_DOWNMIX);
+      read_noise (in, json);
     } else if (sm_json_key_is (json, "pitch")) {
       sm_input_add_frame (in, SM_FRAME_PITCH, 0, SM_DOWNMIX);
       read_pitches (in, json);

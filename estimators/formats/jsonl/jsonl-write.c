@@ -64,6 +64,17 @@ write_path (GString *text, const SmPathPoint *points, guint n_points)
 }
 
 static void
+write_noise (GString *text, const SmFrame *frame)
+{
+  g_string_append (text, ",\"noise\":[");
+  for (guint i = 0; i < frame->n_bands; i++) {
+    open_record (text, i, sm_band_fields, &frame->bands[i]);
+    g_string_append_c (text, '}');
+  }
+  g_string_append_c (text, ']');
+}
+
+static void
 write_partials (GString *text, const SmFrame *frame)
 {
   g_string_append (text, ",\"partials\":[");
@@ -76,6 +87,9 @@ write_partials (GString *text, const SmFrame *frame)
           text, frame->points + partial->first_point, partial->n_points);
     g_string_append_c (text, '}');
   }
+  g_string_append_c (text, ']');
+  if (frame->n_bands > 0)
+    write_noise (text, frame);
 }
 
 static void
@@ -86,6 +100,7 @@ write_pitches (GString *text, const SmFrame *frame)
     open_record (text, i, sm_pitch_fields, &frame->pitches[i]);
     g_string_append_c (text, '}');
   }
+  g_string_append_c (text, ']');
 }
 
 static void
@@ -99,7 +114,7 @@ write_frame (SmOutput *out, const SmFrame *frame)
     write_partials (out->text, frame);
   else
     write_pitches (out->text, frame);
-  g_string_append (out->text, "]}\n");
+  g_string_append (out->text, "}\n");
   out->n_held = out->text->len - start;
 }
 

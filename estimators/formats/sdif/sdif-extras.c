@@ -12,7 +12,7 @@ typedef struct {
 } Kept;
 
 struct SmSdifExtras {
-  Kept slopes, paths, voices;
+  Kept slopes, paths, bands, noise, voices;
 };
 
 SmSdifExtras *
@@ -26,6 +26,8 @@ sm_sdif_extras_free (SmSdifExtras *extras)
 {
   g_free (extras->slopes.data);
   g_free (extras->paths.data);
+  g_free (extras->bands.data);
+  g_free (extras->noise.data);
   g_free (extras->voices.data);
   g_free (extras);
 }
@@ -40,6 +42,10 @@ sm_sdif_extras_keep (
     kept = &extras->slopes;
   else if (strcmp (matrix->signature, SM_SDIF_PATHS) == 0)
     kept = &extras->paths;
+  else if (strcmp (matrix->signature, "1BND") == 0)
+    kept = &extras->bands;
+  else if (strcmp (matrix->signature, SM_SDIF_NOISE) == 0)
+    kept = &extras->noise;
 
   g_free (kept->data);
   *kept = (Kept){ *frame, *matrix,
@@ -103,6 +109,28 @@ sm_sdif_extras_add_partials (SmSdifExtras *extras, SmInput *in,
       add_point (in, &paths, next_point++);
   }
   return true;
+}
+
+void
+sm_sdif_extras_add_noise (
+    SmSdifExtras *extras, SmInput *in, const SmSdifFrame *frame)
+{
+  const SmSdifMatrix levels = find (&extras->noise, frame);
+  const SmSdifMatrix *bands = &extras->bands.matrix;
+
+  if (levels.rows > 0 && levels.rows != bands->rows)
+    sm_input_fail (in, SM_ERROR_FORMAT,
+        "the noise has %u levels, but the last 1BND matrix has %u bands",
+        levels.rows, bands->rows);
+  for (guint row = 0; row < levels.rows && !in->failure; row++)
+    sm_input_add_band (in,
+        (SmNoiseBand){
+            .low = (float) sm_sdif_matrix_get (bands, row, 0, 0),
+            .high = (float) sm_sdif_matrix_get (bands, row, 1, 0),
+            .level = (float) sm_sdif_matrix_get (&levels, row, 0, 0),
+        });
+  /* A later frame may have the same time. */
+  extras->noise.matrix.rows -= levels.rows;
 }
 
 void

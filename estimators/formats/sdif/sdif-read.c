@@ -191,6 +191,7 @@ read_breakpoints (
     sm_input_add_frame (in, SM_FRAME_PARTIALS,
         frame->time + sm_sdif_matrix_get (matrix, row, 5, 0), SM_DOWNMIX);
     sm_input_add_partial (in, partial);
+    sm_input_set_bandwidth (in, sm_sdif_matrix_get (matrix, row, 4, 0));
   }
 }
 
@@ -235,7 +236,7 @@ typedef struct {
   void (*read) (
       SmInput *in, const SmSdifFrame *frame, const SmSdifMatrix *matrix);
   guint max_rows, min_columns; /* no columns for text */
-  bool is_private;
+  bool is_private;             /* read only from our own files */
 } MatrixType;
 
 static const MatrixType matrix_types[] = {
@@ -248,6 +249,8 @@ static const MatrixType matrix_types[] = {
   { "1NVT", read_names },
   { SM_SDIF_SLOPES, read_extras, SM_FILE_MAX_PARTIALS, 4, true },
   { SM_SDIF_PATHS, read_extras, SM_FILE_MAX_POINTS, 4, true },
+  { "1BND", read_extras, SM_FILE_MAX_BANDS, 2, true },
+  { SM_SDIF_NOISE, read_extras, SM_FILE_MAX_BANDS, 1, true },
   { SM_SDIF_VOICES, read_extras, SM_FILE_MAX_VOICES, 5, true },
   { SM_SDIF_END, read_end, 1, 1, true },
 };
@@ -318,6 +321,7 @@ add_partials (SmInput *in, const SmSdifFrame *frame)
   in->unaligned |= tracks.channel > 0 && !state->is_ours;
   sm_input_add_frame (
       in, SM_FRAME_PARTIALS, frame->time, get_channel (state, frame));
+  sm_sdif_extras_add_noise (state->extras, in, frame);
   if (sm_sdif_extras_add_partials (state->extras, in, frame, state->partials))
     return;
 

@@ -1,33 +1,40 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* SDIF: 1TRC and 1FQ0 frames, and private ones for what those cannot hold. */
+/* SDIF: 1TRC, 1BND and 1FQ0 frames, and private ones for the rest. */
 #include "formats/formats.h"
 #include "formats/text/number.h"
 #include "formats/numbering.h"
 #include "formats/sdif/sdif.h"
 
 #include <float.h>
+#include <math.h>
 #include <string.h>
 
 #define NAMES_STREAM 0xfffffffd
 #define TYPES_STREAM 0xfffffffe
+#define BANDS_STREAM 0x7ffffffe
 #define END_STREAM 0x7fffffff
+
+/* Derived: a 32-bit float holds every whole number up to this. */
+#define MAX_FLOAT32_ID (1 << FLT_MANT_DIG)
 
 static const char declarations[] =
     "{\n"
     "  1MTD " SM_SDIF_SLOPES
     " {Track, FrequencySlope, AmplitudeSlope, PathLength}\n"
     "  1MTD " SM_SDIF_PATHS " {Offset, Frequency, Amplitude, Phase}\n"
+    "  1MTD " SM_SDIF_NOISE " {Level}\n"
     "  1MTD " SM_SDIF_VOICES " {Voice, Slope, Harmonicity, Note, Cents, "
     "Level, OnsetStrength}\n"
     "  1MTD " SM_SDIF_END " {Duration}\n"
     "  1FTD " SM_SDIF_SLOPES " {" SM_SDIF_SLOPES " Slopes; " SM_SDIF_PATHS
-    " Paths;}\n"
+    " Paths; " SM_SDIF_NOISE " Noise;}\n"
     "  1FTD " SM_SDIF_VOICES " {" SM_SDIF_VOICES " Voices;}\n"
     "  1FTD " SM_SDIF_END " {" SM_SDIF_END " End;}\n"
     "}\n";
 
 typedef struct {
   SmNumbering *numbering;
+  GArray *bands; /* of the last 1BND frame */
 } State;
 
 static void
@@ -38,21 +45,34 @@ write_int (GString *text, guint32 value)
 }
 
 static void
-write_doubles (GString *text, const double *values, gsize n)
+write_number (GString *text, guint32 type, double value)
 {
-  const gsize start = text->len;
-
-  g_string_set_size (text, start + n * sizeof *values);
-  for (gsize i = 0; i < n; i++) {
+  if (type == SM_SDIF_FLOAT64) {
     guint64 bits;
-    memcpy (&bits, &values[i], sizeof bits);
+
+    memcpy (&bits, &value, sizeof bits);
     bits = GUINT64_TO_BE (bits);
-    memcpy (text->str + start + i * sizeof bits, &bits, sizeof bits);
+    g_string_append_len (text, (const char *) &bits, sizeof bits);
+  } else if (type == SM_SDIF_FLOAT32) {
+    const float narrow = (float) value;
+    guint32 bits;
+
+    memcpy (&bits, &narrow, sizeof bits);
+    write_int (text, bits);
+  } else {
+    g_string_append_c (text, (char) (gint8) value);
   }
 }
 
-#define WRITE_ROW(text, ...) \
-  write_doubles (text, (const double[]){ __VA_ARGS__ }, \
+static void
+write_numbers (GString *text, guint32 type, const double *values, gsize n)
+{
+  for (gsize i = 0; i < n; i++)
+    write_number (text, type, values[i]);
+}
+
+#define WRITE_ROW(text, type, ...) \
+  write_numbers (text, type, (const double[]){ __VA_ARGS__ }, \
       sizeof ((const double[]){ __VA_ARGS__ }) / sizeof (double))
 
 /* Returns where the frame starts, for end_frame(). */
@@ -64,7 +84,7 @@ begin_frame (GString *text, const char *signature, double time, guint32 stream,
 
   g_string_append (text, signature);
   write_int (text, 0);
-  write_doubles (text, &time, 1);
+  write_number (text, SM_SDIF_FLOAT64, time);
   write_int (text, stream);
   write_int (text, n_matrices);
   return start;
@@ -161,6 +181,7 @@ write_header (SmOutput *out)
   State *state = out->state;
 
   state->numbering = sm_numbering_new ();
+  state->bands = g_array_new (FALSE, FALSE, sizeof (SmNoiseBand));
   g_string_append (out->text, "SDIF");
   write_int (out->text, 8); /* bytes that follow */
   write_int (out->text, 3); /* version of the format */
@@ -169,9 +190,20 @@ write_header (SmOutput *out)
   write_text_frame (out->text, "1TYP", TYPES_STREAM, declarations);
 }
 
+/* A frame with noise is written in 32 bits, which halves the file. */
+static guint32
+choose_type (const SmFrame *frame, guint64 highest_id)
+{
+  return frame->kind == SM_FRAME_PARTIALS && frame->n_bands > 0 &&
+          highest_id <= MAX_FLOAT32_ID
+      ? SM_SDIF_FLOAT32
+      : SM_SDIF_FLOAT64;
+}
+
 /* Begins a frame, and its first matrix, which has the same signature. */
 static gsize
-begin_data (GString *text, const SmFrame *frame, guint role, guint n_matrices)
+begin_data (GString *text, const SmFrame *frame, guint role, guint32 type,
+    guint n_matrices)
 {
   static const struct {
     const char *signature;
@@ -189,52 +221,105 @@ begin_data (GString *text, const SmFrame *frame, guint role, guint n_matrices)
   const gsize start = begin_frame (
       text, roles[role].signature, frame->time, stream, n_matrices);
 
-  begin_matrix (
-      text, roles[role].signature, SM_SDIF_FLOAT64, rows, roles[role].columns);
+  begin_matrix (text, roles[role].signature, type, rows, roles[role].columns);
   return start;
 }
 
-static void
-write_paths (GString *text, const SmFrame *frame, guint n_points)
+static bool
+has_same_edges (const GArray *bands, const SmFrame *frame)
 {
-  begin_matrix (text, SM_SDIF_PATHS, SM_SDIF_FLOAT64, n_points, 4);
+  bool same = bands->len == frame->n_bands;
+
+  for (guint i = 0; same && i < bands->len; i++) {
+    const SmNoiseBand *band = &g_array_index (bands, SmNoiseBand, i);
+
+    same =
+        band->low == frame->bands[i].low && band->high == frame->bands[i].high;
+  }
+  return same;
+}
+
+/* They hold for all channels, until they are written again. */
+static void
+write_edges (GString *text, const SmFrame *frame)
+{
+  const gsize start = begin_frame (text, "1BND", frame->time, BANDS_STREAM, 1);
+
+  begin_matrix (text, "1BND", SM_SDIF_FLOAT32, frame->n_bands, 2);
+  for (guint i = 0; i < frame->n_bands; i++)
+    WRITE_ROW (
+        text, SM_SDIF_FLOAT32, frame->bands[i].low, frame->bands[i].high);
+  end_frame (text, start);
+}
+
+/* The analyser's levels are whole numbers, which take a byte each. The matrix
+ * must end its frame, which pads it. */
+static void
+write_levels (GString *text, const SmFrame *frame)
+{
+  guint32 type = SM_SDIF_INT8;
+
+  for (guint i = 0; i < frame->n_bands; i++) {
+    const float level = frame->bands[i].level;
+
+    if (level != floorf (level) || level < G_MININT8 || level > G_MAXINT8)
+      type = SM_SDIF_FLOAT32;
+  }
+  begin_matrix (text, SM_SDIF_NOISE, type, frame->n_bands, 1);
+  for (guint i = 0; i < frame->n_bands; i++)
+    WRITE_ROW (text, type, frame->bands[i].level);
+}
+
+static void
+write_paths (GString *text, const SmFrame *frame, guint32 type, guint n_points)
+{
+  begin_matrix (text, SM_SDIF_PATHS, type, n_points, 4);
   for (guint i = 0; i < frame->n_partials; i++) {
     for (guint k = 0; k < frame->partials[i].n_points; k++) {
       const SmPathPoint *p = &frame->points[frame->partials[i].first_point + k];
-      WRITE_ROW (text, p->offset, p->frequency, p->amplitude, p->phase);
+      WRITE_ROW (text, type, p->offset, p->frequency, p->amplitude, p->phase);
     }
   }
 }
 
 static void
-write_slopes (GString *text, const SmFrame *frame)
+write_extras (GString *text, const SmFrame *frame)
 {
   guint n_points = 0;
+  guint64 highest_track = 0;
 
-  for (guint i = 0; i < frame->n_partials; i++)
+  for (guint i = 0; i < frame->n_partials; i++) {
     n_points += frame->partials[i].n_points;
+    highest_track = MAX (highest_track, frame->partials[i].track);
+  }
 
-  const gsize start =
-      begin_data (text, frame, SM_SDIF_STREAM_SLOPES, n_points > 0 ? 2 : 1);
+  const guint32 type = choose_type (frame, highest_track);
+  const gsize start = begin_data (text, frame, SM_SDIF_STREAM_SLOPES, type,
+      1 + (n_points > 0) + (frame->n_bands > 0));
   for (guint i = 0; i < frame->n_partials; i++) {
     const SmPartial *p = &frame->partials[i];
-    WRITE_ROW (text, (double) p->track, p->frequency_slope, p->amplitude_slope,
-        p->n_points);
+    WRITE_ROW (text, type, (double) p->track, p->frequency_slope,
+        p->amplitude_slope, p->n_points);
   }
   if (n_points > 0)
-    write_paths (text, frame, n_points);
+    write_paths (text, frame, type, n_points);
+  if (frame->n_bands > 0)
+    write_levels (text, frame);
   end_frame (text, start);
 }
 
 static void
-write_partials (GString *text, const SmFrame *frame, const guint64 *indices)
+write_partials (GString *text, const SmFrame *frame, SmNumbering *numbering)
 {
-  const gsize start = begin_data (text, frame, SM_SDIF_STREAM_PARTIALS, 1);
+  const guint64 *indices = sm_numbering_push (numbering, frame);
+  const guint32 type = choose_type (frame, sm_numbering_get_count (numbering));
+  const gsize start =
+      begin_data (text, frame, SM_SDIF_STREAM_PARTIALS, type, 1);
 
   for (guint i = 0; i < frame->n_partials; i++) {
     const SmPartial *p = &frame->partials[i];
-    WRITE_ROW (
-        text, (double) indices[i] + 1, p->frequency, p->amplitude, p->phase);
+    WRITE_ROW (text, type, (double) indices[i] + 1, p->frequency, p->amplitude,
+        p->phase);
   }
   end_frame (text, start);
 }
@@ -242,18 +327,20 @@ write_partials (GString *text, const SmFrame *frame, const guint64 *indices)
 static void
 write_pitches (GString *text, const SmFrame *frame)
 {
-  gsize start = begin_data (text, frame, SM_SDIF_STREAM_VOICES, 1);
+  const guint32 type = SM_SDIF_FLOAT64;
+  gsize start = begin_data (text, frame, SM_SDIF_STREAM_VOICES, type, 1);
 
   for (guint i = 0; i < frame->n_pitches; i++) {
     const SmPitch *p = &frame->pitches[i];
-    WRITE_ROW (text, (double) p->voice, p->slope, p->harmonicity, p->note,
+    WRITE_ROW (text, type, (double) p->voice, p->slope, p->harmonicity, p->note,
         p->cents, p->level, p->onset_strength);
   }
   end_frame (text, start);
 
-  start = begin_data (text, frame, SM_SDIF_STREAM_PITCH, 1);
+  start = begin_data (text, frame, SM_SDIF_STREAM_PITCH, type, 1);
   for (guint i = 0; i < frame->n_pitches; i++)
-    WRITE_ROW (text, frame->pitches[i].frequency, frame->pitches[i].confidence);
+    WRITE_ROW (
+        text, type, frame->pitches[i].frequency, frame->pitches[i].confidence);
   end_frame (text, start);
 }
 
@@ -266,10 +353,14 @@ write_frame (SmOutput *out, const SmFrame *frame)
     write_pitches (out->text, frame);
     return;
   }
-  if (frame->n_partials > 0)
-    write_slopes (out->text, frame);
-  write_partials (
-      out->text, frame, sm_numbering_push (state->numbering, frame));
+  if (frame->n_bands > 0 && !has_same_edges (state->bands, frame)) {
+    write_edges (out->text, frame);
+    g_array_append_vals (
+        g_array_set_size (state->bands, 0), frame->bands, frame->n_bands);
+  }
+  if (frame->n_partials > 0 || frame->n_bands > 0)
+    write_extras (out->text, frame);
+  write_partials (out->text, frame, state->numbering);
 }
 
 static void
@@ -279,7 +370,7 @@ write_end (SmOutput *out, double end_time)
       begin_frame (out->text, SM_SDIF_END, end_time, END_STREAM, 1);
 
   begin_matrix (out->text, SM_SDIF_END, SM_SDIF_FLOAT64, 1, 1);
-  write_doubles (out->text, &end_time, 1);
+  write_number (out->text, SM_SDIF_FLOAT64, end_time);
   end_frame (out->text, start);
 }
 
@@ -289,6 +380,7 @@ clear (SmOutput *out)
   const State *state = out->state;
 
   sm_numbering_free (state->numbering);
+  g_array_unref (state->bands);
 }
 
 const SmEncoder sm_sdif_encoder = {

@@ -12,6 +12,7 @@
 #define SM_SDIF_FLOAT32 0x0004
 #define SM_SDIF_FLOAT64 0x0008
 #define SM_SDIF_SIGNED 0x0100
+#define SM_SDIF_INT8 (SM_SDIF_SIGNED + 1)
 #define SM_SDIF_UNSIGNED 0x0200
 #define SM_SDIF_TEXT 0x0301
 
@@ -28,6 +29,7 @@
  * partials. */
 #define SM_SDIF_SLOPES "ESLP"
 #define SM_SDIF_PATHS "EPTH"
+#define SM_SDIF_NOISE "ENOI"
 #define SM_SDIF_VOICES "EVOI"
 #define SM_SDIF_END "EEND"
 

@@ -2,6 +2,7 @@
 #include "formats/store/breakpoints.h"
 
 #include "dsp/maths.h"
+#include "dsp/noise-bands.h"
 #include "formats/store/complete.h"
 
 /* Seconds. Breakpoints nearer than this share a frame, or N partials that each
@@ -18,6 +19,27 @@
 #define MAX_GROWTH 256
 #define FREE_ROWS 1000000
 
+/* Loris spreads a partial's noise so far to each side of it, in Hz. */
+#define NOISE_SPREAD 500
+
+/* How much of a segment has passed. */
+static double
+get_share (const SmRow *row, double time)
+{
+  return time > row->time
+      ? (time - row->time) / (row->segment.end_time - row->time)
+      : 0;
+}
+
+static float
+get_bandwidth (const SmRow *row, double time)
+{
+  const float share = (float) get_share (row, time);
+
+  return sm_minf (
+      (1 - share) * row->bandwidth[0] + share * row->bandwidth[1], 1);
+}
+
 /* Frequency and amplitude run straight. The phase follows the frequency, and
  * eases in what it lacks to meet the next breakpoint's. */
 SmPartial
@@ -25,7 +47,7 @@ sm_segment_interpolate (const SmRow *row, double time)
 {
   const SmSegment *s = &row->segment;
   const double span = s->end_time - row->time, since = time - row->time;
-  const double share = since > 0 ? since / span : 0;
+  const double share = get_share (row, time);
   const double frequency =
       s->frequency[0] + share * (s->frequency[1] - s->frequency[0]);
   const double lack = sm_wrap_phase (s->phase[1] - s->phase[0] -
@@ -78,6 +100,7 @@ make_segment (const SmRow *from, const SmRow *to, guint64 track)
   const SmPartial *a = &from->partial, *b = &to->partial;
 
   return (SmRow){ from->time, SM_DOWNMIX, SM_ROW_SEGMENT,
+    .bandwidth = { from->bandwidth[0], to->bandwidth[0] },
     .segment = { track, to->time, { a->frequency, b->frequency },
         { a->amplitude, b->amplitude }, { a->phase, b->phase } } };
 }
@@ -101,6 +124,7 @@ write_segment (SmTable *segments, const SmRow *whole, bool is_birth)
     piece.segment.frequency[1] = rest.segment.frequency[0] = cut.frequency;
     piece.segment.amplitude[1] = rest.segment.amplitude[0] = cut.amplitude;
     piece.segment.phase[1] = rest.segment.phase[0] = cut.phase;
+    piece.bandwidth[1] = rest.bandwidth[0] = get_bandwidth (whole, time);
     sm_table_append (segments, &piece, 1);
     rest.is_birth = false;
   }
@@ -219,15 +243,20 @@ struct SmInterpolator {
   SmCursor *cursor;
   bool must_seek;
   GArray *current; /* of SmRow: the segments that reach past the last frame */
+
+  SmNoiseBands bands;
+  float noise[SM_MAX_NOISE_BANDS]; /* powers, in the frame under way */
+  bool has_noise;
 };
 
 SmInterpolator *
-sm_interpolator_new (SmTable *segments)
+sm_interpolator_new (SmTable *segments, int rate)
 {
   SmInterpolator *self = g_new (SmInterpolator, 1);
 
   *self = (SmInterpolator){ segments, sm_cursor_new (segments), true,
     g_array_new (FALSE, FALSE, sizeof (SmRow)) };
+  sm_noise_bands_init (&self->bands, rate);
   return self;
 }
 
@@ -247,27 +276,51 @@ sm_interpolator_reset (SmInterpolator *self)
   self->must_seek = true;
 }
 
+/* Turns that share of the partial's power into noise around it (Fitz and Haken,
+ * 2002). What falls under 0 Hz is mirrored. */
+static void
+split_off_noise (SmInterpolator *self, SmPartial *partial, double bandwidth)
+{
+  const double power = bandwidth * sm_square (partial->amplitude) / 2;
+
+  for (int sign = -1; sign <= 1; sign += 2)
+    sm_noise_bands_spread (&self->bands,
+        sign * partial->frequency - NOISE_SPREAD,
+        sign * partial->frequency + NOISE_SPREAD, power, self->noise);
+  partial->amplitude *= sqrt (1 - bandwidth);
+  self->has_noise = true;
+}
+
 /* Adds the segment's partial if it is in the frame, as a birth just after it is
  * too. Returns whether a later frame may need the segment. */
 static bool
-interpolate (const SmRow *row, double time, GArray *partials)
+interpolate (
+    SmInterpolator *self, const SmRow *row, double time, GArray *partials)
 {
   const double end_time = row->segment.end_time;
 
   if (row->time > time ? row->is_birth : row->time == time || time < end_time) {
-    const SmPartial partial = sm_segment_interpolate (row, time);
+    SmPartial partial = sm_segment_interpolate (row, time);
+    const float bandwidth = get_bandwidth (row, time);
+
+    if (bandwidth > 0)
+      split_off_noise (self, &partial, bandwidth);
     g_array_append_val (partials, partial);
   }
   return end_time >= time + CLOSEST_FRAMES;
 }
 
 void
-sm_interpolator_fill (SmInterpolator *self, double time, GArray *partials)
+sm_interpolator_fill (SmInterpolator *self, SmFrameBuffer *frame)
 {
+  const double time = frame->time;
+  GArray *partials = frame->records;
   SmRow *const current = (gpointer) self->current->data;
   guint n_kept = 0;
 
   g_array_set_size (partials, 0);
+  memset (self->noise, 0, sizeof self->noise);
+  self->has_noise = false;
   if (self->must_seek) {
     g_array_set_size (self->current, 0);
     sm_cursor_seek (self->cursor,
@@ -275,11 +328,16 @@ sm_interpolator_fill (SmInterpolator *self, double time, GArray *partials)
     self->must_seek = false;
   }
   for (guint i = 0; i < self->current->len; i++)
-    if (interpolate (&current[i], time, partials))
+    if (interpolate (self, &current[i], time, partials))
       current[n_kept++] = current[i];
   g_array_set_size (self->current, n_kept);
   for (const SmRow *row; (row = next_of_frame (self->cursor, time));)
-    if (interpolate (row, time, partials))
+    if (interpolate (self, row, time, partials))
       g_array_append_vals (self->current, row, 1);
   sm_partials_sort_by_frequency (partials);
+  if (self->has_noise) {
+    g_array_set_size (frame->bands, self->bands.n_bands);
+    sm_noise_bands_describe (
+        &self->bands, self->noise, (gpointer) frame->bands->data);
+  }
 }

@@ -8,6 +8,7 @@
  */
 #pragma once
 
+#include "dsp/frame-buffer.h"
 #include "formats/store/table.h"
 
 /* Seconds that a sounding partial may go without a frame. An element downstream
@@ -32,11 +33,12 @@ SmTable *sm_segments_to_frames (SmTable *segments, GError **failure);
 
 typedef struct SmInterpolator SmInterpolator;
 
-SmInterpolator *sm_interpolator_new (SmTable *segments);
+/* Noise gets the bands that an analysis at this rate has. */
+SmInterpolator *sm_interpolator_new (SmTable *segments, int rate);
 void sm_interpolator_free (SmInterpolator *self);
 
 /* Lets the next frame have any time. Otherwise times must rise. */
 void sm_interpolator_reset (SmInterpolator *self);
 
-/* Replaces the array's SmPartial with those of the frame at this time. */
-void sm_interpolator_fill (SmInterpolator *self, double time, GArray *partials);
+/* Gives the frame the partials of its time, and their bandwidth as noise. */
+void sm_interpolator_fill (SmInterpolator *self, SmFrameBuffer *frame);

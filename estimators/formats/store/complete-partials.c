@@ -10,6 +10,7 @@
 typedef struct {
   SmFrameBuffer *now;
   GArray *before;
+  bool had_noise;
 } FramePair;
 
 static int
@@ -115,6 +116,8 @@ write_between (const FramePair *pair, double from, double time, SmTable *table)
 
   buffer->time = time;
   buffer->channel = pair->now->channel;
+  g_array_append_vals (
+      buffer->bands, pair->now->bands->data, pair->now->bands->len);
   for (guint i = 0, k = 0; i < n_olds || k < n_news;) {
     const bool is_old =
         k == n_news || (i < n_olds && olds[i].track <= news[k].track);
@@ -144,6 +147,7 @@ write_current (FramePair *pair, SmTable *table)
 
   g_array_set_size (pair->before, 0);
   g_array_append_vals (pair->before, partials->data, partials->len);
+  pair->had_noise = pair->now->bands->len > 0;
   sm_partials_sort_by_frequency (partials);
   sm_frame_buffer_write (pair->now, table);
 }
@@ -171,6 +175,14 @@ write_steps (const Completion *self, double from, double to)
   return step;
 }
 
+static int
+compare_bands (gconstpointer a, gconstpointer b)
+{
+  const SmNoiseBand *x = a, *y = b;
+
+  return (x->low > y->low) - (x->low < y->low);
+}
+
 /* Returns the time of the last instant. */
 static double
 complete_frames (const Completion *self, SmTable *table, double *longest)
@@ -190,8 +202,10 @@ complete_frames (const Completion *self, SmTable *table, double *longest)
       sm_frame_buffer_read (
           pair->now, cursor, time, timing->channels[c], self->failure);
       sort_by_track (pair->now->records);
+      g_array_sort (pair->now->bands, compare_bands);
       carries_on |= integrate_phases (pair, time - before, has_phase);
-      sounds |= pair->now->records->len + pair->before->len > 0;
+      sounds |= pair->now->records->len + pair->before->len > 0 ||
+          pair->now->bands->len > 0 || pair->had_noise;
     }
     if (isnan (before))
       write_silence (self->completed, timing, time - timing->fade, SM_ROW_FADE);

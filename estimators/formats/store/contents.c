@@ -5,6 +5,9 @@
 #include "formats/store/complete.h"
 #include "formats/store/frame-rows.h"
 
+/* For the bands of a file that states no rate. */
+#define USUAL_RATE 44100
+
 static void
 replace (SmTable **table, SmTable *with)
 {
@@ -120,7 +123,9 @@ sm_frame_cursor_new (const SmContents *contents, SmTable *table)
   self->table = table;
   self->rows = sm_cursor_new (table);
   if (contents->segments && table == contents->frames[SM_FRAME_PARTIALS])
-    self->interpolator = sm_interpolator_new (contents->segments);
+    self->interpolator = sm_interpolator_new (contents->segments,
+        contents->info.stream.rate > 0 ? contents->info.stream.rate
+                                       : USUAL_RATE);
   self->buffer =
       sm_frame_buffer_new (is_pitch ? SM_FRAME_PITCH : SM_FRAME_PARTIALS);
   self->failure = contents->failure;
@@ -163,6 +168,6 @@ sm_frame_cursor_next (SmFrameCursor *self, bool *is_fade)
   *is_fade = sm_frame_buffer_read (
       buffer, self->rows, row->time, row->channel, self->failure);
   if (self->interpolator && buffer->records->len > 0)
-    sm_interpolator_fill (self->interpolator, buffer->time, buffer->records);
+    sm_interpolator_fill (self->interpolator, buffer);
   return buffer;
 }

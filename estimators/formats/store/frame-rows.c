@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "formats/store/frame-rows.h"
 
+#include <string.h>
+
 #include "formats/limits.h"
 
 static SmPartial *
@@ -21,6 +23,9 @@ take_row (SmFrameBuffer *buffer, const SmRow *row)
     case SM_ROW_POINT:
       g_array_append_val (buffer->points, row->point);
       last_partial (buffer)->n_points++;
+      break;
+    case SM_ROW_BANDS:
+      g_array_append_vals (buffer->bands, row->bands, row->n_bands);
       break;
     case SM_ROW_PITCH:
       g_array_append_val (buffer->records, row->pitch);
@@ -43,6 +48,7 @@ sm_frame_buffer_read (SmFrameBuffer *buffer, SmCursor *cursor, double time,
   buffer->channel = channel;
   g_array_set_size (buffer->records, 0);
   g_array_set_size (buffer->points, 0);
+  g_array_set_size (buffer->bands, 0);
   while ((row = sm_cursor_peek (cursor)) && row->time == time &&
       row->channel == channel) {
     is_fade |= row->type == SM_ROW_FADE;
@@ -55,6 +61,10 @@ sm_frame_buffer_read (SmFrameBuffer *buffer, SmCursor *cursor, double time,
       g_set_error (failure, SM_ERROR, SM_ERROR_LIMIT,
           "The frame at %g s is past the limit of %d path points.", time,
           SM_FILE_MAX_POINTS);
+    else if (buffer->bands->len > SM_FILE_MAX_BANDS)
+      g_set_error (failure, SM_ERROR, SM_ERROR_LIMIT,
+          "The frame at %g s is past the limit of %d bands of noise.", time,
+          SM_FILE_MAX_BANDS);
   }
   return is_fade;
 }
@@ -71,6 +81,19 @@ write_partial (
   for (guint k = 0; k < partial->n_points; k++) {
     row.point =
         g_array_index (buffer->points, SmPathPoint, partial->first_point + k);
+    sm_table_append (table, &row, 1);
+  }
+}
+
+static void
+write_bands (const SmFrameBuffer *buffer, SmTable *table)
+{
+  SmRow row = { buffer->time, buffer->channel, SM_ROW_BANDS };
+
+  for (guint i = 0; i < buffer->bands->len; i += SM_BANDS_IN_ROW) {
+    row.n_bands = (guint8) MIN (buffer->bands->len - i, SM_BANDS_IN_ROW);
+    memcpy (row.bands, &g_array_index (buffer->bands, SmNoiseBand, i),
+        row.n_bands * sizeof (SmNoiseBand));
     sm_table_append (table, &row, 1);
   }
 }
@@ -92,4 +115,5 @@ sm_frame_buffer_write (const SmFrameBuffer *buffer, SmTable *table)
       sm_table_append (table, &row, 1);
     }
   }
+  write_bands (buffer, table);
 }

@@ -10,6 +10,7 @@ typedef enum {
   SM_ROW_FADE,  /* the same, but it is only there to be played */
   SM_ROW_PARTIAL,
   SM_ROW_POINT, /* on the path of the partial before it */
+  SM_ROW_BANDS,
   SM_ROW_PITCH,
   SM_ROW_SEGMENT,
 } SmRowType;
@@ -21,15 +22,23 @@ typedef struct {
   double frequency[2], amplitude[2], phase[2];
 } SmSegment;
 
+/* Derived: as many as fit in the room of a partial. */
+#define SM_BANDS_IN_ROW 4
+
 typedef struct {
   double time;
   gint32 channel;
   guint8 type;   /* SmRowType */
   guint8 kind;   /* SmFrameKind, until the row is in the table of that kind */
   bool is_birth; /* a segment that starts its partial */
+  guint8 n_bands;
+  /* The share of a partial's power that is noise, as in Loris. A segment has
+   * one for each end. */
+  float bandwidth[2];
   union {
     SmPartial partial;
     SmPathPoint point;
+    SmNoiseBand bands[SM_BANDS_IN_ROW];
     SmPitch pitch;
     SmSegment segment;
   };
