@@ -10,7 +10,9 @@
  * with the latest frame: `timestamp`, `stream-time`, `running-time`,
  * `duration`, `endtime`, `serial` and `channel`, and the parallel lists
  * `track`, `frequency` (Hz), `amplitude` (linear), `phase` (radians),
- * `frequency-slope` (Hz/s) and `amplitude-slope` (dB/s).
+ * `frequency-slope` (Hz/s) and `amplitude-slope` (dB/s). With
+ * #GstSinePartials:noise there are also the lists `noise-low`, `noise-high`
+ * (Hz) and `noise-level` (dBFS), with a value for each band.
  *
  * ## Example launch line
  * |[
@@ -140,6 +142,20 @@ install_settings (GstSineElementClass *klass, const SmPartialsConfig *defaults)
         g_param_spec_boolean ("error-weighting", "Error weighting",
             "For neural: weight the error by the mismatch in dB",
             defaults->error_weighting, GST_SINE_PARAM_FLAGS) },
+    /**
+     * GstSinePartials:noise:
+     *
+     * Whether to measure the spectral envelope of what the partials leave, too.
+     * Peaks of noise then go into that envelope, and are not partials. It adds
+     * latency.
+     *
+     * Since: 0.2
+     */
+    { GST_SINE_FIELD (SmPartialsConfig, noise),
+        g_param_spec_boolean ("noise", "Noise",
+            "Also measure the spectrum of what the partials leave, and keep "
+            "noise out of them",
+            defaults->noise, GST_SINE_PARAM_FLAGS) },
     { { 0 } },
   };
 

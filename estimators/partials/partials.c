@@ -7,6 +7,7 @@
 #include "dsp/sample-kernels.h"
 #include "dsp/spectrum-kernels.h"
 #include "partials/estimator.h"
+#include "partials/noise/noise-model.h"
 #include "partials/tracker.h"
 
 /* The frame estimator. It calls a method, and keeps the peaks that the settings
@@ -221,10 +222,15 @@ new_estimator (const void *data, GError **error)
 
 static SmTracker *
 new_tracker (
-    const void *config, const SmFrameEstimator *estimator, guint64 *next_id)
+    const void *data, const SmFrameEstimator *estimator, guint64 *next_id)
 {
-  return sm_partial_tracker_new (
+  const SmPartialsConfig *config = data;
+  SmTracker *tracker = sm_partial_tracker_new (
       config, ((const PeakSelector *) estimator)->method->max_path, next_id);
+
+  return config->noise
+      ? sm_noise_model_new (config, tracker, estimator->half_span)
+      : tracker;
 }
 
 SmAnalyser *

@@ -60,6 +60,9 @@ typedef enum {
  *   %SM_MAX_PARTIALS
  * @threshold: weaker partials are dropped; in dBFS, from %SM_MIN_THRESHOLD
  * @error_weighting: whether the method neural weights its error
+ * @noise: whether frames also get the spectral envelope of what their partials
+ *   leave. Peaks of noise then go into that, and are not partials. It adds
+ *   latency. Since: 0.2
  *
  * The settings of an analysis into partials.
  */
@@ -70,6 +73,7 @@ typedef struct {
   int max_partials;
   double threshold;
   bool error_weighting;
+  bool noise;
 
   /*< private >*/
   gpointer _reserved[4];

@@ -24,6 +24,13 @@ static const Column partial_columns[] = {
   { NULL },
 };
 
+static const Column band_columns[] = {
+  { "noise-low", G_TYPE_FLOAT, offsetof (SmNoiseBand, low) },
+  { "noise-high", G_TYPE_FLOAT, offsetof (SmNoiseBand, high) },
+  { "noise-level", G_TYPE_FLOAT, offsetof (SmNoiseBand, level) },
+  { NULL },
+};
+
 static const Column pitch_columns[] = {
   { "voice", G_TYPE_UINT64, offsetof (SmPitch, voice) },
   { "frequency", G_TYPE_DOUBLE, offsetof (SmPitch, frequency) },
@@ -112,6 +119,8 @@ gst_sine_message_new (GstElement *source, const GstSegment *segment,
   if (f->kind == SM_FRAME_PARTIALS) {
     add_columns (
         s, partial_columns, f->partials, sizeof (SmPartial), f->n_partials);
+    if (f->n_bands > 0)
+      add_columns (s, band_columns, f->bands, sizeof (SmNoiseBand), f->n_bands);
   } else {
     gst_structure_set (s, "voiced", G_TYPE_BOOLEAN,
         f->n_pitches > 0 && f->pitches[0].frequency > 0, NULL);

@@ -15,6 +15,12 @@ copy_point (const SmPathPoint *point)
   return g_memdup2 (point, sizeof *point);
 }
 
+static SmNoiseBand *
+copy_band (const SmNoiseBand *band)
+{
+  return g_memdup2 (band, sizeof *band);
+}
+
 static SmPitch *
 copy_pitch (const SmPitch *pitch)
 {
@@ -25,6 +31,7 @@ G_DEFINE_BOXED_TYPE (
     GstSineFrame, gst_sine_frame, gst_sine_frame_copy, gst_sine_frame_free);
 G_DEFINE_BOXED_TYPE (SmPartial, gst_sine_partial, copy_partial, g_free);
 G_DEFINE_BOXED_TYPE (SmPathPoint, gst_sine_path_point, copy_point, g_free);
+G_DEFINE_BOXED_TYPE (SmNoiseBand, gst_sine_noise_band, copy_band, g_free);
 G_DEFINE_BOXED_TYPE (SmPitch, gst_sine_pitch, copy_pitch, g_free);
 
 GstSineFrame *
@@ -37,6 +44,7 @@ gst_sine_frame_copy (const GstSineFrame *frame)
 
   f->partials = g_memdup2 (f->partials, f->n_partials * sizeof (SmPartial));
   f->points = g_memdup2 (f->points, f->n_points * sizeof (SmPathPoint));
+  f->bands = g_memdup2 (f->bands, f->n_bands * sizeof (SmNoiseBand));
   f->pitches = g_memdup2 (f->pitches, f->n_pitches * sizeof (SmPitch));
   return copy;
 }
@@ -49,6 +57,7 @@ gst_sine_frame_free (GstSineFrame *frame)
   g_free ((gpointer) frame->frame.partials);
   g_free ((gpointer) frame->frame.points);
   g_free ((gpointer) frame->frame.pitches);
+  g_free ((gpointer) frame->frame.bands);
   g_free (frame);
 }
 
@@ -102,6 +111,15 @@ gst_sine_frame_get_points (const GstSineFrame *frame)
 
   return copy_records (
       frame->frame.points, frame->frame.n_points, sizeof (SmPathPoint));
+}
+
+GPtrArray *
+gst_sine_frame_get_bands (const GstSineFrame *frame)
+{
+  g_return_val_if_fail (frame != NULL, NULL);
+
+  return copy_records (
+      frame->frame.bands, frame->frame.n_bands, sizeof (SmNoiseBand));
 }
 
 GPtrArray *

@@ -11,7 +11,7 @@ typedef struct {
   gint32 channel;
   guint32 first_record, n_records;
   guint32 first_point, n_points;
-  guint32 reserved;
+  guint32 n_bands; /* which follow those of the frame before */
 } FrameRecord;
 
 G_STATIC_ASSERT (sizeof (FrameRecord) == 40);
@@ -31,7 +31,7 @@ static const Kind kinds[] = {
 struct GstSineMetaBuilder {
   SmFrameKind kind;
   GstSineMetaInfo info;
-  GByteArray *frames, *records, *points;
+  GByteArray *frames, *records, *points, *bands;
 };
 
 static gboolean transform_meta (GstBuffer *destination, GstCustomMeta *meta,
@@ -119,6 +119,8 @@ gst_sine_meta_iter_init (
       kinds[kind].stride_field, kinds[kind].stride, &iter->n_records);
   iter->points = get_records (
       s, "points", "point-stride", sizeof (SmPathPoint), &iter->n_points);
+  iter->bands = get_records (
+      s, "bands", "band-stride", sizeof (SmNoiseBand), &iter->n_bands);
   return TRUE;
 }
 
@@ -144,6 +146,12 @@ gst_sine_meta_iter_next (GstSineMetaIter *iter, GstSineFrame *frame)
   };
   if (record->n_points > 0)
     out->points = (const SmPathPoint *) iter->points + record->first_point;
+  if (record->n_bands > 0 &&
+      record->n_bands <= iter->n_bands - iter->next_band) {
+    out->bands = (const SmNoiseBand *) iter->bands + iter->next_band;
+    out->n_bands = record->n_bands;
+    iter->next_band += record->n_bands;
+  }
   if (record->n_records > 0 && iter->kind == SM_FRAME_PARTIALS) {
     out->partials = (const SmPartial *) iter->records + record->first_record;
     out->n_partials = record->n_records;
@@ -178,6 +186,7 @@ gst_sine_meta_builder_new (SmFrameKind kind, const GstSineMetaInfo *info)
   self->frames = g_byte_array_new ();
   self->records = g_byte_array_new ();
   self->points = g_byte_array_new ();
+  self->bands = g_byte_array_new ();
   return self;
 }
 
@@ -189,6 +198,7 @@ gst_sine_meta_builder_free (GstSineMetaBuilder *self)
   g_byte_array_unref (self->frames);
   g_byte_array_unref (self->records);
   g_byte_array_unref (self->points);
+  g_byte_array_unref (self->bands);
   g_free (self);
 }
 
@@ -206,6 +216,7 @@ gst_sine_meta_builder_add (GstSineMetaBuilder *self, const GstSineFrame *frame)
     .n_records = partials ? in->n_partials : in->n_pitches,
     .first_point = self->points->len / sizeof (SmPathPoint),
     .n_points = partials ? in->n_points : 0,
+    .n_bands = partials ? in->n_bands : 0,
   };
 
   g_byte_array_append (self->frames, (const guint8 *) &record, sizeof record);
@@ -214,6 +225,8 @@ gst_sine_meta_builder_add (GstSineMetaBuilder *self, const GstSineFrame *frame)
       record.n_records * stride);
   g_byte_array_append (self->points, (const guint8 *) in->points,
       record.n_points * sizeof (SmPathPoint));
+  g_byte_array_append (self->bands, (const guint8 *) in->bands,
+      record.n_bands * sizeof (SmNoiseBand));
 }
 
 static void
@@ -247,6 +260,10 @@ gst_sine_meta_builder_attach (GstSineMetaBuilder *self, GstBuffer *buffer)
   if (self->kind == SM_FRAME_PARTIALS)
     move_records (
         s, "points", "point-stride", sizeof (SmPathPoint), self->points);
+  if (self->bands->len > 0)
+    move_records (s, "bands", "band-stride", sizeof (SmNoiseBand), self->bands);
+  else
+    gst_structure_remove_fields (s, "bands", "band-stride", NULL);
 }
 
 static void

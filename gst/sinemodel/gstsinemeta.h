@@ -63,6 +63,7 @@ typedef struct {
 SM_API GType gst_sine_frame_get_type (void);
 SM_API GType gst_sine_partial_get_type (void);
 SM_API GType gst_sine_path_point_get_type (void);
+SM_API GType gst_sine_noise_band_get_type (void);
 SM_API GType gst_sine_pitch_get_type (void);
 
 /**
@@ -135,6 +136,17 @@ SM_API GPtrArray *gst_sine_frame_get_partials (const GstSineFrame *frame);
 SM_API GPtrArray *gst_sine_frame_get_points (const GstSineFrame *frame);
 
 /**
+ * gst_sine_frame_get_bands:
+ * @frame: a frame
+ *
+ * Returns: (transfer container) (element-type SmNoiseBand): copies of the bands
+ *   of its noise, sorted by frequency
+ *
+ * Since: 0.2
+ */
+SM_API GPtrArray *gst_sine_frame_get_bands (const GstSineFrame *frame);
+
+/**
  * gst_sine_frame_get_pitches:
  * @frame: a frame
  *
@@ -183,8 +195,9 @@ typedef struct {
   /*< private >*/
   SmFrameKind kind;
   guint next, n_records, n_points;
-  gconstpointer frames, records, points;
-  gpointer _reserved[4];
+  gconstpointer frames, records, points, bands;
+  guint n_bands, next_band;
+  guint8 _reserved[3 * sizeof (gpointer) - 2 * sizeof (guint)];
 } GstSineMetaIter;
 
 /**

@@ -86,7 +86,9 @@ class Score(Workspace):
         self.assertGreater(self.score("resynth")["mean"], 20)
         self.assertLess(self.score("resynth", "--set=max-partials=1")["mean"], 6)
         self.assertGreater(self.score("notes")["mean"], 0.2)
-        self.assertLess(self.score("stored")["error"], 6)
+        stored = self.score("stored")
+        self.assertLess(stored["error"], 1.1)
+        self.assertLess(stored["size"], 3)
 
     def test_pitch(self):
         self.sing("pitch/singers/one", 57)

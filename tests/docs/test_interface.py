@@ -37,7 +37,7 @@ def element_parts(name, factory):
 
 
 def frame_fields(analyser):
-    buffers, posted = registry.observe(analyser)
+    buffers, posted = registry.observe(analyser, registry.EVERY_FIELD[analyser])
     for field, type_ in registry.fields(registry.meta(buffers[0], analyser)).items():
         yield f"meta {registry.METAS[analyser]} {field} {type_}"
     for field, type_ in registry.fields(posted[0]).items():

@@ -30,8 +30,8 @@ def rows(title):
     return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines[2:]]
 
 
-def stated_fields(title, kind):
-    return {name: type_ for name, type_, of, _ in rows(title) if of in ("both", kind)}
+def stated_fields(title, kinds):
+    return {name: type_ for name, type_, of, _ in rows(title) if of in ("both", *kinds)}
 
 
 def real_fields(structure):
@@ -54,23 +54,30 @@ def read_frames(buffers, analyser):
     for buffer in buffers:
         meta = registry.meta(buffer, analyser)
         records = unpack(meta, *RECORDS[analyser])
-        points = []
+        points, bands = [], []
         if meta.has_field("points"):
             points = unpack(meta, "points", "Point", "point-stride")
+        if meta.has_field("bands"):
+            bands = unpack(meta, "bands", "Band", "band-stride")
         for frame in unpack(meta, "frames", "Frame", "frame-stride"):
             frame["records"] = records[frame["first_record"] :][: frame["n_records"]]
             frame["points"] = points[frame["first_point"] :][: frame["n_points"]]
+            frame["bands"], bands = bands[: frame["n_bands"]], bands[frame["n_bands"] :]
             yield frame
 
 
 class Metas(Workspace):
     def test_the_fields_are_the_stated_ones(self):
-        for analyser, (kind, _, _) in RECORDS.items():
-            buffers, posted = registry.observe(analyser)
-            meta = registry.meta(buffers[-1], analyser)
-            self.assertEqual(real_fields(meta), stated_fields("Fields", kind))
+        for analyser, settings, *kinds in (
+            ("sinepartials", "", "partials"),
+            ("sinepartials", "noise=true", "partials", "noise"),
+            ("sinepitch", "", "pitches"),
+        ):
+            buffers, posted = registry.observe(analyser, settings)
+            meta = registry.meta(buffers[0], analyser)
+            self.assertEqual(real_fields(meta), stated_fields("Fields", kinds))
             self.assertEqual(posted[-1].get_name(), analyser)
-            self.assertEqual(real_fields(posted[-1]), stated_fields("Messages", kind))
+            self.assertEqual(real_fields(posted[-1]), stated_fields("Messages", kinds))
 
     def test_the_stated_layouts_give_what_the_messages_hold(self):
         for analyser in RECORDS:
@@ -103,6 +110,14 @@ class Metas(Workspace):
             for name in ("frequency", "amplitude", "phase"):
                 self.assertAlmostEqual(middle[name], partial[name], delta=0.001)
 
+    def test_the_stated_layout_gives_noise(self):
+        buffers, posted = registry.observe("sinepartials", "noise=true")
+        frames = read_frames(buffers, "sinepartials")
+        for frame, message in zip(frames, posted, strict=True):
+            for _, _, name, _ in rows("Band"):
+                values = [band[name] for band in frame["bands"]]
+                self.assertEqual(values, message.get_value(f"noise-{name}"))
+
     def test_every_accessor_is_named(self):
         header = (SOURCE / "gst/sinemodel/gstsinemeta.h").read_text()
         self.assertEqual(
@@ -133,7 +148,7 @@ class Introspection(Workspace):
 
     def test_frames_hold_what_the_bytes_do(self):
         for analyser, settings, kind, method in (
-            ("sinepartials", "method=vocoder channel=0", "PARTIALS", "get_partials"),
+            ("sinepartials", "method=vocoder noise=true", "PARTIALS", "get_partials"),
             ("sinepitch", "", "PITCH", "get_pitches"),
         ):
             buffers, _ = registry.observe(analyser, settings)
@@ -146,6 +161,7 @@ class Introspection(Workspace):
                 self.assertEqual(frame.get_channel(), wanted["channel"])
                 self.assert_same(getattr(frame, method)(), wanted["records"])
                 self.assert_same(frame.get_points(), wanted["points"])
+                self.assert_same(frame.get_bands(), wanted["bands"])
 
     def test_records_outlive_their_frames_and_buffers(self):
         buffers, _ = registry.observe("sinepartials")

@@ -282,10 +282,14 @@ make_annotated (guint64 from, guint64 to)
   for (guint64 serial = from; serial <= to; serial++) {
     const SmPathPoint point = { .frequency = (gdouble) serial };
     const SmPartial partial = { .frequency = (gdouble) serial, .n_points = 1 };
-    const GstSineFrame frame = {
-      serial * GST_SECOND, serial,
-      { .n_partials = 1, .partials = &partial, .n_points = 1, .points = &point }
-    };
+    const SmNoiseBand bands[] = { { .high = (float) serial }, { 0 } };
+    const GstSineFrame frame = { serial * GST_SECOND, serial,
+      { .n_partials = 1,
+          .partials = &partial,
+          .n_points = 1,
+          .points = &point,
+          .n_bands = serial % 3,
+          .bands = bands } };
 
     gst_sine_meta_builder_add (builder, &frame);
   }
@@ -306,6 +310,9 @@ check_annotated (GstBuffer *buffer, guint64 from, guint64 to)
     assert_near (frame.frame.time, serial, 0);
     assert_near (sm_frame_get_partial (&frame.frame, 0)->frequency, serial, 0);
     assert_near (sm_frame_get_point (&frame.frame, 0)->frequency, serial, 0);
+    fail_unless_equals_int (frame.frame.n_bands, serial % 3);
+    if (frame.frame.n_bands > 0)
+      assert_near (sm_frame_get_band (&frame.frame, 0)->high, serial, 0);
   }
   fail_if (gst_sine_meta_iter_next (&iter, &frame));
 }
@@ -345,6 +352,23 @@ GST_START_TEST (test_a_malformed_meta_has_no_frames)
 }
 GST_END_TEST;
 
+/* As when a program copies only the fields that 0.1.0 had. */
+GST_START_TEST (test_frames_outlast_their_bands)
+{
+  g_autoptr (GstBuffer) buffer = make_annotated (1, 2);
+
+  gst_structure_remove_field (
+      gst_custom_meta_get_structure (
+          gst_buffer_get_custom_meta (buffer, GST_SINE_PARTIALS_META_NAME)),
+      "bands");
+
+  g_autoptr (GPtrArray) frames =
+      gst_buffer_get_sine_frames (buffer, SM_FRAME_PARTIALS);
+  fail_unless_equals_int (frames->len, 2);
+  fail_if (sm_frame_get_band (&((GstSineFrame *) frames->pdata[1])->frame, 0));
+}
+GST_END_TEST;
+
 /* unixfdsink and unixfdsrc, of GStreamer 1.24, send a custom meta as its name
  * and its structure's text. */
 GST_START_TEST (test_metas_can_come_from_another_process)
@@ -353,7 +377,7 @@ GST_START_TEST (test_metas_can_come_from_another_process)
   fail_unless (gst_meta_get_info (GST_SINE_PARTIALS_META_NAME));
   fail_unless (gst_meta_get_info (GST_SINE_PITCH_META_NAME));
 
-  g_autoptr (Rig) rig = run (PARTIALS, 20);
+  g_autoptr (Rig) rig = run (PARTIALS " noise=true", 20);
   for (guint i = 0; i < 4; i++) {
     const GstStructure *sent =
         gst_custom_meta_get_structure (gst_buffer_get_custom_meta (
@@ -383,6 +407,7 @@ metas_suite (void)
   tcase_add_loop_test (tc, test_foreign_metas_pass, 0, N_SUBJECTS);
   tcase_add_test (tc, test_merging_trimming_and_removing);
   tcase_add_test (tc, test_a_malformed_meta_has_no_frames);
+  tcase_add_test (tc, test_frames_outlast_their_bands);
   tcase_add_test (tc, test_metas_can_come_from_another_process);
   tcase_add_loop_test (
       tc, test_pieces_keep_their_reference_times, 0, N_SUBJECTS);

@@ -18,7 +18,7 @@ typedef struct {
 } Stage;
 
 static const Stage stages[] = {
-  { "sinepartials", "", "", { "", "method=neural" } },
+  { "sinepartials", "", "", { "", "method=neural", "method=peak noise=true" } },
   { "sinepitch", "", "", { "", "method=sieve" } },
   { "sinesynth", PARTIALS, "", { "", "output=both transpose=5" } },
   { "sineenhance", "", "", { "", "method=sieve" } },
@@ -374,6 +374,8 @@ static const gchar *const extremes[] = {
   "sinepartials window-ms=1000 hop-ms=1000 max-partials=2000 n-threads=16",
   "sinepartials window-ms=1000 hop-ms=0.005 max-partials=2000 "
   "lookahead-ms=2000",
+  "sinepartials window-ms=1000 hop-ms=1000 lookahead-ms=2000 noise=true",
+  "sinepartials window-ms=1000 hop-ms=0.005 max-partials=2000 noise=true",
   "sinepitch voices=8 hop-ms=1000 lookahead-ms=2000 n-threads=16",
 };
 

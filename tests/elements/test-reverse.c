@@ -111,9 +111,10 @@ GST_START_TEST (test_frames_describe_the_audio_as_it_was_recorded)
 }
 GST_END_TEST;
 
-static const gchar *const makers[] = {
+static const gchar *const makers[N_ANALYSERS] = {
   "sinepartials method=vocoder max-partials=12 ! sinesynth",
-  "sinepartials max-partials=12 ! sinepitch ! sinesynth transpose=3"
+  "sinepartials max-partials=12 ! sinepitch ! sinesynth transpose=3",
+  "sinepartials method=reassign max-partials=12 noise=true ! sinesynth",
 };
 
 /* What comes out is what the reversed sound gives when it plays forwards. */

@@ -63,6 +63,8 @@ check_frames (SmAnalyser *analyser, SmTransformer *transformer)
       g_assert_true (
           isfinite (p->offset + p->frequency + p->amplitude + p->phase));
     }
+    for (guint i = 0; i < frame->n_bands; i++)
+      g_assert_true (isfinite (frame->bands[i].level));
     for (guint i = 0; i < frame->n_pitches; i++) {
       const SmPitch *p = &frame->pitches[i];
       g_assert_true (isfinite (
@@ -126,6 +128,7 @@ run_partials (const Choices *choices, const float *samples)
   config.analysis.hop_ms = 10;
   config.method = choices->method % (SM_PARTIALS_VOCODER + 1);
   config.max_partials = 1 + choices->voices % 16;
+  config.noise = choices->voices / 16 % 2;
   analyse (sm_partials_analyser_new (&config, NULL), choices, samples);
 }
 

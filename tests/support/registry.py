@@ -10,6 +10,7 @@ Gst.init(None)
 
 RECORDING = "/usr/share/sounds/sound-icons/trumpet-12.wav"
 METAS = {"sinepartials": "GstSinePartialsMeta", "sinepitch": "GstSinePitchMeta"}
+EVERY_FIELD = {"sinepartials": "noise=true", "sinepitch": ""}
 
 
 def features():

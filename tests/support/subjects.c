@@ -4,6 +4,8 @@
 const Subject subjects[N_SUBJECTS] = {
   { "sinepartials max-partials=12", TRUE, SM_FRAME_PARTIALS, 5 },
   { "sinepitch", TRUE, SM_FRAME_PITCH, 10 },
+  { "sinepartials method=reassign max-partials=12 noise=true", TRUE,
+      SM_FRAME_PARTIALS, 5 },
   { "sinepartials max-partials=12 ! sinesynth" },
   { "sineenhance" },
   { "sineseparate name=s s.residual ! fakesink async=false s.src_0 ! "
@@ -91,7 +93,7 @@ compare_frames (const SmFrame *a, const SmFrame *b)
   gdouble widest = 0;
 
   if (a->n_partials != b->n_partials || a->n_pitches != b->n_pitches ||
-      a->channel != b->channel)
+      a->n_bands != b->n_bands || a->channel != b->channel)
     return INFINITY;
   for (guint i = 0; i < a->n_partials; i++) {
     const SmPartial *p = &a->partials[i], *q = &b->partials[i];
@@ -100,6 +102,9 @@ compare_frames (const SmFrame *a, const SmFrame *b)
     widen (&widest, p->amplitude * cos (p->phase),
         q->amplitude * cos (q->phase), 1);
   }
+  for (guint i = 0; i < a->n_bands; i++)
+    widen (&widest, pow (10, a->bands[i].level / 20),
+        pow (10, b->bands[i].level / 20), 1);
   for (guint i = 0; i < a->n_pitches; i++) {
     const SmPitch *p = &a->pitches[i], *q = &b->pitches[i];
 
@@ -160,6 +165,8 @@ is_frame_finite (const SmFrame *frame)
     const SmPathPoint *p = &frame->points[i];
     sum += p->offset + p->frequency + p->amplitude + p->phase;
   }
+  for (guint i = 0; i < frame->n_bands; i++)
+    sum += frame->bands[i].level;
   for (guint i = 0; i < frame->n_pitches; i++) {
     const SmPitch *p = &frame->pitches[i];
     sum += p->frequency + p->slope + p->confidence + p->harmonicity + p->cents;

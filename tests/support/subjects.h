@@ -16,9 +16,9 @@ typedef struct {
 
 /* The analysers come first. sineseparate comes last: it has several source
  * pads, and remembers its voices from one run to the next. */
-#define N_ANALYSERS 2
-#define N_PLAIN_SUBJECTS 4
-#define N_SUBJECTS 5
+#define N_ANALYSERS 3
+#define N_PLAIN_SUBJECTS 5
+#define N_SUBJECTS 6
 extern const Subject subjects[N_SUBJECTS];
 
 /* For mono F32 at SUBJECT_RATE. */

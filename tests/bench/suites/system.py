@@ -26,7 +26,7 @@ PIPELINES = {
     "transcribe": f"sinepitch {PITCH} ! sineenc format=midi" + TO_FILE,
     "transform": "sinepartials {extra} ! sinesynth output=both"
     " transpose={semitones} stretch={stretch}" + TO_WAV,
-    "stored": "sinepartials {extra} ! sineenc format=sdif ! tee name=t"
+    "stored": "sinepartials noise=true {extra} ! sineenc format=sdif ! tee name=t"
     " ! queue ! filesink async=false location={out}.sdif t. ! queue ! sinedec" + TO_WAV,
     "enhance": "sineenhance {extra}" + TO_WAV,
     "separate": f"sineseparate name=s {PITCH}",
