@@ -185,7 +185,7 @@ sm_frame_scheduler_new (const SmAnalysis *analysis,
   self->reset_period = MIN (estimator->reset_period,
       count_frames (self, LONGEST_RESET_PERIOD_MS, config->rate));
   self->framer = sm_framer_new (estimator->half_span, estimator->half_span);
-  self->stride = round_up (estimator->measurement_size, SM_ALIGNMENT);
+  self->stride = sm_align (estimator->measurement_size);
   self->block_frames = 1;
   g_mutex_init (&self->lock);
   g_cond_init (&self->block_done);

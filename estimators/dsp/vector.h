@@ -20,6 +20,13 @@ typedef float SmFour __attribute__ ((vector_size (4 * sizeof (float))));
 #define sm_aligned_new(Type, n) \
   ((Type *) g_aligned_alloc0 (n, sizeof (Type), SM_ALIGNMENT))
 
+/* Rounds a size in bytes up to SM_ALIGNMENT. */
+static inline size_t
+sm_align (size_t size)
+{
+  return (size + SM_ALIGNMENT - 1) / SM_ALIGNMENT * SM_ALIGNMENT;
+}
+
 /* An initialiser would clear memory, though the sums stay in registers. */
 SM_INLINE void
 sm_lanes_clear (float *lanes)

@@ -19,10 +19,18 @@ typedef struct {
   SmPeak *peaks; /* in any order, though rising frequency is quickest */
   SmPathPoint *points;
   guint n_peaks, n_points;
+  const void *prepared; /* what prepare() wrote for this frame */
 } SmPeakList;
 
 typedef struct SmPeakEstimator SmPeakEstimator;
 struct SmPeakEstimator {
+  /* A method that is never reset may work in stages, as in SmFrameEstimator.
+   * Those before estimate() share `prepared_size` bytes for each frame. */
+  void (*prepare) (
+      SmPeakEstimator *self, int stage, const float *centre, void *prepared);
+  int n_preparations;
+  size_t prepared_size;
+
   /* Reads centre[-half_span...half_span] and appends to the empty list. The
    * caller drops what is out of range, too weak, too many or not finite. */
   void (*estimate) (

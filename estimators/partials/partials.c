@@ -19,7 +19,8 @@ typedef struct {
   double min_frequency, max_frequency, min_amplitude;
   int max_partials;
   SmPeakList list;
-  float *strengths; /* of the list's peaks; 0 for those not wanted */
+  size_t peaks_size; /* in a measurement; what the method prepares follows */
+  float *strengths;  /* of the list's peaks; 0 for those not wanted */
 } PeakSelector;
 
 static bool
@@ -81,6 +82,20 @@ limit_amplitudes (SmPeakList *list, const float *centre, int half_span)
   }
 }
 
+#define DEFINE_STAGE(stage) \
+  static void prepare_##stage ( \
+      SmFrameEstimator *estimator, const float *centre, void *measurement) \
+  { \
+    PeakSelector *self = (PeakSelector *) estimator; \
+    self->method->prepare (self->method, stage, centre, \
+        (guint8 *) measurement + self->peaks_size); \
+  }
+DEFINE_STAGE (0)
+DEFINE_STAGE (1)
+DEFINE_STAGE (2)
+
+static const SmStage stages[] = { prepare_0, prepare_1, prepare_2 };
+
 static void
 measure (SmFrameEstimator *estimator, const float *centre, void *measurement)
 {
@@ -89,6 +104,7 @@ measure (SmFrameEstimator *estimator, const float *centre, void *measurement)
   SmPeaks *out = measurement;
 
   list->n_peaks = list->n_points = out->n_peaks = out->n_points = 0;
+  list->prepared = (guint8 *) measurement + self->peaks_size;
   self->method->estimate (self->method, centre, list);
   limit_amplitudes (list, centre, estimator->half_span);
 
@@ -142,16 +158,18 @@ peak_selector_new (SmPeakEstimator *method, const SmPartialsConfig *config)
 {
   PeakSelector *self = g_new0 (PeakSelector, 1);
 
+  self->peaks_size = sm_align (sizeof (SmPeaks) +
+      config->max_partials *
+          (sizeof (SmPeak) + method->max_path * sizeof (SmPathPoint)));
   self->base = (SmFrameEstimator){
     .measure = measure,
     .reset = reset,
     .free = free_selector,
     .half_span = method->half_span,
     .reset_period = method->reset_period,
-    .measurement_size = sizeof (SmPeaks) +
-        config->max_partials *
-            (sizeof (SmPeak) + method->max_path * sizeof (SmPathPoint)),
+    .measurement_size = self->peaks_size + method->prepared_size,
   };
+  memcpy (self->base.prepare, stages, method->n_preparations * sizeof *stages);
   self->method = method;
   self->min_frequency = config->analysis.min_frequency;
   self->max_frequency =

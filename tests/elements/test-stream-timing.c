@@ -55,6 +55,8 @@ GST_END_TEST;
 GST_START_TEST (test_the_latency_of_threads_is_true)
 {
   check_latency ("sinepartials method=reassign n-threads=2", 500);
+  g_assert_cmpuint (
+      check_latency ("sinepartials n-threads=2", 500), <, GST_SECOND);
 }
 GST_END_TEST;
 

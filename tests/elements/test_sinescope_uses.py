@@ -53,7 +53,7 @@ class Playbin(unittest.TestCase):
                 "playbin",
                 f"uri=file://{folder}/a.wav",
                 "flags=audio+video+vis",
-                "audio-filter=sinepartials max-partials=3 n-threads=2",
+                "audio-filter=sinepartials window-ms=20 n-threads=2",
                 "vis-plugin=sinescope",
                 "audio-sink=fakesink",
                 "video-sink=fakesink",

@@ -71,12 +71,10 @@ test_hostile_input (gconstpointer data)
   g_assert_cmpuint (total, >, 100);
 }
 
-/* Long enough for `joint` to hand out more than one run. */
 static void
-test_threads_agree (gconstpointer data)
+assert_threads_agree (SmPartialsMethod method, double window_ms, double hop_ms)
 {
-  SmPartialsConfig config =
-      partials_config (GPOINTER_TO_INT (data), 8000, 16, 1);
+  SmPartialsConfig config = partials_config (method, 8000, window_ms, hop_ms);
   g_autofree float *samples = g_new0 (float, 9000);
 
   add_voice (samples, 9000, 8000, 400, 0.3, 3, 50);
@@ -91,6 +89,16 @@ test_threads_agree (gconstpointer data)
     g_assert_cmpmem (a->partials, a->n_partials * sizeof (SmPartial),
         b->partials, b->n_partials * sizeof (SmPartial));
   }
+}
+
+/* Long enough for `joint` to be reset at one window, and for several blocks to
+ * pass through its stages at three. */
+static void
+test_threads_agree (gconstpointer data)
+{
+  assert_threads_agree (GPOINTER_TO_INT (data), 16, 1);
+  if (GPOINTER_TO_INT (data) == SM_PARTIALS_JOINT)
+    assert_threads_agree (SM_PARTIALS_JOINT, 0, 5);
 }
 
 static void

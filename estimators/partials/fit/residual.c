@@ -15,6 +15,9 @@
 #define MAX_OFFSET 2.f
 #define SIDELOBE_BINS 1.5f
 
+/* Chosen. The window is not undone where it is lower than this. */
+#define LEAST_WINDOW 0.05f
+
 /* The windows of reassignment, each divided by the Hann window. */
 enum {
   H,
@@ -32,6 +35,7 @@ struct SmFitResidual {
   SmPeriodogram *frame;
   float complex *signal, *spectrum; /* these start MARGIN bins below 0 */
   float *power;
+  float *samples; /* made on request */
 
   SmProjection operators;
   SmBaseband one;
@@ -72,6 +76,7 @@ sm_fit_residual_new (int length)
   self->signal = g_new0 (float complex, self->n_bins + 2 * MARGIN);
   self->spectrum = g_new0 (float complex, self->n_bins + 2 * MARGIN);
   self->power = g_new0 (float, self->n_bins + 2 * MARGIN);
+  self->samples = g_new0 (float, length);
   init_operators (self);
   return self;
 }
@@ -85,13 +90,17 @@ sm_fit_residual_free (SmFitResidual *self)
   g_free (self->signal);
   g_free (self->spectrum);
   g_free (self->power);
+  g_free (self->samples);
   g_aligned_free (self);
 }
 
 static float complex
 read_any_bin (const SmFitResidual *self, int bin)
 {
-  bin = (bin + 2 * self->length) % self->length;
+  while (bin < 0)
+    bin += self->length;
+  while (bin >= self->length)
+    bin -= self->length;
   return bin < self->n_bins ? self->frame->spectrum[bin]
                             : conjf (self->frame->spectrum[self->length - bin]);
 }
@@ -270,6 +279,32 @@ const float complex *
 sm_fit_residual_get_spectrum (const SmFitResidual *self)
 {
   return self->spectrum + MARGIN;
+}
+
+static void
+divide (float *restrict out, const float *restrict values,
+    const float *restrict window, int n, float length)
+{
+#pragma omp simd
+  for (int i = 0; i < n; i++)
+    out[i] = values[i] / sm_maxf (length * window[i], 2 * LEAST_WINDOW);
+}
+
+const float *
+sm_fit_residual_make_samples (SmFitResidual *self)
+{
+  const int length = self->length, half = length / 2;
+  const float *window = self->frame->window;
+  SmFft *fft = self->frame->fft;
+
+  memcpy (fft->spectrum, self->spectrum + MARGIN,
+      self->n_bins * sizeof *fft->spectrum);
+  sm_fft_inverse (fft);
+  divide (
+      self->samples, fft->time + length - half, window, half, (float) length);
+  divide (self->samples + half, fft->time, window + half, length - half,
+      (float) length);
+  return self->samples + half;
 }
 
 float

@@ -43,6 +43,9 @@ SmSinusoid sm_fit_residual_read_peak (const SmFitResidual *self, int bin);
 /* Bins 0 to length / 2, and half a baseband beyond both ends. */
 const float complex *sm_fit_residual_get_spectrum (const SmFitResidual *self);
 
+/* The residual as samples without the window. Returns the frame's centre. */
+const float *sm_fit_residual_make_samples (SmFitResidual *self);
+
 /* The mean power in the bins that a sinusoid at this one covers. */
 float sm_fit_residual_measure_misfit (const SmFitResidual *self, int bin);
 

@@ -24,10 +24,10 @@
 
 void
 sm_active_set_init (
-    SmActiveSet *self, const SmPartialsConfig *config, int length)
+    SmActiveSet *self, const SmPartialsConfig *config, int length, int capacity)
 {
   self->length = length;
-  self->capacity = sm_active_set_count_kept (config);
+  self->capacity = capacity;
   self->room = self->capacity + self->capacity / 8;
   self->search = sm_estimator_search (config, length, length);
   /* 3 dB of slack, so that a partial at the threshold does not flicker. */
@@ -47,6 +47,13 @@ sm_active_set_clear (SmActiveSet *self)
   g_clear_pointer (&self->partials, g_free);
   g_clear_pointer (&self->bins, g_free);
   g_clear_pointer (&self->heights, g_free);
+}
+
+void
+sm_active_set_reset (SmActiveSet *self)
+{
+  self->n = 0;
+  self->n_born = 0;
 }
 
 static bool

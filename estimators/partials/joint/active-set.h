@@ -8,14 +8,6 @@
 #include "partials/joint/fitted-partial.h"
 #include "partials/joint/noise-floor.h"
 
-/* How many a fit keeps. Some are fitted even if they are not wanted, or they
- * would leak into those that are. */
-static inline int
-sm_active_set_count_kept (const SmPartialsConfig *config)
-{
-  return MAX (config->max_partials, 48);
-}
-
 typedef struct {
   SmFittedPartial **partials; /* the first n are in use, in rising frequency */
   int n;
@@ -32,9 +24,10 @@ typedef struct {
   float *heights;
 } SmActiveSet;
 
-void sm_active_set_init (
-    SmActiveSet *self, const SmPartialsConfig *config, int length);
+void sm_active_set_init (SmActiveSet *self, const SmPartialsConfig *config,
+    int length, int capacity);
 void sm_active_set_clear (SmActiveSet *self);
+void sm_active_set_reset (SmActiveSet *self);
 
 /* Removes the dropped, restores the order, and sets the spacings. */
 void sm_active_set_sort (SmActiveSet *self);

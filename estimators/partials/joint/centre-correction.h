@@ -2,19 +2,28 @@
 /* A fit describes its whole frame, but a partial is reported at the centre.
  * Where more than noise is left beside a partial, it was modulated or began
  * inside the frame. A soft mask then gives it its share of the residual at the
- * centre, with a gain as in spectral subtraction. This also reduces the
- * pre-echo that a fit smears ahead of an attack. */
+ * centre, with a gain as in Wiener filtering. This also reduces the pre-echo
+ * that a fit smears ahead of an attack.
+ *
+ * Peaks of the residual that lie between the partials are too brief or too weak
+ * to be worth a fit. They become partials that have only such a share. */
 #pragma once
 
 #include "partials/joint/single-window.h"
 
 typedef struct SmCentreCorrection SmCentreCorrection;
 
-/* `hop` and `length` are in samples. */
-SmCentreCorrection *sm_centre_correction_new (int length, int hop);
+/* `length` is the residual's, in samples. */
+SmCentreCorrection *sm_centre_correction_new (
+    const SmPartialsConfig *config, int length, int max_fitted);
 void sm_centre_correction_free (SmCentreCorrection *self);
+void sm_centre_correction_reset (SmCentreCorrection *self);
 
-/* The partials have been taken from the residual. */
+/* The most peaks that it lists. */
+int sm_centre_correction_get_capacity (const SmCentreCorrection *self);
+
+/* Lists the corrected partials, which have been taken from the residual, and
+ * those that it adds. */
 void sm_centre_correction_apply (SmCentreCorrection *self,
-    const SmFitResidual *residual, const SmNoiseFloor *floor,
-    SmFitResult *partials, int n);
+    SmFitResidual *residual, const SmFitResult *partials, int n,
+    SmPeakList *list);

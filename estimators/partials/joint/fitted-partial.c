@@ -97,7 +97,7 @@ sm_fitted_partial_advance (SmFittedPartial *self, float hop)
   *s = sm_sinusoid_advance (s, hop);
   self->predicted_frequency = s->frequency;
   self->unsettled = true;
-  self->age++;
+  self->age += self->age < G_MAXINT;
   self->last_misfit = self->misfit;
 }
 

@@ -8,19 +8,20 @@
 
 typedef struct {
   int n_blocks, radius;
-  float least;
-  float *levels, *sums;
+  float *levels;
+  float *sums; /* of log2 (power), over the blocks before each */
 } SmNoiseFloor;
 
-/* `least` is a power too small to matter. */
-void sm_noise_floor_init (
-    SmNoiseFloor *self, int length, double bin_hz, float least);
+void sm_noise_floor_init (SmNoiseFloor *self, int length, double bin_hz);
 void sm_noise_floor_clear (SmNoiseFloor *self);
 
-void sm_noise_floor_measure (SmNoiseFloor *self, const float *power);
+/* With a `colour_db` over 0 the floor rises to the mean over a narrow band,
+ * where that is higher, but by no more than so many decibels. */
+void sm_noise_floor_measure (
+    SmNoiseFloor *self, const float *power, float colour_db);
 
 static inline float
 sm_noise_floor_at (const SmNoiseFloor *self, int bin)
 {
-  return self->levels[bin / SM_FLOOR_BLOCK];
+  return self->levels[(unsigned) bin / SM_FLOOR_BLOCK];
 }

@@ -15,10 +15,14 @@
 #define SETTLED 20
 #define BESIDE_BINS 3
 
-/* Chosen. These bound the cost of a frame. */
+/* Chosen. These bound the cost of a frame that starts from nothing. Any other
+ * has one round of one step, and the next frame goes on from there. */
 #define COLD_ROUNDS 4
-#define STEPS 1
 #define STEPS_TO_PART 4
+
+/* Chosen. Where the noise is louder than the wide floor says, a peak must stand
+ * up to so much higher to be worth a fit. */
+#define COLOUR_DB 10
 
 struct SmSingleWindow {
   int length;
@@ -33,21 +37,9 @@ struct SmSingleWindow {
   SmTerm **moving;
 };
 
-void
-sm_fit_results_list (
-    const SmFitResult *partials, int n, double bin_hz, SmPeakList *list)
-{
-  for (int i = 0; i < n; i++) {
-    SmPeak *peak = &list->peaks[list->n_peaks++];
-
-    *peak = sm_sinusoid_to_peak (&partials[i].sinusoid, bin_hz);
-    peak->resolution = partials[i].resolution;
-    peak->track_hint = partials[i].track_hint;
-  }
-}
-
 SmSingleWindow *
-sm_single_window_new (const SmPartialsConfig *config, int length, int hop)
+sm_single_window_new (
+    const SmPartialsConfig *config, int length, int hop, int capacity)
 {
   SmSingleWindow *self = sm_aligned_new (SmSingleWindow, 1);
   const SmGaussNewtonConfig solver = { length, SM_JOINT_RANGE, MAX_NEIGHBOURS,
@@ -57,8 +49,8 @@ sm_single_window_new (const SmPartialsConfig *config, int length, int hop)
   self->hop = (float) hop / (float) length;
   self->bin_hz = (float) config->analysis.rate / (float) length;
   self->residual = sm_fit_residual_new (length);
-  sm_active_set_init (&self->active, config, length);
-  sm_noise_floor_init (&self->floor, length, self->bin_hz, 1e-30f);
+  sm_active_set_init (&self->active, config, length, capacity);
+  sm_noise_floor_init (&self->floor, length, self->bin_hz);
   sm_joint_weightings_init (&self->weightings);
   self->solver = sm_gauss_newton_new (&solver, self->active.room);
   self->moving = g_new (SmTerm *, self->active.room);
@@ -79,14 +71,8 @@ sm_single_window_free (SmSingleWindow *self)
 void
 sm_single_window_reset (SmSingleWindow *self)
 {
-  self->active.n = 0;
+  sm_active_set_reset (&self->active);
   self->warm = false;
-}
-
-int
-sm_single_window_get_capacity (const SmSingleWindow *self)
-{
-  return self->active.room;
 }
 
 static void
@@ -176,19 +162,15 @@ run_round (SmSingleWindow *self)
   SmActiveSet *active = &self->active;
   const float *power = sm_fit_residual_measure_power (self->residual);
 
-  sm_noise_floor_measure (&self->floor, power);
+  sm_noise_floor_measure (&self->floor, power, COLOUR_DB);
   measure_misfits (self);
-  bool any_near =
+  const bool any_near =
       sm_active_set_admit (active, self->residual, power, &self->floor);
-  for (int i = 0; i < (any_near ? STEPS_TO_PART : STEPS); i++) {
-    if (step (self) == 0)
-      break;
+  const int n_steps = any_near && !self->warm ? STEPS_TO_PART : 1;
+
+  for (int i = 0; i < n_steps && step (self) > 0; i++)
     sm_active_set_prune (active, self->residual, false);
-  }
-  if (sm_active_set_prune (active, self->residual, true)) {
-    measure_misfits (self);
-    step (self);
-  }
+  sm_active_set_prune (active, self->residual, true);
 }
 
 int
@@ -198,8 +180,10 @@ sm_single_window_fit (
   SmActiveSet *active = &self->active;
   int n = 0;
 
-  if (self->hop > MAX_WARM_HOP)
-    sm_single_window_reset (self);
+  if (self->hop > MAX_WARM_HOP) {
+    active->n = 0;
+    self->warm = false;
+  }
   sm_fit_residual_load (self->residual, centre);
   start_from_last_frame (self);
   measure_misfits (self);
@@ -232,10 +216,4 @@ SmFitResidual *
 sm_single_window_get_residual (SmSingleWindow *self)
 {
   return self->residual;
-}
-
-const SmNoiseFloor *
-sm_single_window_get_floor (const SmSingleWindow *self)
-{
-  return &self->floor;
 }

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "partials/fit/residual.h"
-#include "partials/joint/noise-floor.h"
 
 /* A partial that a fit found. */
 typedef struct {
@@ -12,20 +11,14 @@ typedef struct {
   guint32 track_hint;
 } SmFitResult;
 
-/* `bin_hz` is that of the frame whose units they are in. */
-void sm_fit_results_list (
-    const SmFitResult *partials, int n, double bin_hz, SmPeakList *list);
-
 typedef struct SmSingleWindow SmSingleWindow;
 
-/* `hop` is the samples from one fit to the next. */
+/* `hop` is the samples from one fit to the next, and `capacity` the most
+ * partials that a fit ends with. */
 SmSingleWindow *sm_single_window_new (
-    const SmPartialsConfig *config, int length, int hop);
+    const SmPartialsConfig *config, int length, int hop, int capacity);
 void sm_single_window_free (SmSingleWindow *self);
 void sm_single_window_reset (SmSingleWindow *self);
-
-/* The most partials that a frame can have. */
-int sm_single_window_get_capacity (const SmSingleWindow *self);
 
 /* Fits the next frame, and writes its partials in rising frequency. */
 int sm_single_window_fit (
@@ -36,4 +29,3 @@ float sm_single_window_get_offset (const SmSingleWindow *self);
 
 /* What it leaves. */
 SmFitResidual *sm_single_window_get_residual (SmSingleWindow *self);
-const SmNoiseFloor *sm_single_window_get_floor (const SmSingleWindow *self);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "partials/joint/window-select.h"
 
-#include "dsp/spectrum-kernels.h"
+#include "partials/joint/noise-floor.h"
 
 /* Chosen. Costs are log2 of the residual power in one band, which is a bin of
  * the selector's own short window. */
@@ -36,6 +36,7 @@ typedef struct {
 
 struct SmWindowSelector {
   int length, n_bands;
+  int n_used; /* bands, up to the highest partial of any fit */
   float forgetting;
   bool warm;
   SmFitResidual *residual;
@@ -43,7 +44,6 @@ struct SmWindowSelector {
   Band *bands;
   float *tolerance, *mean_tolerance;
   Costs costs[SM_N_LENGTHS];
-  SmTerm term;
 };
 
 /* The arrays are one allocation, which `penalty` owns. */
@@ -67,7 +67,7 @@ sm_window_selector_new (int rate, int length, int hop)
   self->n_bands = length / 2 + 1;
   self->forgetting = 1 - expf (-(float) hop / (MEMORY_SECONDS * (float) rate));
   self->residual = sm_fit_residual_new (length);
-  sm_noise_floor_init (&self->floor, length, (double) rate / length, 1e-30f);
+  sm_noise_floor_init (&self->floor, length, (double) rate / length);
   self->bands = g_new0 (Band, self->n_bands);
   self->tolerance = g_new (float, self->n_bands);
   self->mean_tolerance = g_new0 (float, self->n_bands);
@@ -95,62 +95,61 @@ sm_window_selector_reset (SmWindowSelector *self)
   self->warm = false;
 }
 
-static double
-find_position (const SmWindowSelector *self, const SmWindowFit *fit, int i)
+/* In bands. `ratio` is of the selector's length to the fit's. */
+static float
+find_position (
+    const SmWindowSelector *self, const SmFitResult *partial, float ratio)
 {
-  double position =
-      fit->partials[i].sinusoid.frequency * self->length / fit->length;
-
-  return CLAMP (position, 0, self->length / 2.0);
+  return sm_clampf ((float) partial->sinusoid.frequency * ratio, 0,
+      (float) self->n_bands - 1);
 }
 
 /* Measures the residual of a fit, and the penalty for its partials. */
 static void
 measure_fit (SmWindowSelector *self, const SmWindowFit *fit, int s)
 {
-  const double ratio = (double) self->length / fit->length;
+  const float ratio = (float) self->length / (float) fit->length;
   const size_t size = (self->n_bands + 1) * sizeof (float);
   Costs *terms = &self->costs[s];
 
   memset (terms->penalty, 0, size);
   memset (terms->edge, 0, size);
-  sm_fit_residual_restore (self->residual);
   for (int i = 0; i < fit->n; i++) {
-    SmSinusoid *sinusoid = &self->term.sinusoid;
-
-    *sinusoid = sm_sinusoid_rescale (&fit->partials[i].sinusoid, ratio);
-    sinusoid->frequency = find_position (self, fit, i);
-    sm_fit_residual_take (self->residual, &self->term);
+    const SmSinusoid *sinusoid = &fit->partials[i].sinusoid;
+    const float position = find_position (self, &fit->partials[i], ratio);
 
     /* The two bands that it lies between share its penalty. The nearer it is to
      * the edge between them, the more of its power that edge gets. */
-    int below = (int) sinusoid->frequency;
-    float part = (float) (sinusoid->frequency - below);
-    float penalty = PARTIAL_COST + UPDATE_COST * (float) ratio;
-    float off_edge = (part - 0.5f) / (0.15f + 0.3f * (float) ratio);
+    int below = (int) position;
+    float part = position - (float) below;
+    float penalty = PARTIAL_COST + UPDATE_COST * ratio;
+    float off_edge = (part - 0.5f) / (0.15f + 0.3f * ratio);
+    self->n_used = CLAMP (below + 2, self->n_used, self->n_bands);
     terms->penalty[below] += penalty * (1 - part);
     terms->penalty[below + 1] += penalty * part;
     terms->edge[below + 1] +=
         sm_sinusoid_get_power (sinusoid) * sm_exp2f (-3 * off_edge * off_edge);
   }
 
+  sm_fit_residual_load (self->residual, fit->residual);
   const float *power = sm_fit_residual_measure_power (self->residual);
   memcpy (terms->left, power, size);
   /* The middle window resolves most sounds and takes little noise away. */
   if (s == SM_N_LENGTHS - 2)
-    sm_noise_floor_measure (&self->floor, power);
+    sm_noise_floor_measure (&self->floor, power, 0);
 }
 
 static void
 remember (const SmWindowSelector *self, float *means, const float *values)
 {
-  const float forgetting = self->forgetting;
+  const float forgetting = self->warm ? self->forgetting : 1;
+  const int n = self->n_bands;
 
-  if (!self->warm)
-    memcpy (means, values, self->n_bands * sizeof (float));
+  /* The limit keeps out a NaN or an infinity, which would stay for ever. */
 #pragma omp simd
-  for (int b = 0; b < self->n_bands; b++)
-    means[b] += forgetting * (values[b] - means[b]);
+  for (int b = 0; b < n; b++)
+    means[b] =
+        (1 - forgetting) * means[b] + forgetting * sm_minf (values[b], 1e30f);
 }
 
 /* Powers are averaged before the logarithm, so that a bass note's pulses count
@@ -160,15 +159,17 @@ find_costs (const SmWindowSelector *self, Costs a)
 {
   const float *tolerance = self->tolerance, *usual = self->mean_tolerance;
 
+  const int n = self->n_used;
+
   remember (self, a.mean_left, a.left);
   remember (self, a.mean_penalty, a.penalty);
 #pragma omp simd
-  for (int b = 0; b < self->n_bands; b++)
+  for (int b = 0; b < n; b++)
     a.cost[b] = a.mean_penalty[b] +
         PRESENT_SHARE * sm_log2f (1 + a.left[b] / tolerance[b]) +
         (1 - PRESENT_SHARE) * sm_log2f (1 + a.mean_left[b] / usual[b]);
 #pragma omp simd
-  for (int b = 0; b < self->n_bands; b++)
+  for (int b = 0; b < n; b++)
     a.edge[b] = sm_log2f (1 + a.edge[b] / (a.left[b] + tolerance[b]));
 }
 
@@ -201,7 +202,7 @@ extend_paths (const SmWindowSelector *self, int b, float *totals)
 static void
 add_hysteresis (SmWindowSelector *self)
 {
-  for (int b = 0; b < self->n_bands; b++) {
+  for (int b = 0; b < self->n_used; b++) {
     const Costs *terms = &self->costs[self->bands[b].choice];
 
     terms->cost[b] -= HYSTERESIS * sm_minf (1, terms->mean_penalty[b]);
@@ -214,49 +215,71 @@ find_cheapest_path (SmWindowSelector *self)
   float totals[SM_N_LENGTHS] = { 0 };
   int choice = 0;
 
-  for (int b = 0; b < self->n_bands; b++)
+  for (int b = 0; b < self->n_used; b++)
     extend_paths (self, b, totals);
   for (int s = 1; s < SM_N_LENGTHS; s++) {
     if (totals[s] <= totals[choice])
       choice = s;
   }
-  for (int b = self->n_bands - 1; b >= 0; b--) {
+  for (int b = self->n_used; b < self->n_bands; b++)
+    self->bands[b].choice = (guint8) choice;
+  for (int b = self->n_used - 1; b >= 0; b--) {
     self->bands[b].choice = (guint8) choice;
     choice = self->bands[b].from[choice];
   }
 }
 
 void
-sm_window_selector_select (SmWindowSelector *self, const float *centre,
-    float offset, SmWindowFit *fits)
+sm_window_selector_update (SmWindowSelector *self, const float *centre,
+    float offset, const SmWindowFit *fits)
 {
   sm_fit_residual_load (self->residual, centre);
   sm_fit_residual_remove_offset (self->residual, offset);
 
   const float *power = sm_fit_residual_measure_power (self->residual);
-  for (int b = 0; b < self->n_bands; b++)
-    self->tolerance[b] = GOOD_ENOUGH * (power[b - 1] + power[b] + power[b + 1]);
+  float *tolerance = self->tolerance;
+  const int n = self->n_bands;
+
+#pragma omp simd
+  for (int b = 0; b < n; b++)
+    tolerance[b] = GOOD_ENOUGH * (power[b - 1] + power[b] + power[b + 1]);
+  self->n_used = 0;
   for (int s = 0; s < SM_N_LENGTHS; s++)
     measure_fit (self, &fits[s], s);
-  for (int b = 0; b < self->n_bands; b++)
-    self->tolerance[b] += FLOOR_SHARE * sm_noise_floor_at (&self->floor, b);
-  remember (self, self->mean_tolerance, self->tolerance);
+  for (int b = 0; b < n; b++)
+    tolerance[b] += FLOOR_SHARE * sm_noise_floor_at (&self->floor, b);
+  remember (self, self->mean_tolerance, tolerance);
   for (int s = 0; s < SM_N_LENGTHS; s++)
     find_costs (self, self->costs[s]);
   if (self->warm)
     add_hysteresis (self);
   find_cheapest_path (self);
   self->warm = true;
+}
+
+int
+sm_window_selector_gather (
+    const SmWindowSelector *self, const SmWindowFit *fits, SmFitResult *chosen)
+{
+  int n = 0;
 
   for (int s = 0; s < SM_N_LENGTHS; s++) {
-    SmWindowFit *fit = &fits[s];
-    int kept = 0;
+    const SmWindowFit *fit = &fits[s];
+    const float ratio = (float) self->length / (float) fit->length;
+    const double to_shortest = (double) fits[0].length / fit->length;
 
     for (int i = 0; i < fit->n; i++) {
-      int band = (int) sm_round (find_position (self, fit, i));
-      if (self->bands[MIN (band, self->n_bands - 1)].choice == s)
-        fit->partials[kept++] = fit->partials[i];
+      const SmFitResult *partial = &fit->partials[i];
+      const double frequency = partial->sinusoid.frequency;
+      const int band = (int) sm_roundf (find_position (self, partial, ratio));
+
+      if (self->bands[band].choice == s && frequency > 0 &&
+          frequency < fit->length / 2.0) {
+        chosen[n] = *partial;
+        chosen[n++].sinusoid =
+            sm_sinusoid_rescale (&partial->sinusoid, to_shortest);
+      }
     }
-    fit->n = kept;
   }
+  return n;
 }

@@ -17,19 +17,25 @@
 /* One fit's partials, in the units of its own frame. */
 typedef struct {
   int length; /* samples */
-  SmFitResult *partials;
+  const SmFitResult *partials;
   int n;
+  const float *residual; /* the samples that they leave, at this centre */
 } SmWindowFit;
 
 typedef struct SmWindowSelector SmWindowSelector;
 
-/* `length` is of the short window in which the centre is judged. It and `hop`
- * are in samples. */
+/* `length` is of the short window in which the centre is judged. It and `hop`,
+ * from one update to the next, are in samples. */
 SmWindowSelector *sm_window_selector_new (int rate, int length, int hop);
 void sm_window_selector_free (SmWindowSelector *self);
 void sm_window_selector_reset (SmWindowSelector *self);
 
-/* Removes from the fits, which are in order of rising length, the partials in
- * the bands that went to another. `offset` is the signal's mean. */
-void sm_window_selector_select (SmWindowSelector *self, const float *centre,
-    float offset, SmWindowFit *fits);
+/* Chooses afresh among the fits, which are in order of rising length. `offset`
+ * is the signal's mean. */
+void sm_window_selector_update (SmWindowSelector *self, const float *centre,
+    float offset, const SmWindowFit *fits);
+
+/* Writes each fit's partials in the bands that it has won, in the units of the
+ * shortest. Returns how many. It does not read the fits' residuals. */
+int sm_window_selector_gather (
+    const SmWindowSelector *self, const SmWindowFit *fits, SmFitResult *chosen);
