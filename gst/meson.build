@@ -5,6 +5,8 @@ plugin_sources = files(
   'base/gstsinecursor.c',
   'base/gstsinedownmix.c',
   'base/gstsineelement.c',
+  'base/gstsineelementinput.c',
+  'base/gstsineelementoutput.c',
   'base/gstsineformat.c',
   'base/gstsinehandover.c',
   'base/gstsinemessage.c',
