@@ -85,6 +85,7 @@ script_tests = [
   'elements/test_sinescope_uses.py',
   'elements/test_vocoder_paths.py',
   'estimators/test_training.py',
+  'estimators/test_training_notes.py',
   'examples/test_cookbook.py',
   'examples/test_corpus.py',
   'examples/test_programs.py',

@@ -8,6 +8,7 @@ embed_weights = generator(find_program('embed.py'),
 )
 sinemodel_sources += embed_weights.process(
   'weights/enhancer.bin',
+  'weights/notes.bin',
   'weights/pitch-ensemble-context.bin',
   'weights/pitch-ensemble-frame.bin',
   'weights/pitch-solo-context.bin',

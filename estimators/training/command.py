@@ -9,7 +9,8 @@ from pathlib import Path
 
 from . import corpus, gather, trainer, weights
 from .enhancer.task import KINDS_OF_RECORDING, EnhancerTask
-from .notes import fit as notes
+from .notes import tracks
+from .notes.task import NoteTask
 from .pitch import fit as pitch
 
 MODULE = "estimators/training/libsinemodel-training.so"
@@ -70,6 +71,12 @@ def run_enhancer(args: argparse.Namespace) -> None:
     train(EnhancerTask(library, recordings, args.batch), args)
 
 
+def run_notes(args: argparse.Namespace) -> None:
+    library = load_module(args)
+    made = tracks.load(library, args.files, args.pieces, args.work / "notes")
+    train(NoteTask(library, made, args.batch), args)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
@@ -101,10 +108,17 @@ def main() -> int:
     command.set_defaults(run=pitch.run)
 
     command = commands.add_parser(
-        "notes", parents=[shared], help="Fits the note search's weights."
+        "notes", parents=[shared], help="Trains the network that finds notes' onsets."
     )
-    notes.add_arguments(command)
-    command.set_defaults(run=notes.run)
+    command.add_argument(
+        "files",
+        type=Path,
+        nargs="+",
+        help="sound fonts, or recordings of single notes with silence between them",
+    )
+    command.add_argument("--pieces", type=positive, default=1500, help="of 12 s")
+    add_training_arguments(command, "notes", steps=5000, batch=1024)
+    command.set_defaults(run=run_notes)
 
     args = parser.parse_args()
     try:

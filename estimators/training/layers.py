@@ -140,7 +140,7 @@ class Graph:
         """x times the weights, plus `onto` or else each row's own biases.
 
         With three taps a row also sees its neighbours. `scale` is of the first weights.
-        The rows have the same biases if `shared`. The caller sets an `output`'s gradient.
+        Rows have the same biases if `shared`. The caller sets an `output`'s gradient.
         """
         if units % 16 or (x.gradient is not None and x.units % 16):
             raise ValueError(f"the sizes of {name} are not multiples of 16")

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The note tracker: fixed-lag decoding of each voice's segmenter. When a point
- * is as old as the look-ahead, the segment that holds it in the best
- * segmentation so far says what sounds there. */
+/* The note tracker: it keeps the recent points of each voice, and decides an
+ * instant when it is as old as the look-ahead. */
 #include <sinemodel/pitch.h>
 
 #include "dsp/config.h"
-#include "dsp/maths.h"
 #include "pitch/notes/note-voice.h"
+
+/* Chosen: the least time between points, in seconds. */
+#define LEAST_STEP 0.0075
 
 void
 sm_note_config_init (SmNoteConfig *config)
@@ -19,13 +20,13 @@ free_voice (gpointer data)
 {
   SmNoteVoice *voice = data;
 
-  sm_segmenter_free (voice->segmenter);
   sm_ring_clear (&voice->points);
   g_free (voice);
 }
 
 SmNoteTracker *
-sm_note_tracker_new (const SmNoteConfig *config, GError **error)
+sm_note_tracker_new_with_weights (
+    const SmNoteConfig *config, const SmWeightFile *weights, GError **error)
 {
   if (!sm_check_range ("min-length-ms", config->min_length_ms,
           SM_MIN_NOTE_LENGTH_MS, SM_MAX_NOTE_LOOKAHEAD_MS, error) ||
@@ -34,21 +35,22 @@ sm_note_tracker_new (const SmNoteConfig *config, GError **error)
     return NULL;
 
   SmNoteTracker *self = g_new0 (SmNoteTracker, 1);
-  self->models = &sm_note_models;
+  self->network = sm_onset_network_new (weights);
   self->min_length = config->min_length_ms / 1000;
   self->lookahead = config->lookahead_ms / 1000;
   sm_ring_init (&self->times, sizeof (double),
-      (int) ((self->lookahead + SM_NOTE_HISTORY) / SM_NOTE_LEAST_STEP) + 4);
+      (int) ((self->lookahead + SM_ONSET_CONTEXT) / LEAST_STEP) + 4);
+  self->scores = g_new (double, self->times.capacity + 1);
   self->voices = g_ptr_array_new_with_free_func (free_voice);
   self->channels = g_ptr_array_new_with_free_func (g_free);
   sm_fifo_init (&self->events, sizeof (SmNoteEvent), 4 * (gsize) SM_MAX_VOICES);
   return self;
 }
 
-void
-sm_note_tracker_set_models (SmNoteTracker *self, const SmNoteModels *models)
+SmNoteTracker *
+sm_note_tracker_new (const SmNoteConfig *config, GError **error)
 {
-  self->models = models;
+  return sm_note_tracker_new_with_weights (config, &sm_notes_weights, error);
 }
 
 void
@@ -56,6 +58,8 @@ sm_note_tracker_free (SmNoteTracker *self)
 {
   if (!self)
     return;
+  sm_onset_network_free (self->network);
+  g_free (self->scores);
   sm_ring_clear (&self->times);
   g_ptr_array_unref (self->voices);
   g_ptr_array_unref (self->channels);
@@ -87,14 +91,13 @@ decide_next (SmNoteTracker *self)
 
   for (guint v = 0; v < self->voices->len; v++)
     if (voices[v]->channel)
-      voices[v]->start =
-          sm_note_voice_judge (self, voices[v], &voices[v]->summary);
+      sm_note_voice_judge (self, voices[v]);
   for (guint v = 0; v < self->voices->len; v++) {
     if (voices[v]->channel)
       sm_note_voice_play (self, voices[v]);
     if (!voices[v]->sounds &&
         voices[v]->voiced_time <
-            sm_note_tracker_get_time (self, self->next) - SM_NOTE_HISTORY)
+            sm_note_tracker_get_time (self, self->next) - SM_ONSET_CONTEXT)
       voices[v]->channel = NULL;
   }
   self->next++;
@@ -104,7 +107,7 @@ static void
 add_rest (SmNoteVoice *voice, double time, double duration)
 {
   *(SmNotePoint *) sm_ring_push (&voice->points) =
-      (SmNotePoint){ time, duration, .pitch = NAN, .segment.centre = NAN };
+      (SmNotePoint){ time, duration, .pitch = NAN };
 }
 
 /* The newest instant lasts until this time. */
@@ -118,8 +121,6 @@ close_instant (SmNoteTracker *self, double time)
       SmNotePoint *point = sm_ring_get (&voice->points, self->times.end - 1);
 
       point->duration = time - point->time;
-      sm_segmenter_advance (
-          voice->segmenter, sm_note_voice_get_model (self, voice, time));
     }
   }
 }
@@ -149,10 +150,7 @@ find_channel (SmNoteTracker *self, int index)
       return self->channels->pdata[c];
 
   SmNoteChannel *channel = g_new (SmNoteChannel, 1);
-  channel->index = index;
-  channel->chord_time = -INFINITY;
-  for (int key = 0; key < SM_N_KEYS; key++)
-    channel->echoes[key] = (SmNoteEcho){ -INFINITY };
+  sm_note_channel_init (channel, index);
   g_ptr_array_add (self->channels, channel);
   return channel;
 }
@@ -167,13 +165,12 @@ enlist (const SmNoteTracker *self, SmNoteVoice *voice, SmNoteChannel *channel,
   g_assert (voice->points.capacity > 0);
   voice->channel = channel;
   voice->id = id;
-  voice->judged.centre = NAN;
+  voice->stray_since = NAN;
   voice->points.first = voice->points.end = times->first;
   for (gint64 i = times->first; i < times->end; i++)
     add_rest (voice, sm_note_tracker_get_time (self, i),
         sm_note_tracker_get_time (self, MIN (i + 1, times->end - 1)) -
             sm_note_tracker_get_time (self, i));
-  sm_segmenter_reset (voice->segmenter);
 }
 
 /* NULL if there are too many. */
@@ -193,7 +190,6 @@ find_voice (SmNoteTracker *self, SmNoteChannel *channel, guint64 id)
   if (!spare && self->voices->len < SM_MAX_NOTE_VOICES) {
     spare = g_new0 (SmNoteVoice, 1);
     sm_ring_init (&spare->points, sizeof (SmNotePoint), self->times.capacity);
-    spare->segmenter = sm_segmenter_new (&spare->points, self->min_length);
     g_ptr_array_add (self->voices, spare);
   }
   if (spare)
@@ -201,64 +197,24 @@ find_voice (SmNoteTracker *self, SmNoteChannel *channel, guint64 id)
   return spare;
 }
 
-/* As a MIDI number with a fraction. The record's note and cents carry the
- * tuning, unless its maker left them out. */
-static double
-get_pitch (const SmPitch *pitch)
-{
-  const double stated = pitch->note + pitch->cents / 100;
-  const double a4 = pitch->frequency * exp2 ((69 - stated) / 12);
-
-  return a4 > 0.999 * SM_MIN_A4_FREQUENCY && a4 < 1.001 * SM_MAX_A4_FREQUENCY
-      ? stated
-      : 69 + 12 * log2 (pitch->frequency / 440);
-}
-
-static bool
-is_voiced (const SmPitch *pitch)
-{
-  return isnormal (pitch->frequency) && pitch->frequency > 0;
-}
-
-static float
-limit (float value, float least, float most)
-{
-  return isnan (value) ? 0 : sm_clampf (value, least, most);
-}
-
 static void
 add_pitches (SmNoteTracker *self, const SmFrame *frame)
 {
   SmNoteChannel *channel = find_channel (self, frame->channel);
-  const SmPitch *end = frame->pitches + frame->n_pitches;
-  float loudest = SM_MIN_PITCH_LEVEL;
-  int n_voiced = 0;
 
-  for (const SmPitch *pitch = frame->pitches; pitch < end; pitch++) {
-    if (is_voiced (pitch))
-      loudest = sm_maxf (loudest,
-          limit (pitch->level, SM_MIN_PITCH_LEVEL, -SM_MIN_PITCH_LEVEL));
-    n_voiced += is_voiced (pitch);
+  for (gsize i = 0; i < frame->n_pitches; i++) {
+    const SmPitch *pitch = &frame->pitches[i];
+    SmNoteVoice *voice = sm_note_is_voiced (pitch)
+        ? find_voice (self, channel, pitch->voice)
+        : NULL;
+
+    if (voice) {
+      *(SmNotePoint *) sm_ring_at (&voice->points, self->times.end - 1) =
+          sm_note_channel_describe (channel, frame, pitch);
+      voice->voiced_time = frame->time;
+    }
   }
-  if (n_voiced > 1)
-    channel->chord_time = frame->time;
-
-  for (const SmPitch *pitch = frame->pitches; pitch < end; pitch++) {
-    SmNoteVoice *voice =
-        is_voiced (pitch) ? find_voice (self, channel, pitch->voice) : NULL;
-    if (!voice)
-      continue;
-
-    SmNotePoint *point = sm_ring_get (&voice->points, self->times.end - 1);
-    point->pitch = get_pitch (pitch);
-    point->frequency = pitch->frequency;
-    point->level =
-        limit (pitch->level, SM_MIN_PITCH_LEVEL, -SM_MIN_PITCH_LEVEL);
-    point->onset_strength =
-        limit (pitch->onset_strength, 0, -SM_MIN_PITCH_LEVEL);
-    point->loudest = loudest;
-    voice->voiced_time = frame->time;
-  }
+  sm_note_channel_remember (channel, frame);
 }
 
 static double
@@ -277,7 +233,7 @@ sm_note_tracker_push (SmNoteTracker *self, const SmFrame *frame)
 
   if (frame->kind != SM_FRAME_PITCH)
     return;
-  if (frame->time - get_newest_time (self) >= SM_NOTE_LEAST_STEP)
+  if (frame->time - get_newest_time (self) >= LEAST_STEP)
     open_instant (self, frame->time);
   if (frame->time == get_newest_time (self) && frame->n_pitches > 0)
     add_pitches (self, frame);
@@ -291,8 +247,6 @@ sm_note_tracker_drain (SmNoteTracker *self, double end_time)
   end_time = fmax (end_time, get_newest_time (self));
   self->drained = true;
   close_instant (self, end_time);
-  for (guint v = 0; v < self->voices->len; v++)
-    sm_segmenter_finish (((SmNoteVoice *) self->voices->pdata[v])->segmenter);
   while (self->next < self->times.end)
     decide_next (self);
   for (guint v = 0; v < self->voices->len; v++)

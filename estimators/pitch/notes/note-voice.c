@@ -1,122 +1,24 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* From segments to notes. A segment is not a new note if it only carries on the
- * last one, or if it is too faint and brief, as where the pitch of a decaying
- * string comes and goes. */
+/* From onsets to the events of notes: their ends, bends and velocities. */
 #include "pitch/notes/note-voice.h"
 
-#include "pitch/onset.h"
-
 /* Chosen, in seconds. */
-#define ATTACK_TIME \
-  0.1 /* of a note: it gives the velocity and the salience \
-       */
-#define SWELL_TIME 0.055
-#define CREDITED_TIME 0.4 /* a note that is longer is no more salient */
-#define LEAD_IN_TIME 0.16 /* the longest consonant before a note */
-#define ECHO_TIME 1.5     /* for which a key that was heard is remembered */
-#define ENSEMBLE_TIME \
-  5.0 /* from a chord, until a voice is taken for a solo \
-       */
+#define LONGEST_GAP 0.1    /* in the pitch of one note */
+#define STRAY_TIME 0.25    /* after which a pitch is a note without an onset */
+#define RESTRIKE_TIME 0.11 /* before which a key is not repeated */
+
+/* Chosen, in semitones from the note's pitch. */
+#define STRAY_STEP 0.6
+#define MEAN_REACH 1.25    /* a pitch further off does not count for the mean */
+#define BEND_REACH 7.0     /* and one further than this is an error */
+#define ENSEMBLE_REACH 1.5 /* or, among several voices, another note's */
 
 /* Chosen. */
-#define ECHO_RISE \
-  10.0f                  /* dB: a key that is so much louder was struck again \
-                          */
-#define LEAST_SWELL 1.5f /* dB */
-#define KEY_REACH 1.25   /* semitones from the centre that count for the key */
-#define GLIDE_WEIGHT 0.25
-#define PASSING_SHARE 0.85 /* of a passing segment: it glides, and one way */
-#define BEND_REACH 7.0     /* semitones: a pitch further off is an error */
-#define FULL_LEVEL (-6.0)  /* dBFS, of velocity 127 */
+#define FULL_LEVEL (-6.0) /* dBFS, of velocity 127 */
 #define USUAL_VELOCITY 80
 
 /* From DLS and SoundFont synthesisers, whose gain is the velocity squared. */
 #define DB_PER_DECADE 40.0
-
-static const SmNotePoint *
-get_point (const SmNoteVoice *voice, gint64 instant)
-{
-  return sm_ring_get (&voice->points, instant);
-}
-
-const SmNoteModel *
-sm_note_voice_get_model (
-    const SmNoteTracker *self, const SmNoteVoice *voice, double time)
-{
-  return time - voice->channel->chord_time < ENSEMBLE_TIME
-      ? &self->models->ensemble
-      : &self->models->solo;
-}
-
-static int
-to_key (double pitch)
-{
-  return (int) CLAMP (round (pitch), 0, SM_N_KEYS - 1);
-}
-
-static SmNoteSummary
-summarise (const SmNoteVoice *voice, SmSegment segment, gint64 from)
-{
-  const double start_time = get_point (voice, from)->time;
-  SmNoteSummary summary = {
-    .level = -G_MAXFLOAT, .loudest = -G_MAXFLOAT, .next_level = -G_MAXFLOAT
-  };
-  double sum = 0, total = 1e-9;
-
-  for (gint64 i = from; i < segment.end; i++) {
-    const SmNotePoint *point = get_point (voice, i);
-    const double distance = point->pitch - segment.centre;
-
-    if (isnan (distance))
-      continue;
-    if (fabs (distance) < KEY_REACH) {
-      /* The way into a note and out of it says little of its key. */
-      const double age = point->time + point->duration - start_time;
-      const double weight = point->duration *
-          (point->glides ? GLIDE_WEIGHT : 1) * MIN (age / ATTACK_TIME, 1);
-
-      sum += weight * distance;
-      total += weight;
-    }
-    summary.length += point->duration;
-    if (point->time - start_time < ATTACK_TIME) {
-      summary.level = sm_maxf (summary.level, point->level);
-      summary.loudest = sm_maxf (summary.loudest, point->loudest);
-      summary.onset_strength =
-          sm_maxf (summary.onset_strength, point->onset_strength);
-    }
-  }
-
-  const SmNotePoint *end = get_point (voice, segment.end), *point;
-  for (gint64 i = segment.end; (point = get_point (voice, i)) &&
-       !isnan (point->pitch) && point->time - end->time < ATTACK_TIME;
-       i++)
-    summary.next_level = sm_maxf (summary.next_level, point->level);
-  summary.mean = segment.centre + sum / total;
-  return summary;
-}
-
-static bool
-is_salient (const SmNoteTracker *self, const SmNoteVoice *voice,
-    const SmNoteSummary *summary, double time)
-{
-  const SmNoteModel *model = sm_note_voice_get_model (self, voice, time);
-  const SmNoteEcho *echo = &voice->channel->echoes[to_key (summary->mean)];
-  const double credited = MIN (CREDITED_TIME, self->lookahead);
-  double salience =
-      sm_minf (summary->onset_strength, model->credited_strength) +
-      model->length_credit * CREDITED_TIME *
-          MIN (summary->length / credited, 1) -
-      model->masking_debit * (summary->loudest - summary->level);
-
-  if (summary->length < LEAD_IN_TIME)
-    salience -= model->lead_in_debit *
-        sm_maxf (summary->next_level - summary->level, 0);
-  if (time - echo->time < ECHO_TIME)
-    salience -= model->echo_debit *
-        sm_clampf (1 - (summary->level - echo->level) / ECHO_RISE, 0, 1);
-  return summary->level == 0 || salience >= model->least_salience;
-}
 
 static void
 add_event (SmNoteTracker *self, const SmNoteVoice *voice, SmNoteEventKind kind,
@@ -140,139 +42,117 @@ sm_note_voice_end (SmNoteTracker *self, SmNoteVoice *voice, double time)
   voice->sounds = false;
 }
 
-/* Whether a voice's level rises at a point, or out of a rest just before it. */
 static bool
-swells (const SmNoteVoice *voice, gint64 instant)
+is_near (const SmNoteVoice *voice, const SmNotePoint *point, double reach)
 {
-  const double time = get_point (voice, instant)->time;
-  float before = G_MAXFLOAT, after = -G_MAXFLOAT;
-  const SmNotePoint *p;
-
-  for (gint64 i = instant;
-       (p = get_point (voice, i)) && time - p->time < SWELL_TIME; i--)
-    before = sm_minf (before, isnan (p->pitch) ? SM_MIN_PITCH_LEVEL : p->level);
-  for (gint64 i = instant;
-       (p = get_point (voice, i)) && p->time - time < SWELL_TIME; i++)
-    after = sm_maxf (after, isnan (p->pitch) ? SM_MIN_PITCH_LEVEL : p->level);
-  return after - before >= LEAST_SWELL;
+  return voice->sounds && fabs (point->pitch - voice->pitch) < reach;
 }
 
-/* Among other voices, their attacks spill into this one's weak harmonics, but
- * leave its level as it is. */
 static bool
-is_struck (const SmNoteTracker *self, const SmNoteVoice *voice,
-    const SmNoteModel *model, gint64 instant)
+bends (const SmNoteVoice *voice, const SmNotePoint *point)
 {
-  return get_point (voice, instant)->gain > model->restrike_gain &&
-      (model == &self->models->solo || swells (voice, instant));
+  return is_near (
+      voice, point, point->in_ensemble ? ENSEMBLE_REACH : BEND_REACH);
 }
 
-/* A segment, with those after it that only follow its drift. */
-static SmSegment
-join_drift (const SmNoteTracker *self, const SmNoteVoice *voice,
-    const SmNoteModel *model, SmSegment segment)
+static bool
+strays (const SmNoteVoice *voice, const SmNotePoint *point)
 {
-  const SmSegment first = segment;
+  return !isnan (point->pitch) && !is_near (voice, point, STRAY_STEP) &&
+      !(voice->sounds && sm_note_to_key (point->pitch) == voice->note.key);
+}
 
-  while (segment.end < voice->points.end &&
-      !is_struck (self, voice, model, segment.end)) {
-    const SmSegment next = sm_segmenter_find (voice->segmenter, segment.end);
+/* Whether the pitch will have been no note's for long, with no onset in sight,
+ * as in a slow glide. Among several voices, one that comes back without an
+ * onset is a string that still rings. */
+static bool
+has_strayed (SmNoteTracker *self, SmNoteVoice *voice)
+{
+  const SmNotePoint *point = sm_note_voice_get_point (voice, self->next);
+  gint64 end = self->next;
 
-    if (!(fabsf (next.centre - first.centre) < model->least_step))
-      break;
-    segment.end = next.end;
+  if (!strays (voice, point) ||
+      (point->in_ensemble && point->level != 0 && !bends (voice, point))) {
+    voice->stray_since = NAN;
+    return false;
   }
-  return segment;
+  voice->stray_since = fmin (voice->stray_since, point->time);
+  do {
+    point = sm_note_voice_get_point (voice, end++);
+    if (!point || !strays (voice, point))
+      return false;
+  } while (point->time + point->duration - voice->stray_since < STRAY_TIME);
+  for (gint64 i = self->next + 1; i < end; i++)
+    if (sm_note_search_is_candidate (self, voice, i))
+      return false;
+  return true;
 }
 
-/* Whether a segment from some point on is only the way between two notes. */
+static SmNoteStart
+find_start (SmNoteTracker *self, SmNoteVoice *voice)
+{
+  const SmNotePoint *last =
+      sm_note_voice_get_point (voice, voice->points.end - 1);
+  const double left =
+      last->time + last->duration - sm_note_tracker_get_time (self, self->next);
+  const bool strayed = has_strayed (self, voice);
+  gint64 onsets[2];
+
+  if (left < self->min_length - SM_NOTE_TIME_SLACK ||
+      !(strayed || sm_note_search_is_candidate (self, voice, self->next)))
+    return (SmNoteStart){ 0 };
+  sm_note_search_onsets (self, voice, self->next, onsets);
+  if (onsets[0] == self->next)
+    return sm_note_search_pitch (voice, self->next, onsets[1]);
+  return strayed ? sm_note_search_pitch (voice, self->next, onsets[0])
+                 : (SmNoteStart){ 0 };
+}
+
+/* Whether the note's pitch is soon back, and not as another note. */
 static bool
-is_passing (const SmNoteVoice *voice, SmSegment segment, gint64 from)
+bridge_gap (SmNoteTracker *self, SmNoteVoice *voice, double now)
 {
-  double net = 0, way = 0;
-  gint64 n_gliding = 0;
-
-  for (gint64 i = from + 1; i < segment.end; i++) {
-    const double step =
-        get_point (voice, i)->pitch - get_point (voice, i - 1)->pitch;
-
-    net += step;
-    way += fabs (step);
-    n_gliding += get_point (voice, i)->glides;
-  }
-  return segment.end < voice->points.end && fabs (net) > PASSING_SHARE * way &&
-      (double) n_gliding > PASSING_SHARE * (double) (segment.end - from - 1);
-}
-
-/* A soft attack has no pitch at first, so in a rest the point to judge is the
- * next voiced one, if that is near enough. */
-static gint64
-anticipate (const SmNoteVoice *voice, const SmNoteModel *model, gint64 instant)
-{
-  const double time = get_point (voice, instant)->time;
   const SmNotePoint *point;
 
-  for (gint64 i = instant;
-       (point = get_point (voice, i)) && point->time - time < model->onset_lead;
+  for (gint64 i = self->next + 1;
+       (point = sm_note_voice_get_point (voice, i)) &&
+       point->time - now < LONGEST_GAP &&
+       !sm_note_search_is_candidate (self, voice, i);
        i++) {
-    if (isnan (point->pitch))
-      continue;
-
-    const SmNotePoint *next =
-        get_point (voice, MIN (i + 1, voice->points.end - 1));
-    const float strength =
-        sm_maxf (point->onset_strength, next->onset_strength);
-    const double lead =
-        model->onset_lead * (1 - strength / SM_MAX_ONSET_STRENGTH);
-    return point->level != 0 && point->time - time < lead ? i : instant;
+    if (is_near (voice, point, STRAY_STEP)) {
+      voice->kept_until = point->time;
+      return true;
+    }
   }
-  return instant;
+  return false;
 }
 
-const SmNotePoint *
-sm_note_voice_judge (
-    SmNoteTracker *self, SmNoteVoice *voice, SmNoteSummary *summary)
+/* Whether a start at the key that sounds is no new stroke. */
+static bool
+carries_on (const SmNoteVoice *voice, const SmNotePoint *point)
 {
-  const double now = sm_note_tracker_get_time (self, self->next);
-  const SmNoteModel *model = sm_note_voice_get_model (self, voice, now);
-  const gint64 at = anticipate (voice, model, self->next);
-  const SmNotePoint *point = get_point (voice, at);
-  const SmSegment segment = sm_segmenter_find (voice->segmenter, at);
+  return voice->sounds &&
+      sm_note_to_key (voice->start.pitch) == voice->note.key &&
+      (voice->start.level == 0 ||
+          point->time - voice->note.onset < RESTRIKE_TIME);
+}
 
+void
+sm_note_voice_judge (SmNoteTracker *self, SmNoteVoice *voice)
+{
+  const SmNotePoint *point = sm_note_voice_get_point (voice, self->next);
+
+  voice->start.point = NULL;
   if (voice->sounds &&
-      now - voice->note.onset < self->min_length - SM_NOTE_TIME_SLACK)
-    return NULL;
-  if (isnan (segment.centre)) {
-    voice->judged = segment;
-    if (!point->glides)
-      sm_note_voice_end (self, voice, now);
-    return NULL;
-  }
-  /* Later frames may also move a segment's start, or its centre. */
-  if (isnan (point->pitch) ||
-      (segment.start == voice->judged.start &&
-          fabsf (segment.centre - voice->judged.centre) < model->least_step))
-    return NULL;
-
-  voice->judged = segment;
-  *summary = summarise (voice, join_drift (self, voice, model, segment), at);
-
-  const bool stays = voice->sounds &&
-      (to_key (summary->mean) == voice->note.key ||
-          fabs (summary->mean - voice->mean) < model->least_step ||
-          is_passing (voice, segment, at));
-  if (stays &&
-      !(segment.start == at && is_struck (self, voice, model, at) &&
-          now - voice->note.onset >= model->restrike_time))
-    return NULL;
-
-  const SmNotePoint *last = get_point (voice, voice->points.end - 1);
-  const bool starts = is_salient (self, voice, summary, now) &&
-      last->time + last->duration - now >=
-          self->min_length - SM_NOTE_TIME_SLACK;
-  if (starts || !stays)
-    sm_note_voice_end (self, voice, now);
-  return starts ? point : NULL;
+      point->time - voice->note.onset < self->min_length - SM_NOTE_TIME_SLACK)
+    return;
+  voice->start = find_start (self, voice);
+  if (voice->start.point && carries_on (voice, point))
+    voice->start.point = NULL;
+  if (voice->start.point ||
+      (voice->sounds && point->time >= voice->kept_until &&
+          !bends (voice, point) && !bridge_gap (self, voice, point->time)))
+    sm_note_voice_end (self, voice, point->time);
 }
 
 static int
@@ -284,45 +164,46 @@ to_velocity (float level)
 }
 
 static void
-start_note (SmNoteTracker *self, SmNoteVoice *voice, double time)
+start_note (SmNoteTracker *self, SmNoteVoice *voice, const SmNotePoint *now)
 {
-  const SmNotePoint *point = voice->start;
-  const SmNoteSummary *summary = &voice->summary;
-  const int key = to_key (summary->mean);
+  const SmNoteStart *start = &voice->start;
+  const int key = sm_note_to_key (start->pitch);
 
   voice->sounds = true;
   voice->note = (SmNoteEvent){ .channel = voice->channel->index,
     .voice = voice->id,
-    .onset = time,
+    .onset = now->time,
     .key = key,
-    .velocity = to_velocity (summary->level) };
-  voice->mean = summary->mean;
-  voice->tuning = log2 (point->frequency) + (key - point->pitch) / 12;
+    .velocity = to_velocity (start->level) };
+  voice->pitch = start->pitch;
+  voice->kept_until = start->point->time;
+  voice->stray_since = NAN;
+  voice->tuning =
+      log2 (start->point->frequency) + (key - start->point->pitch) / 12;
   /* In case no point comes near enough to count. */
   voice->weight = 1e-9;
-  voice->cents_sum = voice->weight * 100 * (summary->mean - key);
-  add_event (self, voice, SM_NOTE_ON, time, 100 * (point->pitch - key));
+  voice->cents_sum = voice->weight * 100 * (start->pitch - key);
+
+  const bool is_own =
+      now->in_ensemble ? bends (voice, now) : !isnan (now->pitch);
+  const SmNotePoint *first = is_own ? now : start->point;
+  add_event (self, voice, SM_NOTE_ON, now->time, 100 * (first->pitch - key));
 }
 
 void
 sm_note_voice_play (SmNoteTracker *self, SmNoteVoice *voice)
 {
-  const SmNotePoint *point = get_point (voice, self->next);
+  const SmNotePoint *point = sm_note_voice_get_point (voice, self->next);
 
-  if (voice->start)
-    start_note (self, voice, point->time);
-  if (isnan (point->pitch))
-    return;
-  if (!isnan (voice->judged.centre))
-    voice->channel->echoes[to_key (voice->judged.centre)] =
-        (SmNoteEcho){ point->time, point->level };
-  if (!voice->sounds)
+  if (voice->start.point)
+    start_note (self, voice, point);
+  if (!bends (voice, point))
     return;
 
   const double cents = 100 * (point->pitch - voice->note.key);
-  if (!voice->start && fabs (cents) < 100 * BEND_REACH)
+  if (!voice->start.point)
     add_event (self, voice, SM_NOTE_BEND, point->time, cents);
-  if (fabs (point->pitch - voice->mean) < KEY_REACH) {
+  if (is_near (voice, point, MEAN_REACH)) {
     voice->cents_sum += point->duration * cents;
     voice->weight += point->duration;
   }

@@ -10,7 +10,7 @@ import numpy as np
 from .. import audio
 from ..audio import Audio, Random, log_uniform
 from ..compositions import SECONDS
-from .material import RATE, Curve, Example, record, tune
+from .material import RATE, Curve, Example, in_body, record, tune
 
 # All chosen.
 BLOCK = RATE // 100
@@ -46,9 +46,9 @@ def read_samples(path: Path, label: Labeller) -> list[Sample]:
 def perform(rng: Random, samples: list[Sample]) -> Example:
     low = round(samples[rng.integers(len(samples))][0]) - 6
     low = max(low, 33)
-    notes = tune(rng, low, low + 15, log_uniform(rng, 0.16, 0.6))
+    notes = tune(rng, low, low + 15, log_uniform(rng, 0.14, 0.8))
     sound, slurs = np.zeros(SECONDS * RATE, "f4"), rng.uniform(0, 0.6)
-    depth, speed = rng.uniform(0, 0.35) * (rng.random() < 0.6), rng.uniform(5, 7)
+    depth, speed = rng.uniform(0.05, 0.4) * (rng.random() < 0.7), rng.uniform(5, 7)
     for before, (start, end, key) in zip([(0, 0, 0), *notes], notes, strict=False):
         pitch, source = min(samples, key=lambda s: abs(s[0] - key) + 3 * rng.random())
         t = np.arange(int((end - start + 0.02) * RATE)) / RATE
@@ -60,4 +60,4 @@ def perform(rng: Random, samples: list[Sample]) -> Example:
         note *= np.minimum(t / (0.02 if slurred else 0.003), 1)
         note *= np.minimum(t[::-1] / rng.uniform(0.025, 0.07), 1)
         sound[int(start * RATE) :][: len(t)] += note * audio.gain(rng.normal(0, 2))
-    return record(rng, sound, 6), notes
+    return record(rng, in_body(rng, sound), 3), notes
