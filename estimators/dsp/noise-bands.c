@@ -10,9 +10,6 @@
 /* Chosen. At half an ERB the mel bands of played noise err by 0.15 dB more. */
 #define ERBS_PER_BAND (1 / 3.0)
 
-/* Derived: the mean square of a Hann window. */
-#define HANN_POWER 0.375
-
 /* Glasberg and Moore (1990), eq. 3. */
 static double
 get_erb (double hz)
@@ -41,7 +38,7 @@ sm_noise_bands_init (SmNoiseBands *self, int rate)
 float
 sm_noise_bands_get_gain (const SmNoiseBands *self)
 {
-  return (float) (sqrt (2 / HANN_POWER) / self->size);
+  return (float) (sqrt (2.0 / SM_HANN_POWER) / self->size);
 }
 
 void
@@ -65,6 +62,13 @@ static double
 get_edge (const SmNoiseBands *self, int b)
 {
   return CLAMP (self->edges[b] - 0.5, 0, self->size / 2.0) * self->bin_hz;
+}
+
+float
+sm_noise_bands_get_share (const SmNoiseBands *self, int b)
+{
+  return (float) ((get_edge (self, b + 1) - get_edge (self, b)) /
+      get_edge (self, self->n_bands));
 }
 
 void

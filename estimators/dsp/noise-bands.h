@@ -11,6 +11,9 @@
 /* Derived: room for the bands of the highest rate. */
 #define SM_MAX_NOISE_BANDS 160
 
+/* Derived: the mean square of the window. */
+#define SM_HANN_POWER 0.375f
+
 typedef struct {
   int size; /* samples, of the window and the transform */
   int n_bands;
@@ -27,6 +30,9 @@ float sm_noise_bands_get_gain (const SmNoiseBands *self);
 /* Sums a periodogram of that gain into the power of each band. */
 void sm_noise_bands_sum (
     const SmNoiseBands *self, const float *periodogram, float *powers);
+
+/* The share of white noise that is in a band. */
+float sm_noise_bands_get_share (const SmNoiseBands *self, int b);
 
 /* Adds a power that is spread evenly from `low` to `high` Hz. What lies beyond
  * the bands is lost. */

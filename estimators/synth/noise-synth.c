@@ -1,12 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Noise with a given power in each band of each short-time spectrum.
+/* Noise with a given power in each band of each short-time spectrum. It is the
+ * sum of two parts.
  *
- * Filtered white noise would have those powers only on average. Its own
- * fluctuations would come on top of the measured ones, and the window would
- * smear an attack a second time. So each new window of the output is filled up
- * with noise, and then the latest few are scaled to their powers in turn, again
- * and again. This is Griffin and Lim's (1984) projection, on bands, in the
- * streaming order of Zhu, Beauregard and Wyse (2007). */
+ * Filtered white noise has those powers only on average. Its own fluctuations
+ * come on top of the measured ones, and its window smears an attack a second
+ * time. So an envelope that fluctuates as noise does is matched instead: each
+ * new window is filled up with noise, and then the latest few are scaled to
+ * their powers in turn. This is Griffin and Lim's (1984) projection, on bands,
+ * in the streaming order of Zhu, Beauregard and Wyse (2007).
+ *
+ * An envelope that has been averaged or stretched could only be matched by
+ * steady tones. The slower it moves, the more of it is filtered noise. */
 #include "synth/noise-synth.h"
 
 #include "dsp/cpu.h"
@@ -17,16 +21,21 @@
 #include "dsp/spectrum-kernels.h"
 #include "dsp/window.h"
 
-/* Chosen: steps in a window, windows that can still change, and how often each
- * of those is scaled at every step. */
-#define OVERLAP 4
-#define OPEN_WINDOWS 4
-#define PASSES 2
+/* Chosen: steps in a window, and windows that can still change. */
+#define OVERLAP 6
+#define OPEN_WINDOWS 6
 /* Chosen. A change goes through the window twice, which weakens it, so more of
- * it is added. From 2 up the passes diverge. */
+ * it is added. From 2 up the projections diverge. */
 #define OVER_RELAXATION 1.5f
 /* Chosen, so that what leaks into an empty band is not blown up. */
 #define MOST_GAIN 4
+
+/* Chosen, as shares of the pace at which white noise's powers move: an envelope
+ * that is all matched, and one that is all filtered. */
+#define FAST_PACE 0.7f
+#define SLOW_PACE 0.3f
+/* Chosen: steps over which the pace is averaged. */
+#define PACE_STEPS 4
 
 #define LONGEST_HOP_SECONDS 3600
 
@@ -37,11 +46,17 @@ typedef struct {
 
 /* The noise of one channel, or of the downmix. */
 typedef struct {
-  SmFifo envelopes; /* from the last one not after the latest window */
-  SmRing targets;   /* the envelopes of the open windows */
-  gint64 centre;    /* of the next window */
-  SmFifo samples;
+  SmFifo envelopes;         /* from the last one not after the latest window */
+  SmRing targets;           /* the envelopes of the open windows */
+  gint64 centre;            /* of the next window */
+  SmFifo matched, filtered; /* of samples */
+
   GRand *random;
+  float *white; /* a window of white noise */
+  /* The envelope and the white noise at the last step, and how fast each has
+   * been moving. */
+  float last_powers[SM_MAX_NOISE_BANDS], last_white[SM_MAX_NOISE_BANDS];
+  float change, white_change;
 } Channel;
 
 struct SmNoiseSynth {
@@ -81,6 +96,25 @@ get_reach (const SmNoiseSynth *self)
   return (OPEN_WINDOWS - 1) * self->step + self->bands.size / 2;
 }
 
+/* Moves the white noise on by n samples. Its mean square is 1. */
+static void
+draw_white (const SmNoiseSynth *self, Channel *state, int n)
+{
+  const int kept = self->bands.size - n;
+
+  memmove (state->white, state->white + n, kept * sizeof (float));
+  for (int i = kept; i < kept + n; i++)
+    state->white[i] =
+        (float) (gint32) g_rand_int (state->random) * (0x1p-31f * sqrtf (3));
+}
+
+static void
+init_part (const SmNoiseSynth *self, SmFifo *part, gint64 centre)
+{
+  sm_fifo_init (part, sizeof (float), 2 * (gsize) get_reach (self));
+  sm_fifo_reset (part, centre - get_reach (self));
+}
+
 static Channel *
 channel_new (const SmNoiseSynth *self, int channel)
 {
@@ -89,9 +123,11 @@ channel_new (const SmNoiseSynth *self, int channel)
   sm_fifo_init (&state->envelopes, sizeof (Envelope), 16);
   sm_ring_init (&state->targets, sizeof (Envelope), OPEN_WINDOWS);
   state->centre = self->position - self->position % self->step;
-  sm_fifo_init (&state->samples, sizeof (float), 2 * (gsize) get_reach (self));
-  sm_fifo_reset (&state->samples, state->centre - get_reach (self));
+  init_part (self, &state->matched, state->centre);
+  init_part (self, &state->filtered, state->centre);
   state->random = g_rand_new_with_seed (channel + 1);
+  state->white = g_new (float, self->bands.size);
+  draw_white (self, state, self->bands.size);
   return state;
 }
 
@@ -100,8 +136,10 @@ channel_free (Channel *state)
 {
   sm_fifo_clear (&state->envelopes);
   sm_ring_clear (&state->targets);
-  sm_fifo_clear (&state->samples);
+  sm_fifo_clear (&state->matched);
+  sm_fifo_clear (&state->filtered);
   g_rand_free (state->random);
+  g_free (state->white);
   g_free (state);
 }
 
@@ -174,8 +212,9 @@ sm_noise_synth_push (SmNoiseSynth *self, const SmFrame *frame)
   }
 }
 
-/* Amplitudes run straight from frame to frame. Returns false if the time is
- * before the first frame, or over a hop after the last. */
+/* The square roots of the amplitudes run straight from frame to frame, which
+ * keeps an attack steep and a fade smooth. Returns false if the time is before
+ * the first frame, or over a hop after the last. */
 static bool
 interpolate (const SmNoiseSynth *self, Channel *state, Envelope *out)
 {
@@ -194,9 +233,9 @@ interpolate (const SmNoiseSynth *self, Channel *state, Envelope *out)
   const float share =
       to == from ? 0 : (float) (since / (to->time - from->time));
   for (int b = 0; b < self->bands.n_bands; b++) {
-    const float amplitude =
-        (1 - share) * sqrtf (from->powers[b]) + share * sqrtf (to->powers[b]);
-    out->powers[b] = amplitude * amplitude;
+    const float root = (1 - share) * sqrtf (sqrtf (from->powers[b])) +
+        share * sqrtf (sqrtf (to->powers[b]));
+    out->powers[b] = root * root * root * root;
   }
   return true;
 }
@@ -218,68 +257,118 @@ measure (SmNoiseSynth *self, const float *samples, float *powers)
   sm_noise_bands_sum (&self->bands, self->periodogram, powers);
 }
 
-/* Adds the spectrum in the transform to the samples, under the window. */
+/* Adds the spectrum in the transform to the samples, under the window, with a
+ * gain for each band. */
 static void
-add_spectrum (SmNoiseSynth *self, float *samples)
+add_spectrum (SmNoiseSynth *self, const float *gains, float *samples)
 {
-  const int size = self->bands.size;
-  const float gain = OVER_RELAXATION / (self->gain * (float) size);
+  const int size = self->bands.size, *edges = self->bands.edges;
+  const float scale = 1 / (self->gain * (float) size);
   const float *window = self->window, *time = self->fft->time;
 
+  for (int b = 0; b < self->bands.n_bands; b++) {
+    for (int k = edges[b]; k < edges[b + 1]; k++)
+      self->fft->spectrum[k] *= gains[b];
+  }
   sm_fft_inverse (self->fft);
 #pragma omp simd
   for (int i = 0; i < size; i++)
-    samples[i] += gain * window[i] * time[i];
+    samples[i] += scale * window[i] * time[i];
 }
 
+/* The samples under the window of an envelope. */
 static float *
-get_samples (const SmNoiseSynth *self, Channel *state, const Envelope *target)
+get_window (
+    const SmNoiseSynth *self, const SmFifo *part, const Envelope *target)
 {
-  return sm_fifo_at (
-      &state->samples, (gint64) target->time - self->bands.size / 2);
+  return sm_fifo_at (part, (gint64) target->time - self->bands.size / 2);
 }
 
-/* Adds to a window as much noise as each of its bands lacks. */
+/* From 0 to 1. */
+static float
+get_change (float from, float to)
+{
+  return fabsf (to - from) / (to + from + 1e-30f);
+}
+
+/* The share of the envelope that is to be filtered noise, from how fast it
+ * moves beside the white noise. */
+static float
+measure_smoothness (const SmNoiseSynth *self, Channel *state,
+    const float *powers, const float *white)
+{
+  state->change *= 1 - 1.f / PACE_STEPS;
+  state->white_change *= 1 - 1.f / PACE_STEPS;
+  for (int b = 0; b < self->bands.n_bands; b++) {
+    if (powers[b] > 0) {
+      state->change += get_change (state->last_powers[b], powers[b]);
+      state->white_change += get_change (state->last_white[b], white[b]);
+    }
+    state->last_powers[b] = powers[b];
+    state->last_white[b] = white[b];
+  }
+
+  const float pace = state->change / (state->white_change + 1e-30f);
+  return sm_clampf ((FAST_PACE - pace) / (FAST_PACE - SLOW_PACE), 0, 1);
+}
+
+/* Adds the filtered part of a new window, and takes that from its target. */
+static void
+filter (SmNoiseSynth *self, Channel *state, Envelope *target)
+{
+  float white[SM_MAX_NOISE_BANDS], gains[SM_MAX_NOISE_BANDS];
+
+  draw_white (self, state, self->step);
+  measure (self, state->white, white);
+
+  const float share = measure_smoothness (self, state, target->powers, white);
+  if (share == 0)
+    return;
+  for (int b = 0; b < self->bands.n_bands; b++) {
+    gains[b] = sqrtf (share * target->powers[b] /
+                   sm_noise_bands_get_share (&self->bands, b)) /
+        (OVERLAP * SM_HANN_POWER);
+    target->powers[b] *= 1 - share;
+  }
+  add_spectrum (self, gains, get_window (self, &state->filtered, target));
+}
+
+/* Adds to a new window as much noise as each of its bands lacks. */
 static void
 fill (SmNoiseSynth *self, Channel *state, const Envelope *target)
 {
   const int *edges = self->bands.edges;
-  float *samples = get_samples (self, state, target);
-  float powers[SM_MAX_NOISE_BANDS];
+  float *samples = get_window (self, &state->matched, target);
+  float powers[SM_MAX_NOISE_BANDS], gains[SM_MAX_NOISE_BANDS];
 
   measure (self, samples, powers);
-  for (int b = 0; b < self->bands.n_bands; b++) {
-    const float amplitude = sqrtf (sm_maxf (target->powers[b] - powers[b], 0) /
+  for (int b = 0; b < self->bands.n_bands; b++)
+    gains[b] = sqrtf (sm_maxf (target->powers[b] - powers[b], 0) /
         (float) (edges[b + 1] - edges[b]));
+  for (int k = 0; k <= self->bands.size / 2; k++) {
+    const float turns = (float) g_rand_int (state->random) * 0x1p-32f;
 
-    for (int k = edges[b]; k < edges[b + 1]; k++) {
-      const float turns = (float) g_rand_int (state->random) * 0x1p-32f;
-
-      self->fft->spectrum[k] =
-          amplitude * CMPLXF (sm_cos_turns (turns), sm_sin_turns (turns));
-    }
+    self->fft->spectrum[k] =
+        CMPLXF (sm_cos_turns (turns), sm_sin_turns (turns));
   }
-  add_spectrum (self, samples);
+  add_spectrum (self, gains, samples);
 }
 
 /* Scales each band of a window towards its power. */
 static void
 project (SmNoiseSynth *self, Channel *state, const Envelope *target)
 {
-  const int *edges = self->bands.edges;
-  float *samples = get_samples (self, state, target);
-  float powers[SM_MAX_NOISE_BANDS];
+  float *samples = get_window (self, &state->matched, target);
+  float powers[SM_MAX_NOISE_BANDS], gains[SM_MAX_NOISE_BANDS];
 
   measure (self, samples, powers);
+#pragma omp simd
   for (int b = 0; b < self->bands.n_bands; b++) {
-    const float change =
-        sm_minf (sqrtf (target->powers[b] / (powers[b] + 1e-30f)), MOST_GAIN) -
-        1;
+    const float gain = sqrtf (target->powers[b] / (powers[b] + 1e-30f));
 
-    for (int k = edges[b]; k < edges[b + 1]; k++)
-      self->fft->spectrum[k] *= change;
+    gains[b] = OVER_RELAXATION * (sm_minf (gain, MOST_GAIN) - 1);
   }
-  add_spectrum (self, samples);
+  add_spectrum (self, gains, samples);
 }
 
 /* Opens the next window, and so makes one more step of samples final. */
@@ -288,20 +377,20 @@ advance (SmNoiseSynth *self, Channel *state)
 {
   SmRing *targets = &state->targets;
   Envelope target = { .time = (double) state->centre };
+  const gsize n_new = state->centre + self->bands.size / 2 - state->matched.end;
 
-  sm_fifo_extend (&state->samples,
-      state->centre + self->bands.size / 2 - state->samples.end);
+  sm_fifo_extend (&state->matched, n_new);
+  sm_fifo_extend (&state->filtered, n_new);
   state->centre += self->step;
   if (!interpolate (self, state, &target)) {
     sm_ring_reset (targets);
     return;
   }
-  *(Envelope *) sm_ring_push (targets) = target;
+  filter (self, state, &target);
   fill (self, state, &target);
-  for (int pass = 0; pass < PASSES; pass++) {
-    for (gint64 i = targets->end - 1; i >= targets->first; i--)
-      project (self, state, sm_ring_at (targets, i));
-  }
+  *(Envelope *) sm_ring_push (targets) = target;
+  for (gint64 i = targets->end - 1; i >= targets->first; i--)
+    project (self, state, sm_ring_at (targets, i));
 }
 
 static void
@@ -317,15 +406,17 @@ play_channel (SmNoiseSynth *self, int channel, float *samples, size_t n_samples)
     while (state->centre - get_reach (self) <= position)
       advance (self, state);
 
-    const float *noise = sm_fifo_at (&state->samples, position);
+    const float *matched = sm_fifo_at (&state->matched, position);
+    const float *filtered = sm_fifo_at (&state->filtered, position);
     const gint64 n = MIN (end, state->centre - get_reach (self)) - position;
     for (int c = first; c <= last; c++) {
       for (gint64 i = 0; i < n; i++)
-        samples[i * channels + c] += noise[i];
+        samples[i * channels + c] += matched[i] + filtered[i];
     }
     samples += n * channels;
     position += n;
-    sm_fifo_release (&state->samples, position);
+    sm_fifo_release (&state->matched, position);
+    sm_fifo_release (&state->filtered, position);
   }
 }
 

@@ -291,7 +291,7 @@ test_a_drum_stays_sharp (void)
 
     g_test_message ("pre-echo %.1f dB", 20 * log10 (before / level));
     assert_near (rms (played + onset, 10 * ms), level, 0.2 * level);
-    g_assert_cmpfloat (before, <, 0.3 * level);
+    g_assert_cmpfloat (before, <, 0.18 * level);
   }
 }
 
@@ -335,6 +335,32 @@ test_moved_bands (void)
   g_assert_cmpfloat (measure_noise (found, 0, 900), <, 1e-5);
 }
 
+/* True noise has a flatness of e to the minus Euler's constant, 0.56. */
+static void
+test_a_steady_envelope_is_not_tonal (void)
+{
+  const SmNoiseBand band = { 0, RATE / 2.f, -20 };
+  g_autoptr (GPtrArray) frames = g_ptr_array_new_with_free_func (g_free);
+  SmFft *fft = sm_fft_new (N);
+  double logs = 0, sum = 0;
+
+  for (int k = 0; k * HOP * RATE <= N; k++)
+    g_ptr_array_add (frames,
+        copy_frame (
+            &(SmFrame){ .time = k * HOP, .bands = &band, .n_bands = 1 }));
+
+  g_autofree float *played = play (frames, HOP, N, N);
+  memcpy (fft->time, played, N * sizeof (float));
+  sm_fft_forward (fft);
+  for (size_t k = 1; k <= N / 8; k++) {
+    logs += 2 * log (cabs (fft->spectrum[k])) / (N / 8.0);
+    sum += sm_square (cabs (fft->spectrum[k])) / (N / 8.0);
+  }
+  sm_fft_free (fft);
+  assert_near (exp (logs) / sum, 0.56, 0.04);
+  assert_near (rms (played, N), 0.1, 0.003);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -352,5 +378,7 @@ main (int argc, char **argv)
   g_test_add_func (
       "/noise/a-long-hop-misses-nothing", test_a_long_hop_misses_nothing);
   g_test_add_func ("/noise/moved-bands", test_moved_bands);
+  g_test_add_func ("/noise/a-steady-envelope-is-not-tonal",
+      test_a_steady_envelope_is_not_tonal);
   return g_test_run ();
 }
