@@ -131,8 +131,13 @@ void
 sm_analyser_drain (SmAnalyser *self)
 {
   self->drained = true;
-  for (int i = 0; i < self->n_channels; i++)
-    sm_frame_scheduler_drain (self->channels[i].scheduler);
+  for (int i = 0; i < self->n_channels; i++) {
+    const Channel *channel = &self->channels[i];
+
+    sm_frame_scheduler_drain (channel->scheduler);
+    if (channel->tracker->listen)
+      channel->tracker->listen (channel->tracker, NULL, 0, channel->index);
+  }
 }
 
 void

@@ -52,7 +52,8 @@ struct SmTracker {
 
   int delay; /* frames */
 
-  /* May be NULL. Gets all that is pushed to the analyser, and its channel. */
+  /* May be NULL. Gets all that is pushed to the analyser, and its channel;
+   * and then NULL, when the stream ends. */
   void (*listen) (
       SmTracker *self, const float *samples, size_t n_samples, int channel);
 };

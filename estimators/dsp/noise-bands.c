@@ -10,7 +10,7 @@
 /* Chosen. At half an ERB the mel bands of played noise err by 0.15 dB more. */
 #define ERBS_PER_BAND (1 / 3.0)
 
-/* Glasberg and Moore (1990), eq. 3. */
+/* Glasberg and Moore (1990). */
 static double
 get_erb (double hz)
 {

@@ -8,6 +8,7 @@
 #include "dsp/spectrum-kernels.h"
 #include "partials/estimator.h"
 #include "partials/noise/noise-model.h"
+#include "partials/noise/prominence.h"
 #include "partials/tracker.h"
 
 /* The frame estimator. It calls a method, and keeps the peaks that the settings
@@ -106,7 +107,7 @@ measure (SmFrameEstimator *estimator, const float *centre, void *measurement)
   list->n_peaks = list->n_points = out->n_peaks = out->n_points = 0;
   list->prepared = (guint8 *) measurement + self->peaks_size;
   self->method->estimate (self->method, centre, list);
-  limit_amplitudes (list, centre, estimator->half_span);
+  limit_amplitudes (list, centre, self->method->half_span);
 
   for (guint i = 0; i < list->n_peaks; i++) {
     const SmPartial *partial = &list->peaks[i].partial;
@@ -170,6 +171,10 @@ peak_selector_new (SmPeakEstimator *method, const SmPartialsConfig *config)
     .measurement_size = self->peaks_size + method->prepared_size,
   };
   memcpy (self->base.prepare, stages, method->n_preparations * sizeof *stages);
+  /* So that a frame comes only when the noise model can read around it. */
+  if (config->noise)
+    self->base.half_span = MAX (method->half_span,
+        sm_prominence_get_half_span (config->analysis.rate, method->half_span));
   self->method = method;
   self->min_frequency = config->analysis.min_frequency;
   self->max_frequency =
@@ -243,12 +248,12 @@ new_tracker (
     const void *data, const SmFrameEstimator *estimator, guint64 *next_id)
 {
   const SmPartialsConfig *config = data;
-  SmTracker *tracker = sm_partial_tracker_new (
-      config, ((const PeakSelector *) estimator)->method->max_path, next_id);
+  const SmPeakEstimator *method = ((const PeakSelector *) estimator)->method;
+  SmTracker *tracker =
+      sm_partial_tracker_new (config, method->max_path, next_id);
 
-  return config->noise
-      ? sm_noise_model_new (config, tracker, estimator->half_span)
-      : tracker;
+  return config->noise ? sm_noise_model_new (config, tracker, method->half_span)
+                       : tracker;
 }
 
 SmAnalyser *

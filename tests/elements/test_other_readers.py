@@ -156,6 +156,18 @@ class OtherReaders(unittest.TestCase):
         self.assertEqual(len(partials), len(births))
         np.testing.assert_allclose(theirs, ours, rtol=1e-12)
 
+    def test_loris_reads_the_partials_beside_noise(self):
+        self.launch(
+            f"{SPEECH} ! sinepartials method=reassign noise=true ! tee name=t"
+            " t. ! queue ! sineenc ! filesink location=out.sdif"
+            " t. ! queue ! sineenc ! filesink location=out.csv"
+        )
+        partials = json.loads(self.python("loristrck", LORIS_READS))
+        theirs = np.array(sorted(point for partial in partials for point in partial))
+        ours = np.array(sorted(self.table("out.csv")[:, [0, 2, 3, 4]].tolist()))
+        self.assertGreater(len(ours), 1000)
+        np.testing.assert_allclose(theirs, ours, rtol=1e-7)
+
     def test_we_play_rbep_of_loris(self):
         self.python("loristrck", LORIS_WRITES)
         self.launch("filesrc location=out.sdif ! decodebin ! filesink location=sound")

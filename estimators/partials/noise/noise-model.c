@@ -5,9 +5,9 @@
 
 #include "dsp/config.h"
 #include "dsp/cpu.h"
-#include "dsp/frame-buffer.h"
 #include "dsp/framer.h"
 #include "partials/noise/envelope.h"
+#include "partials/noise/prominence.h"
 #include "partials/noise/track-gate.h"
 
 typedef struct {
@@ -15,7 +15,6 @@ typedef struct {
   SmTracker *partials;
   int channels, hop;
   SmFramer *audio;
-  SmFrameQueue waiting; /* for the audio that the gate reads */
   SmTrackGate *gate;
   SmNoiseEnvelope *envelope;
   gint64 gate_position, envelope_position; /* of the next frame into each */
@@ -28,7 +27,10 @@ push_samples (
 {
   const NoiseModel *self = (NoiseModel *) tracker;
 
-  sm_framer_push (self->audio, samples, n_samples, self->channels, channel);
+  if (samples)
+    sm_framer_push (self->audio, samples, n_samples, self->channels, channel);
+  else
+    sm_framer_drain (self->audio);
 }
 
 static void
@@ -40,16 +42,14 @@ push (SmTracker *tracker, const void *measurement)
 }
 
 static bool
-feed_gate (NoiseModel *self)
+feed_gate (NoiseModel *self, bool draining)
 {
-  SmFrameBuffer *frame = sm_frame_queue_peek (&self->waiting, 0);
-  const float *centre =
-      frame ? sm_framer_peek (self->audio, self->gate_position) : NULL;
+  SmFrame frame;
 
-  if (!centre)
+  if (!self->partials->pull (self->partials, draining, &frame))
     return false;
-  sm_track_gate_push (self->gate, sm_frame_buffer_view (frame), centre);
-  sm_frame_queue_pop (&self->waiting);
+  sm_track_gate_push (
+      self->gate, &frame, sm_framer_peek (self->audio, self->gate_position));
   self->gate_position += self->hop;
   return true;
 }
@@ -91,7 +91,7 @@ drain_envelope (NoiseModel *self)
 static bool
 step (NoiseModel *self, bool draining)
 {
-  return feed_envelope (self, false) || feed_gate (self) ||
+  return feed_envelope (self, false) || feed_gate (self, draining) ||
       (draining && (feed_envelope (self, true) || drain_envelope (self)));
 }
 
@@ -102,11 +102,6 @@ pull (SmTracker *tracker, bool draining, SmFrame *frame)
   const guint saved = sm_cpu_ignore_denormals ();
   const SmFrame *done;
 
-  if (draining)
-    sm_framer_drain (self->audio);
-  for (SmFrame tracked;
-       self->partials->pull (self->partials, draining, &tracked);)
-    sm_frame_queue_push (&self->waiting, &tracked);
   do {
     done = sm_noise_envelope_pull (self->envelope);
   } while (!done && step (self, draining));
@@ -124,7 +119,6 @@ reset (SmTracker *tracker)
 
   self->partials->reset (self->partials);
   sm_framer_reset (self->audio);
-  sm_frame_queue_clear (&self->waiting);
   sm_track_gate_reset (self->gate);
   sm_noise_envelope_reset (self->envelope);
   self->gate_position = self->envelope_position = 0;
@@ -138,7 +132,6 @@ free_model (SmTracker *tracker)
 
   self->partials->free (self->partials);
   sm_framer_free (self->audio);
-  sm_frame_queue_clear (&self->waiting);
   sm_track_gate_free (self->gate);
   sm_noise_envelope_free (self->envelope);
   g_free (self);
@@ -146,7 +139,7 @@ free_model (SmTracker *tracker)
 
 SmTracker *
 sm_noise_model_new (
-    const SmPartialsConfig *config, SmTracker *partials, int half_span)
+    const SmPartialsConfig *config, SmTracker *partials, int method_half_span)
 {
   const SmAnalysisConfig *analysis = &config->analysis;
   const int hop = sm_ms_to_samples (analysis->hop_ms, analysis->rate);
@@ -155,19 +148,18 @@ sm_noise_model_new (
   self->partials = partials;
   self->channels = analysis->channels;
   self->hop = hop;
-  self->gate = sm_track_gate_new (config, 2 * half_span);
+  self->gate = sm_track_gate_new (config, method_half_span);
   self->envelope = sm_noise_envelope_new (analysis->rate, hop);
 
-  const int span = sm_track_gate_get_half_span (self->gate);
+  const int span =
+      sm_prominence_get_half_span (analysis->rate, method_half_span);
   self->audio = sm_framer_new (MAX (span, hop), span);
-  /* The gate may read further ahead than the estimator and the tracker do. */
-  const int wait = MAX (partials->delay, (span - half_span + hop - 1) / hop);
   self->tracker = (SmTracker){
     .push = push,
     .pull = pull,
     .reset = reset,
     .free = free_model,
-    .delay = wait + sm_track_gate_get_delay (self->gate) +
+    .delay = partials->delay + sm_track_gate_get_delay (self->gate) +
         sm_noise_envelope_get_delay (self->envelope),
     .listen = push_samples,
   };

@@ -7,6 +7,7 @@
 
 #include "analyser/analysis.h"
 
-/* Takes over the tracker, whose frame estimator has that half span. */
+/* Takes over the tracker, whose method has that half span. A frame must be
+ * pushed only when sm_prominence_get_half_span() samples have followed it. */
 SmTracker *sm_noise_model_new (
-    const SmPartialsConfig *config, SmTracker *partials, int half_span);
+    const SmPartialsConfig *config, SmTracker *partials, int method_half_span);

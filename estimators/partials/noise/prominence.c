@@ -49,18 +49,32 @@ struct SmProminence {
   SmComplexFft *slice;
 };
 
+static int
+get_shortest (int rate)
+{
+  return sm_fft_good_size (sm_ms_to_samples (SHORTEST_MS, rate));
+}
+
+/* A Hann window must be about twice a method's to part what the method can. */
+int
+sm_prominence_get_half_span (int rate, int method_half_span)
+{
+  int half_span = get_shortest (rate) / 2 << (LEAST_WINDOWS - 1);
+
+  while (half_span < G_SQRT2 * method_half_span)
+    half_span *= 2;
+  return half_span;
+}
+
 SmProminence *
-sm_prominence_new (int rate, int method_span)
+sm_prominence_new (int rate, int method_half_span)
 {
   SmProminence *self = g_new0 (SmProminence, 1);
-  const int shortest = sm_fft_good_size (sm_ms_to_samples (SHORTEST_MS, rate));
+  const int shortest = get_shortest (rate);
+  const int longest = 2 * sm_prominence_get_half_span (rate, method_half_span);
 
   self->rate = rate;
-  /* Under a Hann window it takes about twice the span to part what a method
-   * can. */
-  self->n_windows = LEAST_WINDOWS;
-  while (shortest << (self->n_windows - 1) < G_SQRT2 * method_span)
-    self->n_windows++;
+  self->n_windows = (int) g_bit_storage (longest / shortest);
   self->windows = g_new0 (Window, self->n_windows);
   for (int i = 0; i < self->n_windows; i++)
     self->windows[i].periodogram =
@@ -77,12 +91,6 @@ sm_prominence_free (SmProminence *self)
   g_free (self->windows);
   sm_complex_fft_free (self->slice);
   g_free (self);
-}
-
-int
-sm_prominence_get_half_span (const SmProminence *self)
-{
-  return self->windows[self->n_windows - 1].periodogram->length / 2;
 }
 
 void

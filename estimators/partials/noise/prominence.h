@@ -6,10 +6,10 @@
 
 typedef struct SmProminence SmProminence;
 
-/* For the partials of a method that reads `method_span` samples. */
-SmProminence *sm_prominence_new (int rate, int method_span);
+/* Both are for the partials of a method that has that half span. */
+int sm_prominence_get_half_span (int rate, int method_half_span);
+SmProminence *sm_prominence_new (int rate, int method_half_span);
 void sm_prominence_free (SmProminence *self);
-int sm_prominence_get_half_span (const SmProminence *self);
 
 /* Starts a frame. centre[-half_span...half_span] must stay as it is while the
  * frame's partials are measured. */

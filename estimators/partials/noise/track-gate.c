@@ -55,7 +55,7 @@ struct SmTrackGate {
 };
 
 SmTrackGate *
-sm_track_gate_new (const SmPartialsConfig *config, int method_span)
+sm_track_gate_new (const SmPartialsConfig *config, int method_half_span)
 {
   const SmAnalysisConfig *analysis = &config->analysis;
   const double hop_ms = 1000.0 *
@@ -65,7 +65,7 @@ sm_track_gate_new (const SmPartialsConfig *config, int method_span)
       : MIN (analysis->lookahead_ms, LOOKAHEAD_MS);
   SmTrackGate *self = g_new0 (SmTrackGate, 1);
 
-  self->prominence = sm_prominence_new (analysis->rate, method_span);
+  self->prominence = sm_prominence_new (analysis->rate, method_half_span);
   self->period = (int) MAX (1, lround (PERIOD_MS / hop_ms));
   self->delay = (int) MIN (lround (lookahead_ms / hop_ms), MAX_DELAY);
   self->weight = (float) MIN (self->period * hop_ms / PERIOD_MS, MOST_PERIODS);
@@ -102,12 +102,6 @@ void
 sm_track_gate_reset (SmTrackGate *self)
 {
   sm_ring_reset (&self->slots);
-}
-
-int
-sm_track_gate_get_half_span (const SmTrackGate *self)
-{
-  return sm_prominence_get_half_span (self->prominence);
 }
 
 int

@@ -6,17 +6,16 @@
 
 typedef struct SmTrackGate SmTrackGate;
 
-/* For the partials of a method that reads `method_span` samples. */
+/* For the partials of a method that has that half span. */
 SmTrackGate *sm_track_gate_new (
-    const SmPartialsConfig *config, int method_span);
+    const SmPartialsConfig *config, int method_half_span);
 void sm_track_gate_free (SmTrackGate *self);
 void sm_track_gate_reset (SmTrackGate *self);
 
-int sm_track_gate_get_half_span (const SmTrackGate *self);
 /* In frames. */
 int sm_track_gate_get_delay (const SmTrackGate *self);
 
-/* Takes the next frame, and reads centre[-half_span...half_span]. Pull until
+/* Takes the next frame, and reads the audio as prominence.h does. Pull until
  * NULL first. */
 void sm_track_gate_push (
     SmTrackGate *self, const SmFrame *frame, const float *centre);
