@@ -160,6 +160,32 @@ test_paths (void)
       sdif->frames[SM_FRAME_PARTIALS], jsonl->frames[SM_FRAME_PARTIALS]);
 }
 
+static void
+test_noise (void)
+{
+  const SmNoiseBand last = { 3812.5f, 4000, -53 };
+  g_autoptr (File) jsonl = open_from ("0.2.0", "noise.jsonl", SM_FORMAT_JSONL);
+  g_autoptr (File) sdif = open_from ("0.2.0", "noise.sdif", SM_FORMAT_SDIF);
+
+  g_assert_cmpmem (
+      sm_frame_get_band (file_get_frame (jsonl, SM_FRAME_PARTIALS, 2), 60),
+      sizeof last, &last, sizeof last);
+  for (guint i = 0; i < N_INSTANTS; i++) {
+    const SmFrame *a = file_get_frame (jsonl, SM_FRAME_PARTIALS, i);
+    const SmFrame *b = file_get_frame (sdif, SM_FRAME_PARTIALS, i);
+
+    g_assert_cmpuint (a->n_bands, ==, 61);
+    g_assert_cmpmem (
+        a->bands, a->n_bands * sizeof last, b->bands, b->n_bands * sizeof last);
+    g_assert_cmpuint (b->n_partials, ==, 1);
+    g_assert_cmpuint (b->partials->track, ==, a->partials->track);
+    g_assert_cmpfloat (
+        b->partials->frequency, ==, (float) a->partials->frequency);
+    g_assert_cmpfloat (
+        b->partials->amplitude_slope, ==, (float) a->partials->amplitude_slope);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -169,5 +195,6 @@ main (int argc, char **argv)
   g_test_add_func ("/released/spear-and-mirex", test_spear_and_mirex);
   g_test_add_func ("/released/pitchtier", test_pitchtier);
   g_test_add_func ("/released/paths", test_paths);
+  g_test_add_func ("/released/noise", test_noise);
   return g_test_run ();
 }
