@@ -348,8 +348,7 @@ fill (SmNoiseSynth *self, Channel *state, const Envelope *target)
   for (int k = 0; k <= self->bands.size / 2; k++) {
     const float turns = (float) g_rand_int (state->random) * 0x1p-32f;
 
-    self->fft->spectrum[k] =
-        CMPLXF (sm_cos_turns (turns), sm_sin_turns (turns));
+    self->fft->spectrum[k] = sm_cos_turns (turns) + sm_sin_turns (turns) * I;
   }
   add_spectrum (self, gains, samples);
 }

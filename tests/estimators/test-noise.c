@@ -23,7 +23,7 @@ make_noise (double exponent)
     const double real = random_normal (random);
 
     fft->spectrum[k] = (float) pow ((double) k, exponent / 2) *
-        CMPLXF ((float) real, (float) random_normal (random));
+        ((float) real + (float) random_normal (random) * I);
   }
   sm_fft_inverse (fft);
 

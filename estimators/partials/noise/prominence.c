@@ -121,8 +121,8 @@ dechirp (SmComplexFft *slice, float sweep)
     const float re = crealf (slice->spectrum[i]),
                 im = cimagf (slice->spectrum[i]);
 
-    slice->time[i] = CMPLXF (
-        re * cosines[i] - im * sines[i], re * sines[i] + im * cosines[i]);
+    slice->time[i] =
+        re * cosines[i] - im * sines[i] + (re * sines[i] + im * cosines[i]) * I;
   }
   sm_complex_fft_forward (slice);
   for (int i = 0; i < SLICE; i++)
