@@ -94,17 +94,6 @@ sm_fit_residual_free (SmFitResidual *self)
   g_aligned_free (self);
 }
 
-static float complex
-read_any_bin (const SmFitResidual *self, int bin)
-{
-  while (bin < 0)
-    bin += self->length;
-  while (bin >= self->length)
-    bin -= self->length;
-  return bin < self->n_bins ? self->frame->spectrum[bin]
-                            : conjf (self->frame->spectrum[self->length - bin]);
-}
-
 void
 sm_fit_residual_load (SmFitResidual *self, const float *centre)
 {
@@ -112,9 +101,10 @@ sm_fit_residual_load (SmFitResidual *self, const float *centre)
 
   memcpy (signal, sm_periodogram_transform (self->frame, centre),
       self->n_bins * sizeof *signal);
+  /* Outwards, so that a short frame's margins can mirror each other. */
   for (int i = 0; i < MARGIN; i++) {
-    signal[-1 - i] = read_any_bin (self, -1 - i);
-    signal[self->n_bins + i] = read_any_bin (self, self->n_bins + i);
+    signal[-1 - i] = conjf (signal[1 + i]);
+    signal[self->n_bins + i] = conjf (signal[self->length - self->n_bins - i]);
   }
   sm_fit_residual_restore (self);
 }
@@ -144,7 +134,19 @@ add_image (
   const int size = self->n_bins + 2 * MARGIN;
   const int end = MIN (SM_BASEBAND, first + 1);
 
-  for (int i = MAX (0, first - size + 1); i < end; i++)
+  const float *taken = (const float *) term->taken;
+  const SmFour signs = { sign, -sign, sign, -sign };
+  ptrdiff_t i = MAX (0, first - size + 1);
+
+  for (; i + 1 < end; i += 2) {
+    const float *from = taken + 2 * i;
+    SmFour sum;
+
+    memcpy (&sum, self->spectrum + first - i - 1, sizeof sum);
+    sum += signs * (SmFour){ from[2], from[3], from[0], from[1] };
+    memcpy (self->spectrum + first - i - 1, &sum, sizeof sum);
+  }
+  if (i < end)
     self->spectrum[first - i] += sign * conjf (term->taken[i]);
 }
 

@@ -25,14 +25,13 @@
 
 /* Chosen: which peaks of the residual are added. The last limit keeps out the
  * tails that a partial's model leaves. */
-#define ADD_DB 10       /* over the noise floor */
-#define RENEW_DB 5      /* the same, where the last frame had a partial */
-#define CLEAR_BINS 1.3f /* from any partial */
-#define RANGE_DB 60     /* under the strongest partial */
-#define LOWEST_BIN 0.5
+#define ADD_DB 10      /* over the noise floor */
+#define RENEW_DB 5     /* the same, where the last frame had a partial */
+#define RANGE_DB 60    /* under the strongest partial */
+#define LOWEST_BIN 0.5 /* the frequency that a peak at 0 Hz is given */
 
 struct SmCentreCorrection {
-  int n_bins, max_fitted, max_partials;
+  int n_bins, max_partials;
   double bin_hz;
   float width;    /* bins at which a partial's weight ends */
   float *weights; /* on each bin, from -BELOW */
@@ -43,23 +42,22 @@ struct SmCentreCorrection {
 
   SmSearch search;
   float least_power;
-  /* Whether each bin, from -BELOW, has a partial near it. */
+  /* Whether each bin has a partial within a bin of it. */
   bool *covered, *was_covered;
   int *bins;
   float *powers; /* of the partials, and then of the peaks at `bins` */
-  SmSinusoid *added;
+  SmTerm term;
 };
 
 SmCentreCorrection *
 sm_centre_correction_new (
     const SmPartialsConfig *config, int length, int max_fitted)
 {
-  SmCentreCorrection *self = g_new0 (SmCentreCorrection, 1);
+  SmCentreCorrection *self = sm_aligned_new (SmCentreCorrection, 1);
   const int rate = config->analysis.rate;
   const float hop = (float) sm_ms_to_samples (config->analysis.hop_ms, rate);
 
   self->n_bins = length / 2 + 1;
-  self->max_fitted = max_fitted;
   self->max_partials = config->max_partials;
   self->bin_hz = (double) rate / length;
   /* Frames cannot carry a wobble much faster than they come. */
@@ -75,11 +73,10 @@ sm_centre_correction_new (
   if (self->search.from == 1)
     self->search.from = 0;
   self->least_power = sm_db_to_power ((float) config->threshold) / 4;
-  self->covered = g_new (bool, self->n_bins + SPAN);
-  self->was_covered = g_new (bool, self->n_bins + SPAN);
+  self->covered = g_new (bool, self->n_bins + 1);
+  self->was_covered = g_new (bool, self->n_bins + 1);
   self->bins = g_new (int, self->n_bins);
   self->powers = g_new (float, max_fitted + self->n_bins);
-  self->added = g_new (SmSinusoid, self->max_partials);
   sm_centre_correction_reset (self);
   return self;
 }
@@ -94,8 +91,7 @@ sm_centre_correction_free (SmCentreCorrection *self)
   g_free (self->was_covered);
   g_free (self->bins);
   g_free (self->powers);
-  g_free (self->added);
-  g_free (self);
+  g_aligned_free (self);
 }
 
 void
@@ -103,13 +99,7 @@ sm_centre_correction_reset (SmCentreCorrection *self)
 {
   for (int b = 0; b < self->floor.n_blocks; b++)
     self->last_floor[b] = INFINITY;
-  memset (self->covered, 0, (self->n_bins + SPAN) * sizeof (bool));
-}
-
-int
-sm_centre_correction_get_capacity (const SmCentreCorrection *self)
-{
-  return self->max_fitted + self->max_partials;
+  memset (self->covered, 0, self->n_bins * sizeof (bool));
 }
 
 static void
@@ -128,13 +118,9 @@ measure_floor (SmCentreCorrection *self, const float *power)
 static void
 cover (SmCentreCorrection *self, double frequency)
 {
-  const int base = (int) sm_round (frequency);
-  const float offset = (float) (frequency - base);
-  bool *covered = self->covered + BELOW + base;
+  const int below = (int) frequency;
 
-  covered[-1] |= 1 + offset < CLEAR_BINS;
-  covered[0] = true;
-  covered[1] |= 1 - offset < CLEAR_BINS;
+  self->covered[below] = self->covered[below + 1] = true;
 }
 
 /* Notes the partials' powers and the bins that they cover. Returns the
@@ -144,9 +130,8 @@ survey_partials (SmCentreCorrection *self, const SmFitResult *partials, int n)
 {
   float strongest = 0;
 
-  memcpy (
-      self->was_covered, self->covered, (self->n_bins + SPAN) * sizeof (bool));
-  memset (self->covered, 0, (self->n_bins + SPAN) * sizeof (bool));
+  memcpy (self->was_covered, self->covered, self->n_bins * sizeof (bool));
+  memset (self->covered, 0, self->n_bins * sizeof (bool));
   for (int i = 0; i < n; i++) {
     const SmSinusoid *s = &partials[i].sinusoid;
 
@@ -157,18 +142,18 @@ survey_partials (SmCentreCorrection *self, const SmFitResult *partials, int n)
   return strongest;
 }
 
-/* Fills `added` with the peaks that are among the strongest partials, and
- * returns how many. */
+/* Appends the peaks that are among the strongest partials, and returns the new
+ * count. */
 static int
 add_peaks (SmCentreCorrection *self, const SmFitResidual *residual,
-    const float *power, const SmFitResult *partials, int n)
+    const float *power, SmFitResult *partials, int n)
 {
   const SmSpectrumKernels *kernels = sm_spectrum_kernels ();
   const float ratios[] = { sm_db_to_power (ADD_DB), sm_db_to_power (RENEW_DB) };
   const float least = sm_maxf (self->least_power,
       sm_db_to_power (-RANGE_DB) * survey_partials (self, partials, n));
   float *heights = self->powers + n;
-  int *bins = self->bins, n_peaks = 0, n_added = 0;
+  int *bins = self->bins, n_peaks = 0;
   const int n_maxima = kernels->find_maxima (
       power, self->search.from, self->search.to, least, bins, heights);
 
@@ -176,23 +161,25 @@ add_peaks (SmCentreCorrection *self, const SmFitResidual *residual,
     const int bin = bins[n_peaks] = bins[i];
     const float height = heights[n_peaks] = heights[i];
 
-    n_peaks += !self->covered[BELOW + bin] &
-        (height > ratios[self->was_covered[BELOW + bin]] *
+    n_peaks += !self->covered[bin] &
+        (height > ratios[self->was_covered[bin]] *
                 sm_noise_floor_at (&self->floor, bin));
   }
 
   const float cut =
       kernels->find_cut (self->powers, n + n_peaks, self->max_partials);
   for (int i = 0; i < n_peaks; i++) {
-    if (heights[i] > cut) {
-      SmSinusoid *s = &self->added[n_added++];
+    if (!(heights[i] > cut))
+      continue;
 
-      *s = sm_fit_residual_read_peak (residual, bins[i]);
-      s->frequency = MAX (s->frequency, LOWEST_BIN);
-      cover (self, s->frequency);
-    }
+    SmSinusoid s = sm_fit_residual_read_peak (residual, bins[i]);
+    /* Its image makes half of a peak at 0 Hz. */
+    if (bins[i] == 0)
+      s = (SmSinusoid){ LOWEST_BIN, sm_scale (s.amplitude, 0.5f) };
+    cover (self, s.frequency);
+    partials[n++] = (SmFitResult){ s, (float) self->bin_hz };
   }
-  return n_added;
+  return n;
 }
 
 static float
@@ -235,10 +222,9 @@ fold_weights (SmCentreCorrection *self)
     zero[i] = zero[-i] = zero[i] + zero[-i];
 }
 
-/* `taken` is the amplitude at which it has been taken from the spectrum. */
 static void
 give_share (const SmCentreCorrection *self, const float complex *spectrum,
-    float misfit, float gain, SmPair taken, SmSinusoid *s)
+    float misfit, float gain, SmSinusoid *s)
 {
   const int base = (int) sm_round (s->frequency);
   const float first = (float) (base - BELOW - s->frequency);
@@ -262,7 +248,7 @@ give_share (const SmCentreCorrection *self, const float complex *spectrum,
 
   /* The rate of change of the amplitude, as a share of it, gives the growth and
    * the frequency. It means little where the amplitude has all but gone. */
-  SmPair amplitude = sm_add (taken, (SmPair){ re, im });
+  SmPair amplitude = sm_add (s->amplitude, (SmPair){ re, im });
   SmPair change =
       sm_sub (sm_scale (sm_times_j ((SmPair){ turning_re, turning_im }),
                   (float) SM_TWO_PI),
@@ -277,37 +263,38 @@ give_share (const SmCentreCorrection *self, const float complex *spectrum,
 
 void
 sm_centre_correction_apply (SmCentreCorrection *self, SmFitResidual *residual,
-    const SmFitResult *partials, int n, SmPeakList *list)
+    SmFitResult *partials, int n_fitted, SmPeakList *list)
 {
   const float complex *spectrum = sm_fit_residual_get_spectrum (residual);
   const float *power = sm_fit_residual_measure_power (residual);
 
   measure_floor (self, power);
-  const int n_added = add_peaks (self, residual, power, partials, n);
+  const int n = add_peaks (self, residual, power, partials, n_fitted);
+  for (int i = n_fitted; i < n; i++) {
+    self->term.sinusoid = partials[i].sinusoid;
+    sm_fit_residual_take (residual, &self->term);
+  }
 
   memset (self->weights, 0, (self->n_bins + SPAN) * sizeof (float));
   for (int i = 0; i < n; i++)
     add_weights (self, &partials[i].sinusoid);
-  for (int i = 0; i < n_added; i++)
-    add_weights (self, &self->added[i]);
   fold_weights (self);
 
-  for (int i = 0; i < n + n_added; i++) {
-    SmSinusoid s = i < n ? partials[i].sinusoid : self->added[i - n];
-    const int bin = (int) sm_round (s.frequency);
+  for (int i = 0; i < n; i++) {
+    SmSinusoid *s = &partials[i].sinusoid;
+    const int bin = (int) sm_round (s->frequency);
     const float misfit = sm_fit_residual_measure_misfit (residual, bin);
-    const float noise =
-        NOISE_MARGIN * sm_noise_floor_at (&self->floor, bin) / misfit;
+    const float noise = NOISE_MARGIN * sm_noise_floor_at (&self->floor, bin);
+
+    if (misfit > noise)
+      give_share (
+          self, spectrum, misfit, 1 - (noise / misfit) * (noise / misfit), s);
+  }
+  for (int i = 0; i < n; i++) {
     SmPeak *peak = &list->peaks[list->n_peaks++];
 
-    if (i >= n)
-      give_share (self, spectrum, misfit, 1, (SmPair){ 0, 0 }, &s);
-    else if (noise < 1)
-      give_share (self, spectrum, misfit, 1 - noise * noise, s.amplitude, &s);
-    *peak = sm_sinusoid_to_peak (&s, self->bin_hz);
-    if (i < n) {
-      peak->resolution = partials[i].resolution;
-      peak->track_hint = partials[i].track_hint;
-    }
+    *peak = sm_sinusoid_to_peak (&partials[i].sinusoid, self->bin_hz);
+    peak->resolution = partials[i].resolution;
+    peak->track_hint = partials[i].track_hint;
   }
 }

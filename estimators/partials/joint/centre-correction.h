@@ -2,11 +2,11 @@
 /* A fit describes its whole frame, but a partial is reported at the centre.
  * Where more than noise is left beside a partial, it was modulated or began
  * inside the frame. A soft mask then gives it its share of the residual at the
- * centre, with a gain as in Wiener filtering. This also reduces the pre-echo
- * that a fit smears ahead of an attack.
+ * centre, with a gain as in spectral subtraction. This also reduces the
+ * pre-echo that a fit smears ahead of an attack.
  *
  * Peaks of the residual that lie between the partials are too brief or too weak
- * to be worth a fit. They become partials that have only such a share. */
+ * to be worth a fit. They are read as steady partials, and get a share too. */
 #pragma once
 
 #include "partials/joint/single-window.h"
@@ -19,11 +19,8 @@ SmCentreCorrection *sm_centre_correction_new (
 void sm_centre_correction_free (SmCentreCorrection *self);
 void sm_centre_correction_reset (SmCentreCorrection *self);
 
-/* The most peaks that it lists. */
-int sm_centre_correction_get_capacity (const SmCentreCorrection *self);
-
-/* Lists the corrected partials, which have been taken from the residual, and
- * those that it adds. */
+/* Lists the corrected partials. The first `n_fitted` have been taken from the
+ * residual, and there must be room for it to add max-partials more. */
 void sm_centre_correction_apply (SmCentreCorrection *self,
-    SmFitResidual *residual, const SmFitResult *partials, int n,
+    SmFitResidual *residual, SmFitResult *partials, int n_fitted,
     SmPeakList *list);

@@ -249,12 +249,11 @@ adaptive_new (const SmPartialsConfig *config)
   for (int s = 0; s < SM_N_LENGTHS; s++)
     total += add_resolution (self, config, s, shortest << s);
 
-  self->chosen = g_new (SmFitResult, total);
+  self->estimator.max_peaks = total + config->max_partials;
+  self->chosen = g_new (SmFitResult, self->estimator.max_peaks);
   self->powers = g_new (float, total);
   self->residual = sm_fit_residual_new (shortest);
   self->correction = sm_centre_correction_new (config, shortest, total);
-  self->estimator.max_peaks =
-      sm_centre_correction_get_capacity (self->correction);
   return &self->estimator;
 }
 
@@ -315,14 +314,14 @@ sm_joint_new (const SmPartialsConfig *config, GError **error)
 
   self->window = sm_single_window_new (config, length, hop, capacity);
   self->correction = sm_centre_correction_new (config, length, capacity);
-  self->partials = g_new (SmFitResult, capacity);
+  self->partials = g_new (SmFitResult, capacity + config->max_partials);
   self->estimator = (SmPeakEstimator){
     .estimate = estimate,
     .reset = reset,
     .free = free_joint,
     .half_span = length / 2,
     .reset_period = RESET_PERIOD,
-    .max_peaks = sm_centre_correction_get_capacity (self->correction),
+    .max_peaks = capacity + config->max_partials,
   };
   return &self->estimator;
 }

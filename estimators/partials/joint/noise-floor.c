@@ -4,7 +4,7 @@
 #include "dsp/maths.h"
 
 /* Chosen: half the width of the mean, so that peaks are a small part of it. */
-#define RADIUS_HZ 8000
+#define RADIUS_HZ 14000
 #define LEAST_RADIUS 4  /* blocks */
 #define NARROW_RADIUS 2 /* blocks */
 /* Chosen: a power too small to matter. */

@@ -22,7 +22,7 @@
 
 /* Chosen. Where the noise is louder than the wide floor says, a peak must stand
  * up to so much higher to be worth a fit. */
-#define COLOUR_DB 10
+#define COLOUR_DB 20
 
 struct SmSingleWindow {
   int length;
