@@ -5,7 +5,7 @@
  *
  * Plays the partials that sinepartials attached to the audio, in line with it
  * to the sample, or gives what is left of the audio without them. It can
- * transpose and shift the partials, and stretch both parts in time.
+ * transpose the sound, shift its partials, and stretch it in time.
  *
  * ## Example launch line
  * |[
@@ -19,9 +19,9 @@
 #include <gst/sinemodel/gstsinemeta.h>
 #include <sinemodel/transformer.h>
 
-#include "base/gstsinepipeline.h"
-#include "base/gstsinetimeline.h"
+#include "base/gstsinechapters.h"
 #include "base/gstsineelement.h"
+#include "base/gstsinepipeline.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_sine_synth_debug);
 #define GST_CAT_DEFAULT gst_sine_synth_debug
@@ -33,6 +33,7 @@ typedef enum {
   GST_SINE_OUTPUT_SINES,
   GST_SINE_OUTPUT_RESIDUAL,
   GST_SINE_OUTPUT_BOTH,
+  GST_SINE_OUTPUT_MODEL,
 } GstSineOutput;
 
 typedef struct {
@@ -44,6 +45,7 @@ static const GEnumValue output_values[] = {
   { GST_SINE_OUTPUT_SINES, "The partials", "sines" },
   { GST_SINE_OUTPUT_RESIDUAL, "The input less the partials", "residual" },
   { GST_SINE_OUTPUT_BOTH, "The partials and the residual", "both" },
+  { GST_SINE_OUTPUT_MODEL, "The partials and synthetic noise", "model" },
   { 0 },
 };
 
@@ -58,7 +60,8 @@ gst_sine_synth_settings_install (
      * GstSineSynth:output:
      *
      * Which parts are heard. The residual is the input less the partials as
-     * they were analysed.
+     * they were analysed. The value `model` (since 0.2) plays synthetic noise
+     * in its place, and needs #GstSinePartials:noise.
      *
      * Since: 0.1
      */
@@ -69,15 +72,16 @@ gst_sine_synth_settings_install (
     /**
      * GstSineSynth:transpose:
      *
-     * The interval by which the partials move, in semitones. The residual stays
-     * where it is.
+     * The interval by which the partials move, in semitones. With `both` the
+     * residual follows, and with `model` the noise, unless
+     * #GstSineSynth:keep-formants is set.
      *
      * Since: 0.1
      */
     { GST_SINE_FIELD (GstSineSynthSettings, transform.transpose),
         g_param_spec_double ("transpose", "Transpose",
-            "Transposition of the partials, in semitones", -SM_MAX_TRANSPOSE,
-            SM_MAX_TRANSPOSE, 0, flags) },
+            "Transposition, in semitones", -SM_MAX_TRANSPOSE, SM_MAX_TRANSPOSE,
+            0, flags) },
     /**
      * GstSineSynth:keep-formants:
      *
@@ -123,19 +127,20 @@ gst_sine_synth_settings_install (
      */
     { GST_SINE_FIELD (GstSineSynthSettings, transform.sines_gain),
         g_param_spec_double ("sines-gain", "Sines gain",
-            "Linear gain of the partials, if output is sines or both", 0,
+            "Linear gain of the partials, unless output is residual", 0,
             SM_MAX_GAIN, 1, flags) },
     /**
      * GstSineSynth:residual-gain:
      *
-     * The linear gain of the residual, if #GstSineSynth:output has it.
+     * The linear gain of the residual or the noise, if #GstSineSynth:output has
+     * it.
      *
      * Since: 0.1
      */
     { GST_SINE_FIELD (GstSineSynthSettings, transform.residual_gain),
         g_param_spec_double ("residual-gain", "Residual gain",
-            "Linear gain of the residual, if output is residual or both", 0,
-            SM_MAX_GAIN, 1, flags) },
+            "Linear gain of the residual, or of the noise if output is model",
+            0, SM_MAX_GAIN, 1, flags) },
     { { 0 } },
   };
 
@@ -160,6 +165,10 @@ gst_sine_synth_settings_resolve (const GstSineSynthSettings *self)
     transform.sines_gain = 0;
   if (self->output == GST_SINE_OUTPUT_SINES)
     transform.residual_gain = 0;
+  if (self->output == GST_SINE_OUTPUT_BOTH)
+    transform.residual_mode = SM_RESIDUAL_FOLLOWS;
+  if (self->output == GST_SINE_OUTPUT_MODEL)
+    transform.residual_mode = SM_RESIDUAL_MODELLED;
   return transform;
 }
 
@@ -189,9 +198,9 @@ struct _GstSineSynth {
   gboolean discont;   /* of a piece that was too short to give a sample */
   gdouble announced_stretch;
   GstClockTime unannounced;
-  /* Upstream's tables of contents and ours, global and current. */
-  GstToc *tocs[2], *sent_tocs[2];
-  gboolean seen_meta, seen_downmix, wants_residual, warned_of_downmix;
+  GstSineChapters chapters;
+  gboolean seen_meta;
+  gboolean wants_channels, warned_of_downmix, wants_noise, warned_of_noise;
 };
 
 G_DEFINE_TYPE (GstSineSynth, gst_sine_synth, GST_TYPE_SINE_ELEMENT)
@@ -236,7 +245,15 @@ gst_sine_synth_apply_properties (GstSineSynth *self, GError **error)
   transform.stretch = gst_sine_timeline_get_stretch (&self->timeline);
   GST_OBJECT_UNLOCK (self);
 
-  self->wants_residual = transform.residual_gain > 0;
+  const gboolean modelled = transform.residual_mode == SM_RESIDUAL_MODELLED;
+  /* Then the channels' differences are heard as they should be. */
+  const gboolean panned = transform.residual_mode == SM_RESIDUAL_FOLLOWS &&
+      (transform.sines_gain == transform.residual_gain ||
+          transform.transpose != 0 || transform.frequency_shift != 0 ||
+          transform.stretch != 1);
+
+  self->wants_noise = transform.residual_gain > 0 && modelled;
+  self->wants_channels = transform.residual_gain > 0 && !modelled && !panned;
   return sm_transformer_set (self->transformer, &transform, error);
 }
 
@@ -263,6 +280,30 @@ gst_sine_synth_push_samples (GstSineSynth *self, const float *samples,
     sm_transformer_push (self->transformer, samples + done * channels, n);
   }
   return TRUE;
+}
+
+/* Warns, once of each, if the frames lack what the settings need. */
+static void
+gst_sine_synth_check_frame (
+    GstSineSynth *self, const SmFrame *frame, gint channels)
+{
+  if (self->wants_channels && channels > 1 && frame->channel == SM_DOWNMIX &&
+      !self->warned_of_downmix) {
+    self->warned_of_downmix = TRUE;
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
+        ("The partials describe the mean of %d channels, so the residual keeps "
+         "what differs between them. Set multi-channel=true on sinepartials.",
+            channels),
+        (NULL));
+  }
+  if (self->wants_noise && frame->n_bands == 0 && frame->n_partials > 0 &&
+      !self->warned_of_noise) {
+    self->warned_of_noise = TRUE;
+    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
+        ("The frames have no noise, so output=model plays only the partials. "
+         "Set noise=true on sinepartials."),
+        (NULL));
+  }
 }
 
 static GstFlowReturn
@@ -301,7 +342,7 @@ gst_sine_synth_feed (GstSineElement *element, GstBuffer *buffer,
     frame.frame.time = (gdouble) at->origin / at->info.rate +
         (gdouble) GST_CLOCK_DIFF (at->origin_time, frame.timestamp) /
             GST_SECOND;
-    self->seen_downmix = frame.frame.channel == SM_DOWNMIX;
+    gst_sine_synth_check_frame (self, &frame.frame, at->info.channels);
     sm_transformer_push_frame (self->transformer, &frame.frame);
   }
   /* Spent. Cutting and joining the held buffer would copy them. */
@@ -315,64 +356,6 @@ static void
 gst_sine_synth_drain (GstSineElement *element)
 {
   sm_transformer_drain (GST_SINE_SYNTH (element)->transformer);
-}
-
-static void
-gst_sine_synth_warn_of_downmix (GstSineSynth *self, gint channels)
-{
-  if (self->wants_residual && channels > 1 && self->seen_downmix &&
-      !self->warned_of_downmix) {
-    self->warned_of_downmix = TRUE;
-    GST_ELEMENT_WARNING (self, STREAM, FORMAT,
-        ("The partials describe the mean of %d channels, so the residual keeps "
-         "what differs between them. Set multi-channel=true on sinepartials.",
-            channels),
-        (NULL));
-  }
-}
-
-static void
-take_toc (GstToc **place, GstToc *toc)
-{
-  if (*place)
-    gst_toc_unref (*place);
-  *place = toc;
-}
-
-static GstEvent *
-gst_sine_synth_map_toc (GstSineSynth *self, guint i, gboolean updated)
-{
-  GST_OBJECT_LOCK (self);
-  GstToc *toc = gst_sine_timeline_map_toc (
-      &self->timeline, self->tocs[i], self->sent_tocs[i]);
-  GST_OBJECT_UNLOCK (self);
-
-  take_toc (&self->sent_tocs[i], toc);
-  return gst_event_new_toc (toc, updated);
-}
-
-static GstEvent *
-gst_sine_synth_keep_toc (GstSineSynth *self, GstEvent *owned)
-{
-  g_autoptr (GstEvent) event = owned;
-  gboolean updated;
-  GstToc *toc;
-
-  gst_event_parse_toc (event, &toc, &updated);
-
-  const guint i = gst_toc_get_scope (toc) == GST_TOC_SCOPE_CURRENT;
-  take_toc (&self->tocs[i], toc);
-  take_toc (&self->sent_tocs[i], NULL);
-  return gst_sine_synth_map_toc (self, i, updated);
-}
-
-static void
-gst_sine_synth_forget_tocs (GstSineSynth *self)
-{
-  for (guint i = 0; i < G_N_ELEMENTS (self->tocs); i++) {
-    take_toc (&self->tocs[i], NULL);
-    take_toc (&self->sent_tocs[i], NULL);
-  }
 }
 
 /* Tells the application that the stream's end has moved, and downstream that
@@ -393,10 +376,13 @@ gst_sine_synth_announce_stretch (GstSineSynth *self, GstClockTime elapsed)
   self->unannounced = 0;
   gst_element_post_message (
       GST_ELEMENT (self), gst_message_new_duration_changed (GST_OBJECT (self)));
-  for (guint i = 0; i < G_N_ELEMENTS (self->tocs); i++) {
-    if (self->tocs[i])
-      gst_pad_push_event (self->srcpad, gst_sine_synth_map_toc (self, i, TRUE));
-  }
+
+  GST_OBJECT_LOCK (self);
+  GList *events = gst_sine_chapters_update (&self->chapters, &self->timeline);
+  GST_OBJECT_UNLOCK (self);
+
+  for (; events; events = g_list_delete_link (events, events))
+    gst_pad_push_event (self->srcpad, events->data);
 }
 
 static GstClockTime
@@ -449,7 +435,6 @@ gst_sine_synth_emit (
   g_autoptr (GstBuffer) blank = NULL;
   gdouble input_gain;
 
-  gst_sine_synth_warn_of_downmix (self, info->channels);
   gst_sine_synth_announce_stretch (self, GST_BUFFER_DURATION (input));
 
   GST_OBJECT_LOCK (self);
@@ -522,7 +507,7 @@ gst_sine_synth_push_event (GstSineElement *element, GstEvent *event)
 
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_STREAM_START:
-      gst_sine_synth_forget_tocs (self);
+      gst_sine_chapters_clear (&self->chapters);
       break;
     case GST_EVENT_CAPS:
       gst_sine_synth_set_passthrough (
@@ -533,7 +518,9 @@ gst_sine_synth_push_event (GstSineElement *element, GstEvent *event)
           element, gst_sine_element_get_output (element)->position);
       break;
     case GST_EVENT_TOC:
-      event = gst_sine_synth_keep_toc (self, event);
+      GST_OBJECT_LOCK (self);
+      event = gst_sine_chapters_take (&self->chapters, &self->timeline, event);
+      GST_OBJECT_UNLOCK (self);
       break;
     case GST_EVENT_GAP:
       gst_sine_synth_announce_stretch (self, 0);
@@ -581,8 +568,8 @@ gst_sine_synth_stop (GstSineElement *element)
   GstSineSynth *self = GST_SINE_SYNTH (element);
 
   g_clear_pointer (&self->transformer, sm_transformer_free);
-  self->seen_meta = self->seen_downmix = self->warned_of_downmix = FALSE;
-  gst_sine_synth_forget_tocs (self);
+  self->seen_meta = self->warned_of_downmix = self->warned_of_noise = FALSE;
+  gst_sine_chapters_clear (&self->chapters);
   gst_sine_synth_set_passthrough (self, FALSE);
   self->discont = FALSE;
   self->announced_stretch = 1;

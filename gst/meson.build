@@ -2,6 +2,7 @@
 plugin_sources = files(
   'base/gstsineanalyser.c',
   'base/gstsineaudio.c',
+  'base/gstsinechapters.c',
   'base/gstsinecursor.c',
   'base/gstsinedownmix.c',
   'base/gstsineelement.c',

@@ -42,3 +42,25 @@ sm_fifo_extend (SmFifo *self, gsize n)
   self->end += (gint64) n;
   return memset (added, 0, n * self->item_size);
 }
+
+void
+sm_fifo_read_channel (
+    const SmFifo *self, int channel, gint64 first, int n, float *samples)
+{
+  const gsize channels = self->item_size / sizeof (float);
+  const gint64 from = MAX (first, self->first), to = MIN (first + n, self->end);
+
+  if (to - from < n)
+    memset (samples, 0, n * sizeof (float));
+  if (from >= to)
+    return;
+
+  const float *held = sm_fifo_at (self, from);
+  samples += from - first;
+  if (channels == 1) {
+    memcpy (samples, held, (to - from) * sizeof (float));
+    return;
+  }
+  for (gint64 i = 0; i < to - from; i++)
+    samples[i] = held[i * channels + channel];
+}

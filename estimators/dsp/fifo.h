@@ -30,6 +30,11 @@ sm_fifo_at (const SmFifo *self, gint64 number)
   return self->items + (number - self->origin) * (gssize) self->item_size;
 }
 
+/* Of a queue whose items are a float for each channel, copies n samples of one
+ * channel from `first` on. Those that it does not hold are zero. */
+void sm_fifo_read_channel (
+    const SmFifo *self, int channel, gint64 first, int n, float *samples);
+
 /* Drops the items that it holds before this one. They stay readable until the
  * next extension. */
 static inline void

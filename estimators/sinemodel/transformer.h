@@ -19,6 +19,26 @@ G_BEGIN_DECLS
 #define SM_MAX_GAIN 10.0
 
 /**
+ * SmResidualMode:
+ * @SM_RESIDUAL_STAYS: the input less the partials as they were analysed,
+ *   stretched but not moved in frequency
+ * @SM_RESIDUAL_FOLLOWS: it is also transposed, unless the formants are kept.
+ *   Once the sound has been moved, the partials of a downmix get an amplitude
+ *   and a phase for each channel.
+ * @SM_RESIDUAL_MODELLED: noise with the envelope that the frames carry takes
+ *   its place, and follows in the same way. The input is not used.
+ *
+ * What is played beside the partials.
+ *
+ * Since: 0.2
+ */
+typedef enum {
+  SM_RESIDUAL_STAYS,
+  SM_RESIDUAL_FOLLOWS,
+  SM_RESIDUAL_MODELLED,
+} SmResidualMode;
+
+/**
  * SmTransform:
  * @transpose: in semitones, up to %SM_MAX_TRANSPOSE either way
  * @keep_formants: whether the spectral envelope stays where it is
@@ -27,8 +47,8 @@ G_BEGIN_DECLS
  * @stretch: the output's length over the input's, from %SM_MIN_STRETCH to
  *   %SM_MAX_STRETCH
  * @sines_gain: linear, up to %SM_MAX_GAIN
- * @residual_gain: the same for the residual, which is stretched but not moved
- *   in frequency
+ * @residual_gain: the same for the residual
+ * @residual_mode: what the residual is. Since: 0.2
  *
  * The changes to make to a sound.
  */
@@ -39,9 +59,10 @@ typedef struct {
   double stretch;
   double sines_gain;
   double residual_gain;
+  SmResidualMode residual_mode;
 
   /*< private >*/
-  gpointer _reserved[8];
+  gpointer _reserved[7];
 } SmTransform;
 
 /**
@@ -175,7 +196,8 @@ SM_API void sm_transformer_pull (
  * sm_transformer_get_latency:
  * @self: a transformer
  *
- * The latency grows with the hop, and when stretching begins.
+ * The latency grows with the hop, and when a sound is first moved with its
+ * residual.
  *
  * Returns: the latency, in input samples
  */

@@ -20,7 +20,8 @@ typedef struct {
 static const Stage stages[] = {
   { "sinepartials", "", "", { "", "method=neural", "method=peak noise=true" } },
   { "sinepitch", "", "", { "", "method=sieve" } },
-  { "sinesynth", PARTIALS, "", { "", "output=both transpose=5" } },
+  { "sinesynth", "sinepartials method=reassign max-partials=12 noise=true ! ",
+      "", { "", "output=both transpose=5", "output=model transpose=5" } },
   { "sineenhance", "", "", { "", "method=sieve" } },
   { "sineseparate", "", "", { "" } },
   { "sineenc", PARTIALS "sinepitch ! ", "", { "format=jsonl" } },

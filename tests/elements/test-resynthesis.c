@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What a frame means, channels, and sinesynth's three outputs. */
+/* What a frame means, channels, and sinesynth's outputs. */
 #include "support/subjects.h"
 
 #define RATE SUBJECT_RATE
@@ -147,6 +147,47 @@ GST_START_TEST (test_sines_come_from_the_metas_alone)
 }
 GST_END_TEST;
 
+#define MODEL "! sinesynth output=model transpose=2 stretch=1.2"
+
+GST_START_TEST (test_the_model_comes_from_the_metas_alone)
+{
+  g_autofree float *sound = make_sound (N, RATE, 1);
+  g_autoptr (Rig) direct = run (PARTIALS "noise=true " MODEL, sound, 1);
+  g_autoptr (Rig) muted =
+      run (PARTIALS "noise=true ! volume mute=true " MODEL, sound, 1);
+  g_autoptr (Rig) sines =
+      run (PARTIALS "noise=true " MODEL " residual-gain=0", sound, 1);
+
+  assert_near (measure_difference (direct, muted), 0, 0);
+  g_assert_cmpfloat (measure_difference (direct, sines), >, 1e-4);
+  fail_if (rig_pop_problem (direct, GST_MESSAGE_WARNING));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_model_without_noise_warns_once)
+{
+  g_autofree float *sound = make_sound (N, RATE, 1);
+  g_autoptr (Rig) rig = run (PARTIALS MODEL, sound, 1);
+  g_autofree gchar *warning = rig_pop_problem (rig, GST_MESSAGE_WARNING);
+
+  fail_unless (warning && strstr (warning, "noise=true"));
+  fail_if (rig_pop_problem (rig, GST_MESSAGE_WARNING));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_moved_downmix_keeps_its_side)
+{
+  g_autofree float *stereo = make_stereo (440, 0, 1);
+  g_autoptr (Rig) rig =
+      run (PARTIALS "! sinesynth output=both transpose=3", stereo, 2);
+  const gdouble level = get_level (stereo, 0);
+
+  assert_near (get_level (rig_get_floats (rig, NULL), 0), level, level / 100);
+  assert_near (get_level (rig_get_floats (rig, NULL), 1), 0, level / 1000);
+  fail_if (rig_pop_problem (rig, GST_MESSAGE_WARNING));
+}
+GST_END_TEST;
+
 GST_START_TEST (test_a_tone_on_the_left_stays_there)
 {
   g_autofree float *stereo = make_stereo (440, 0, 1);
@@ -210,6 +251,9 @@ resynthesis_suite (void)
   tcase_add_test (tc, test_sines_and_residual_give_the_input);
   tcase_add_test (tc, test_both_is_the_input_bit_for_bit);
   tcase_add_test (tc, test_sines_come_from_the_metas_alone);
+  tcase_add_test (tc, test_the_model_comes_from_the_metas_alone);
+  tcase_add_test (tc, test_a_model_without_noise_warns_once);
+  tcase_add_test (tc, test_a_moved_downmix_keeps_its_side);
   tcase_add_test (tc, test_a_tone_on_the_left_stays_there);
   tcase_add_test (tc, test_the_downmix_plays_on_all_channels);
   tcase_add_test (tc, test_a_stereo_residual_of_the_downmix_warns_once);

@@ -114,7 +114,8 @@ GST_END_TEST;
 static const gchar *const makers[N_ANALYSERS] = {
   "sinepartials method=vocoder max-partials=12 ! sinesynth",
   "sinepartials max-partials=12 ! sinepitch ! sinesynth transpose=3",
-  "sinepartials method=reassign max-partials=12 noise=true ! sinesynth",
+  "sinepartials method=reassign max-partials=12 noise=true ! "
+  "sinesynth output=model",
 };
 
 /* What comes out is what the reversed sound gives when it plays forwards. */

@@ -40,19 +40,34 @@ get_synth (GstElement *bin)
   return synth;
 }
 
-/* From `from` at the start to `to` after one second. */
+/* From `from` at the start to `to` at this time. */
 static void
-add_ramp (Rig *rig, const gchar *property, gdouble from, gdouble to)
+add_control (Rig *rig, const gchar *property, GstInterpolationMode mode,
+    gdouble from, gdouble to, GstClockTime time)
 {
   GstObject *synth = GST_OBJECT (get_synth (rig->harness->element));
   g_autoptr (GstControlSource) source = gst_interpolation_control_source_new ();
   GstTimedValueControlSource *values = GST_TIMED_VALUE_CONTROL_SOURCE (source);
 
-  g_object_set (source, "mode", GST_INTERPOLATION_MODE_LINEAR, NULL);
+  g_object_set (source, "mode", mode, NULL);
   gst_timed_value_control_source_set (values, 0, from);
-  gst_timed_value_control_source_set (values, GST_SECOND, to);
+  gst_timed_value_control_source_set (values, time, to);
   fail_unless (gst_object_add_control_binding (synth,
       gst_direct_control_binding_new_absolute (synth, property, source)));
+}
+
+static void
+add_ramp (Rig *rig, const gchar *property, gdouble from, gdouble to)
+{
+  add_control (
+      rig, property, GST_INTERPOLATION_MODE_LINEAR, from, to, GST_SECOND);
+}
+
+static void
+add_step (Rig *rig, const gchar *property, gdouble from, gdouble to,
+    GstClockTime time)
+{
+  add_control (rig, property, GST_INTERPOLATION_MODE_NONE, from, to, time);
 }
 
 /* Returns the end of the buffers, which must follow on from `start`. */
@@ -139,6 +154,58 @@ GST_START_TEST (test_cuts_make_no_difference)
     fail_unless_equals_int (n, n_uncut);
     g_assert_cmpfloat (snr_db (uncut, output, n), >, 100);
   }
+}
+GST_END_TEST
+
+/* Stages start in mid-stream, each time at the same sample. */
+GST_START_TEST (test_cuts_make_no_difference_to_switches)
+{
+  static const gchar *const outputs[] = { "both", "model" };
+  g_autofree float *stereo = g_new (float, 2 * N);
+  g_autoptr (Rig) uncut = NULL;
+
+  for (gsize i = 0; i < N; i++) {
+    stereo[2 * i] = i % 3000 < 2000 ? voice[i] : 0;
+    stereo[2 * i + 1] = voice[N - 1 - i] / 2;
+  }
+  for (gsize cut = 3 * N / 4; cut > 0; cut /= 200) {
+    g_autoptr (Rig) rig =
+        rig_new ("sinepartials method=reassign max-partials=20 noise=true ! "
+                 "sinesynth name=synth",
+            GST_AUDIO_FORMAT_F32, RATE, 2);
+    GstElement *synth = get_synth (rig->harness->element);
+
+    gst_util_set_object_arg (G_OBJECT (synth), "output", outputs[__i__]);
+    add_step (rig, "transpose", 0, 7, 200 * GST_MSECOND);
+    add_step (rig, "residual-gain", 0, 1, 400 * GST_MSECOND);
+    add_step (rig, "stretch", 1, 0.3, 600 * GST_MSECOND);
+    rig_run (rig, stereo, N, cut);
+    if (!uncut) {
+      uncut = g_steal_pointer (&rig);
+      continue;
+    }
+
+    const float *output = rig_get_floats (rig, NULL);
+    fail_unless_equals_int (rig->bytes->len, uncut->bytes->len);
+    g_assert_cmpfloat (snr_db (rig_get_floats (uncut, NULL), output,
+                           rig->bytes->len / sizeof (float)),
+        >, 100);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (test_the_residual_alone_is_not_transposed)
+{
+  g_autoptr (Rig) plain =
+      synth_rig_new ("output=residual", GST_AUDIO_FORMAT_F32);
+  g_autoptr (Rig) rig =
+      synth_rig_new ("output=residual transpose=4", GST_AUDIO_FORMAT_F32);
+
+  rig_run (plain, voice, N, 500);
+  rig_run (rig, voice, N, 500);
+  g_assert_cmpfloat (
+      snr_db (rig_get_floats (plain, NULL), rig_get_floats (rig, NULL), N), >,
+      200);
 }
 GST_END_TEST
 
@@ -236,7 +303,7 @@ GST_START_TEST (test_change_in_a_loop)
   fail_unless_equals_int (count_events (rig, GST_EVENT_SEGMENT), 0);
   fail_unless_equals_uint64 (get_segment (rig).stop, GST_CLOCK_TIME_NONE);
   assert_near (gst_harness_query_latency (rig->harness) - latency,
-      16 * GST_MSECOND, GST_MSECOND);
+      85 * GST_MSECOND, 5 * GST_MSECOND);
   g_autoptr (GstMessage) message =
       gst_bus_pop_filtered (rig->bus, GST_MESSAGE_DURATION_CHANGED);
   fail_unless (message);
@@ -347,6 +414,8 @@ transformations_suite (void)
   tcase_add_checked_fixture (tests, make_voice, NULL);
   tcase_add_test (tests, test_both_keeps_every_bit);
   tcase_add_test (tests, test_cuts_make_no_difference);
+  tcase_add_loop_test (tests, test_cuts_make_no_difference_to_switches, 0, 2);
+  tcase_add_test (tests, test_the_residual_alone_is_not_transposed);
   tcase_add_test (tests, test_controlled_pitch);
   tcase_add_test (tests, test_length_in_any_format);
   tcase_add_test (tests, test_gaps_and_jumps_are_stretched);

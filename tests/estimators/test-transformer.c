@@ -42,6 +42,18 @@ job_new (void)
   return job;
 }
 
+/* With what sinesynth's output=both sets. */
+static Job *
+both_job_new (SmTransform transform)
+{
+  Job *job = job_new ();
+
+  job->transform = transform;
+  job->transform.sines_gain = job->transform.residual_gain = 1;
+  job->transform.residual_mode = SM_RESIDUAL_FOLLOWS;
+  return job;
+}
+
 static void
 pull_until (Job *job, SmTransformer *transformer, gint64 position)
 {
@@ -70,7 +82,7 @@ run (Job *job)
     if (done == N / 2 && job->second_half)
       g_assert_true (sm_transformer_set (transformer, job->second_half, NULL));
     sm_transformer_push (transformer, job->input + done * channels, HOP);
-    for (int c = 0; c < channels; c++)
+    for (guint c = 0; c < frames->len / (N / HOP); c++)
       sm_transformer_push_frame (transformer, frames->pdata[k++]);
     pull_until (job, transformer,
         done + HOP - sm_transformer_get_latency (transformer));
@@ -314,6 +326,7 @@ test_no_clicks (void)
     { .stretch = 3, .sines_gain = 1, .residual_gain = 1 },
     { .stretch = 0.3, .sines_gain = 1, .residual_gain = 1 },
     { .stretch = 1, .residual_gain = 1 },
+    { -5, .stretch = 1, 1, 1, SM_RESIDUAL_FOLLOWS },
   };
 
   for (guint i = 0; i < 2 * G_N_ELEMENTS (changes); i++) {
@@ -379,12 +392,246 @@ test_noise_keeps_its_place (void)
     const double slack = 0.012 * RATE * MAX (stretch, 1);
     size_t first = 0, last = job->n_output - 1;
 
-    while (job->output[first] == 0)
+    while (fabsf (job->output[first]) < 0.01f)
       first++;
-    while (job->output[last] == 0)
+    while (fabsf (job->output[last]) < 0.01f)
       last--;
     assert_near (first, 0.5 * N * stretch, slack);
     assert_near (last, 0.75 * N * stretch, slack);
+  }
+}
+
+/* The power in a bin of noise has a mean square of twice its mean squared.
+ * Tones that come and go raise that. */
+static void
+test_noise_does_not_turn_tonal (void)
+{
+  g_autoptr (Job) job = noise_job_new (SM_MAX_STRETCH, 0, N);
+  double sum = 0, squares = 0, count = 0;
+
+  for (size_t start = N; start < 9 * N; start += N) {
+    for (int frequency = 1000; frequency < 3000; frequency += 20, count++) {
+      const double power =
+          pow (cabs (measure (job->output + start, N / 5, 1, frequency)), 2);
+
+      sum += power;
+      squares += power * power;
+    }
+  }
+  g_assert_cmpfloat (count * squares / (sum * sum), <, 4.5);
+}
+
+/* The analysis misses two tones. One of them is moved out of the band. */
+static void
+test_residual_follows (void)
+{
+  for (int keep = 0; keep < 2; keep++) {
+    g_autoptr (Job) job = both_job_new ((SmTransform){ 7, keep, 0, 1.3 });
+    const double ratio = exp2 (7 / 12.0);
+    const double wanted[] = { 500 * ratio, keep ? 3000 : 3000 * ratio, 5600 };
+
+    job->analysis.max_partials = 1;
+    add_tone (job, 500, 0.3);
+    add_tone (job, 3000, 0.1);
+    add_tone (job, 5600, 0.1);
+    run (job);
+    assert_near (cabs (measure (job->output, N, 1, wanted[1])), 0.1, 1e-3);
+    g_assert_cmpfloat (measure_purity (job, wanted, 2 + keep), >, 55);
+  }
+}
+
+static const SmTransform moves[] = { { .stretch = 0.6 }, { .stretch = 1.5 },
+  { .stretch = 4 }, { 4, .stretch = 1 }, { -3, .stretch = 1.2 } };
+
+static void
+test_click_is_heard_once (void)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (moves); i++) {
+    g_autoptr (Job) job = both_job_new (moves[i]);
+    const size_t near = RATE / 250;
+    double on_time = 0;
+
+    for (int k = 1; k < 5; k++)
+      job->input[k * 3011] = 0.5f;
+    run (job);
+    for (int k = 1; k < 5; k++) {
+      const float *click = job->output + lround (k * 3011 * moves[i].stretch);
+      size_t peak = 0;
+
+      click -= near * (size_t) ceil (moves[i].stretch);
+      for (size_t j = 0; j < 2 * near * (size_t) ceil (moves[i].stretch); j++)
+        peak = fabsf (click[j]) > fabsf (click[peak]) ? j : peak;
+      on_time += 32 * pow (rms (click + peak - 16, 32), 2);
+    }
+    g_assert_cmpfloat (on_time, >, 0.5);
+    g_assert_cmpfloat (on_time, >,
+        0.98 * (double) job->n_output *
+            pow (rms (job->output, job->n_output), 2));
+  }
+}
+
+/* A stiff string's wave, `time` seconds after it is struck. */
+static float
+strike (double time)
+{
+  double sum = 0;
+
+  for (int k = 1; k <= 8 && time > 0; k++)
+    sum += 0.2 / k * exp (-8 * time) *
+        sin (2 * G_PI * 233 * k * sqrt (1 + 2e-3 * k * k) * time);
+  return (float) sum;
+}
+
+/* From 20 ms before it to 10 ms after, an attack is the input's, resampled. */
+static void
+test_attack_is_copied (void)
+{
+  enum {
+    BEFORE = RATE / 50,
+    LENGTH = BEFORE + RATE / 100
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (moves); i++) {
+    g_autoptr (Job) job = both_job_new (moves[i]);
+    const double ratio = exp2 (moves[i].transpose / 12), onset = 0.3013;
+    const double stretch = moves[i].stretch;
+    double best = 0;
+
+    job->analysis = partials_config (SM_PARTIALS_JOINT, RATE, 0, HOP_MS);
+    for (int k = 0; k < N / 2; k++)
+      job->input[k] = strike ((double) k / RATE - onset);
+    run (job);
+
+    /* The onset is found to a few milliseconds, which the stretch magnifies. */
+    const int due = (int) (onset * stretch * RATE);
+    const int slack = (int) (0.004 * RATE * fabs (stretch - 1 / ratio)) + 1;
+    for (int quarter = 0; quarter < 4; quarter++) {
+      float wanted[LENGTH];
+
+      for (int k = 0; k < LENGTH; k++)
+        wanted[k] = strike (ratio * (k - BEFORE + quarter / 4.0) / RATE);
+      for (int at = due - slack; at <= due + slack; at++)
+        best = MAX (best, snr_db (wanted, job->output + at - BEFORE, LENGTH));
+    }
+    g_test_message ("an attack is kept to %.0f dB", best);
+    g_assert_cmpfloat (best, >, 20);
+  }
+}
+
+/* The second note makes a false series with the first, or hides it briefly. */
+static void
+test_held_note_does_not_bend (void)
+{
+  static const double pairs[][2] = { { 440, 659.26 }, { 440, 554.37 },
+    { 1497, 1680 }, { 220, 277.18 } };
+  const size_t window = 1280, step = RATE / 50;
+
+  for (guint i = 0; i < G_N_ELEMENTS (pairs); i++) {
+    g_autoptr (Job) job = both_job_new ((SmTransform){ 4, .stretch = 1 });
+    const double frequency = pairs[i][0] * exp2 (4 / 12.0);
+    double worst = 0;
+
+    job->analysis = partials_config (SM_PARTIALS_JOINT, RATE, 0, HOP_MS);
+    add_tone (job, pairs[i][0], 0.1);
+    add_chirp (job->input + N / 2, N / 2, RATE, 0,
+        (Chirp){ pairs[i][1], 0.2, -G_PI_2 });
+    run (job);
+    for (size_t at = N / 2 + step; at < 3 * N / 4; at += step / 2) {
+      const double turn =
+          carg (measure (job->output + at + step, window, 1, frequency) /
+              measure (job->output + at, window, 1, frequency)) /
+          (2 * G_PI);
+      const double stray = remainder (turn - frequency * step / RATE, 1);
+
+      worst = MAX (worst, fabs (log2 (1 + stray * RATE / step / frequency)));
+    }
+    g_test_message ("a held note bends by %.1f cents", 1200 * worst);
+    g_assert_cmpfloat (1200 * worst, <, 4);
+  }
+}
+
+/* Two tones have their own level and phase in the right channel, and a third is
+ * not in the downmix at all. */
+static void
+test_stereo_from_a_downmix (void)
+{
+  static const SmTransform transforms[] = { { 3, .stretch = 1.4 },
+    { -4, true, .stretch = 1 }, { .frequency_shift = 90, .stretch = 1 } };
+  static const double frequencies[] = { 517.3, 811, 2100 };
+  const double complex rights[] = { 0.5 * cexp (-0.5 * I), 2 * I, -1 };
+
+  for (guint i = 0; i < G_N_ELEMENTS (transforms); i++) {
+    g_autoptr (Job) job = both_job_new (transforms[i]);
+    const int count = i == 0 ? 3 : 2;
+
+    job->analysis.analysis.channels = 2;
+    for (int k = 0; k < count; k++) {
+      for (int j = 0; j < N; j++) {
+        const double complex z =
+            0.1 * cexp (2 * G_PI * I * frequencies[k] * j / RATE);
+
+        job->input[2 * j] += (float) creal (z);
+        job->input[2 * j + 1] += (float) creal (z * rights[k]);
+      }
+    }
+    run (job);
+    for (int k = 0; k < count; k++) {
+      const float *middle = job->output + N / 2;
+      const double moved = transforms[i].frequency_shift +
+          frequencies[k] * exp2 (transforms[i].transpose / 12);
+
+      assert_near (cabs (measure (middle + 1, N / 2, 2, moved) /
+                           measure (middle, N / 2, 2, moved) -
+                       rights[k]),
+          0, 0.01);
+      assert_near (cabs (measure (middle, N / 2, 2, frequencies[k])), 0, 3e-4);
+    }
+  }
+}
+
+/* The mean power at frequencies around this one. */
+static double
+measure_band (const Job *job, double frequency)
+{
+  double sum = 0;
+
+  for (int k = -10; k <= 10; k++)
+    sum += pow (cabs (measure (job->output, N / 2, 1, frequency + 8 * k)), 2);
+  return sum / 21;
+}
+
+static void
+test_modelled_noise_moves (void)
+{
+  static const struct {
+    SmTransform transform;
+    double centre; /* Hz */
+  } cases[] = { { { .stretch = 2 }, 2000 }, { { 12, .stretch = 0.6 }, 4000 },
+    { { 12, true, .stretch = 1 }, 2000 },
+    { { .frequency_shift = 2000, .stretch = 1 }, 4000 } };
+  const SmNoiseBand band = { 1500, 2500, -20 };
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autoptr (Job) job = both_job_new (cases[i].transform);
+    g_autoptr (SmTransformer) transformer =
+        sm_transformer_new (&(SmTransformerConfig){ RATE, 1 }, NULL);
+
+    job->output = g_new (float, 2 * N);
+    job->transform.residual_mode = SM_RESIDUAL_MODELLED;
+    job->transform.residual_gain = 0.5;
+    sm_transformer_set_hop (transformer, HOP_MS / 1000.0);
+    g_assert_true (sm_transformer_set (transformer, &job->transform, NULL));
+    for (int done = 0; done < N; done += HOP) {
+      sm_transformer_push (transformer, job->input, HOP);
+      sm_transformer_push_frame (transformer,
+          &(SmFrame){
+              .time = (double) done / RATE, .bands = &band, .n_bands = 1 });
+      pull_until (job, transformer,
+          done + HOP - sm_transformer_get_latency (transformer));
+    }
+    assert_near (rms (job->output, job->n_output), 0.05, 0.004);
+    g_assert_cmpfloat (measure_band (job, cases[i].centre), >,
+        1e4 * measure_band (job, 6000 - cases[i].centre));
   }
 }
 
@@ -479,6 +726,14 @@ main (int argc, char **argv)
   g_test_add_func ("/transformer/clicks", test_no_clicks);
   g_test_add_func ("/transformer/noise", test_noise_stays_noise);
   g_test_add_func ("/transformer/noise-place", test_noise_keeps_its_place);
+  g_test_add_func (
+      "/transformer/noise-tonality", test_noise_does_not_turn_tonal);
+  g_test_add_func ("/transformer/residual-follows", test_residual_follows);
+  g_test_add_func ("/transformer/click", test_click_is_heard_once);
+  g_test_add_func ("/transformer/attack", test_attack_is_copied);
+  g_test_add_func ("/transformer/held-note", test_held_note_does_not_bend);
+  g_test_add_func ("/transformer/model", test_modelled_noise_moves);
+  g_test_add_func ("/transformer/stereo-downmix", test_stereo_from_a_downmix);
   g_test_add_func ("/transformer/stereo", test_stereo_image);
   g_test_add_func ("/transformer/long-schedule", test_long_schedule);
   g_test_add_func ("/transformer/bad-input", test_bad_input);

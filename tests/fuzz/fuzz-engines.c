@@ -85,6 +85,7 @@ new_transformer (const Choices *choices, int hop)
     .stretch = exp2 (choices->stretch / 64.0),
     .sines_gain = 1,
     .residual_gain = 0.5,
+    .residual_mode = choices->push_size % (SM_RESIDUAL_MODELLED + 1),
   };
 
   g_assert_true (sm_transformer_set (transformer, &transform, NULL));

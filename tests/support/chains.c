@@ -33,6 +33,8 @@ random_chain (GRand *random)
 {
   static const gchar *const stages[] = { "sinepartials max-partials=10",
     "sinepartials max-partials=10 ! sinesynth",
+    "sinepartials max-partials=10 ! sinesynth output=both transpose=3",
+    "sinepartials max-partials=10 noise=true ! sinesynth output=model",
     "sinepartials max-partials=10 ! sinepitch ! sinesynth", "sinepitch",
     "sineenhance", "sineseparate" };
   GString *chain = g_string_new (PICK (random, stages));

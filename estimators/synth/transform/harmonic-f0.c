@@ -74,8 +74,9 @@ find_most_salient (const Peaks *peaks, double previous)
   return best;
 }
 
-int
-sm_harmonic_f0_get_harmonic (const SmHarmonicF0 *fundamental, double frequency)
+/* The number of the harmonic at this frequency, or 0 if it lies between. */
+static int
+get_harmonic (const SmHarmonicF0 *fundamental, double frequency)
 {
   if (!(frequency < MAX_HARMONIC * fundamental->f0))
     return 0;
@@ -92,8 +93,7 @@ refine (SmHarmonicF0 *fundamental, const SmPartial *partials, guint n)
 
   for (guint i = 0; i < n; i++) {
     double power = sm_square (partials[i].amplitude);
-    int harmonic =
-        sm_harmonic_f0_get_harmonic (fundamental, partials[i].frequency);
+    int harmonic = get_harmonic (fundamental, partials[i].frequency);
 
     moment += power * harmonic * partials[i].frequency;
     inertia += power * harmonic * harmonic;

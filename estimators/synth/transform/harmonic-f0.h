@@ -17,7 +17,3 @@ typedef struct {
 /* The partials rise in frequency. A close call goes to the previous f0. */
 SmHarmonicF0 sm_harmonic_f0_find (
     const SmPartial *partials, guint n, double previous);
-
-/* The number of the harmonic at this frequency, or 0 if it lies between. */
-int sm_harmonic_f0_get_harmonic (
-    const SmHarmonicF0 *fundamental, double frequency);

@@ -1,10 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/transform/partial-warp.h"
 
+#include "dsp/frame-buffer.h"
 #include "dsp/maths.h"
-#include "synth/frame-interpolation.h"
-#include "synth/transform/harmonic-f0.h"
-#include "synth/transform/phases.h"
 
 /* Chosen. Bands of the spectral envelope. */
 #define MAX_BANDS 512
@@ -119,6 +117,8 @@ sm_partial_warp_new (int rate)
   self->now.time = -INFINITY;
   self->now.items = g_array_new (FALSE, FALSE, sizeof (SmPhaseOffset));
   self->before.items = g_array_new (FALSE, FALSE, sizeof (SmPhaseOffset));
+  self->now.lost = g_array_new (FALSE, FALSE, sizeof (SmPhaseOffset));
+  self->before.lost = g_array_new (FALSE, FALSE, sizeof (SmPhaseOffset));
   self->frame = sm_frame_buffer_new (SM_FRAME_PARTIALS);
   return self;
 }
@@ -128,6 +128,8 @@ sm_partial_warp_free (SmPartialWarp *self)
 {
   g_array_unref (self->now.items);
   g_array_unref (self->before.items);
+  g_array_unref (self->now.lost);
+  g_array_unref (self->before.lost);
   sm_frame_buffer_free (self->frame);
   g_free (self);
 }
@@ -146,7 +148,8 @@ map_frequency (Map map, double frequency)
 
 static void
 advance_offsets (SmPartialWarp *self, double time,
-    const SmControlPoint *control, const SmPartialWarp *neighbour)
+    const SmControlPoint *control, const SmAnchor *onset,
+    const SmPartialWarp *neighbour)
 {
   const SmPartial *partials = sm_frame_buffer_get_partials (self->frame);
   const guint n = self->frame->records->len;
@@ -156,6 +159,11 @@ advance_offsets (SmPartialWarp *self, double time,
   self->before = self->now;
   self->now = spare;
   self->now.time = time;
+  self->now.attack_lead = onset
+      ? sm_anchor_get_lead (onset, control->input, control->output,
+            get_map (self, control).ratio) /
+          self->rate
+      : NAN;
   self->now.fundamental =
       sm_harmonic_f0_find (partials, n, self->before.fundamental.f0);
   if (self->before.items->len > 0 && control->input > self->last.input)
@@ -275,7 +283,8 @@ move_partials (
 
 const SmFrame *
 sm_partial_warp_apply (SmPartialWarp *self, const SmFrame *frame,
-    const SmControlPoint *control, const SmPartialWarp *neighbour)
+    const SmControlPoint *control, const SmAnchor *onset,
+    const SmPartialWarp *neighbour)
 {
   if (!(frame->time > self->now.time))
     return NULL;
@@ -284,16 +293,21 @@ sm_partial_warp_apply (SmPartialWarp *self, const SmFrame *frame,
   /* So that it makes no difference how many such frames it is shown. */
   if (!self->moved) {
     g_array_set_size (self->now.items, 0);
+    g_array_set_size (self->now.lost, 0);
     self->now.fundamental.f0 = 0;
   }
   sm_frame_buffer_set (self->frame, frame);
-  /* Those above half the rate may yet be moved into range. */
-  sm_keep_playable (self->frame, 2 * SM_MAX_RATE);
-  advance_offsets (self, frame->time, control, neighbour);
+  advance_offsets (self, frame->time, control, onset, neighbour);
   if (!self->moved)
     return frame;
 
   move_partials (self, frame, control);
   self->frame->time = control->output / self->rate;
   return sm_frame_buffer_view (self->frame);
+}
+
+const SmPhaseOffsets *
+sm_partial_warp_get_offsets (const SmPartialWarp *self)
+{
+  return &self->now;
 }

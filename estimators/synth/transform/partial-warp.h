@@ -4,6 +4,7 @@
  * off the frame's spectral envelope at its new frequency. */
 #pragma once
 
+#include "synth/transform/phases.h"
 #include "synth/transform/schedule.h"
 
 typedef struct SmPartialWarp SmPartialWarp;
@@ -12,7 +13,12 @@ SmPartialWarp *sm_partial_warp_new (int rate);
 void sm_partial_warp_free (SmPartialWarp *self);
 
 /* The frame as it is at this point of the schedule, valid until the next
- * call, or NULL if it is not later than the one before. `neighbour` moves
- * another channel, and may be NULL. */
+ * call, or NULL if it is not later than the one before. Its partials must be
+ * playable, and keep their order. `onset` is that of the attack in which it
+ * lies, and `neighbour` moves another channel; both may be NULL. */
 const SmFrame *sm_partial_warp_apply (SmPartialWarp *self, const SmFrame *frame,
-    const SmControlPoint *control, const SmPartialWarp *neighbour);
+    const SmControlPoint *control, const SmAnchor *onset,
+    const SmPartialWarp *neighbour);
+
+/* Those of the last frame. */
+const SmPhaseOffsets *sm_partial_warp_get_offsets (const SmPartialWarp *self);

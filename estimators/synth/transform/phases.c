@@ -7,24 +7,48 @@
  * way. */
 #define SEARCH 16
 /* A birth this near to an old partial may be the same sound. */
-#define SAME_SOUND_HZ 30.0
+#define SAME_SOUND_HZ 30
 #define SAME_IN_OTHER_CHANNEL_HZ 10.0
-#define LOCK_SECONDS 0.005
-/* A harmonic of a voice strays to either side of its place. A partial of a
- * piano or a chord stays on one side, and locking it would bend its pitch, so
- * the lock lets go between these biases. */
-#define BIAS_SECONDS 0.08
-#define HELD_BIAS 0.5
-#define FREE_BIAS 0.8
-/* The lock sets in between these shares of the power on the series. */
+
+/* Chosen. When another note starts beside it, the analysis may lose a steady
+ * partial for a few frames. It is waited for, and goes on where it would be. */
+#define STEADY_HZ 1 /* the most that it wavers */
+#define SAME_NOTE_HZ 3
+#define LOST_SECONDS 0.06
+
+/* Chosen: the time constants of the loop and of a track's means. */
+#define LOCK_SECONDS 0.003
+#define POWER_SECONDS 0.01
+#define FREQUENCY_SECONDS 0.03
+/* Chosen. A track's wavering starts at this, and grows only slowly, so that a
+ * short disturbance does not count. */
+#define FIRST_WAVER_HZ 10
+#define LEAST_WAVER_HZ 0.02
+#define WAVER_GROWTH_SECONDS 0.015
+/* Chosen: the largest bend, over the wavering that the move adds. */
+#define MOST_BEND 1.5
+/* Chosen: a partial whose power has risen so far is a new sound. */
+#define NEW_SOUND_RISE 3
+
+/* Chosen. Partials count as close within this distance. */
+#define CLOSE_HZ 60
+/* Chosen. The series takes over between these shares of the power on it. */
 #define LEAST_SHARE 0.6
 #define FULL_SHARE 0.85
 #define MAX_ANCHOR 16
+#define MAX_HARMONIC 500
 
 static double
 wrap (double turns)
 {
   return turns - sm_round (turns);
+}
+
+/* The share of the way that a first-order lag goes in `span`. */
+static double
+approach (double span, double time_constant)
+{
+  return -expm1 (-span / time_constant);
 }
 
 static SmPhaseOffset *
@@ -44,7 +68,7 @@ sm_count_turns (double span, double turns0, double frequency0, double turns1,
 
 /* Moves *place up to the offset that is nearest in frequency, if there is any.
  */
-static const SmPhaseOffset *
+static SmPhaseOffset *
 walk_to (const SmPhaseOffsets *offsets, double frequency, guint *place)
 {
   const guint n = offsets->items->len;
@@ -70,10 +94,30 @@ find_track (const SmPhaseOffsets *offsets, guint64 id, guint place)
   return NULL;
 }
 
+/* How far a track's means move in one frame. */
+typedef struct {
+  float power, frequency; /* shares of the way */
+  float waver_growth;     /* at most */
+} Steps;
+
+static void
+inherit (SmPhaseOffset *offset, const SmPhaseOffset *old, const Steps *steps)
+{
+  const float away = (float) offset->frequency - old->mean;
+
+  offset->past_power =
+      old->past_power + steps->power * (old->power - old->past_power);
+  offset->mean = old->mean + steps->frequency * away;
+  offset->waver =
+      sm_minf (old->waver + steps->frequency * (fabsf (away) - old->waver),
+          steps->waver_growth * sm_maxf (old->waver, LEAST_WAVER_HZ));
+  offset->formant_gain = old->formant_gain;
+}
+
 /* Lets every track gain on the original at its own frequency. */
 static void
 propagate (SmPhaseOffsets *now, const SmPhaseOffsets *before,
-    const SmPartial *partials, guint n, double speed)
+    const SmPartial *partials, guint n, double speed, const Steps *steps)
 {
   const double span = now->time - before->time;
   guint place = 0;
@@ -87,44 +131,74 @@ propagate (SmPhaseOffsets *now, const SmPhaseOffsets *before,
 
     *offset = (SmPhaseOffset){
       .id = partials[i].track,
+      .time = now->time,
       .frequency = frequency,
-      .turns = partials[i].phase / SM_TWO_PI,
+      .turns = partials[i].phase * (1 / SM_TWO_PI),
+      .power = (float) sm_square (partials[i].amplitude),
+      .mean = (float) frequency,
+      .waver = FIRST_WAVER_HZ,
       .formant_gain = NAN,
-      .harmonic = sm_harmonic_f0_get_harmonic (&now->fundamental, frequency),
     };
     if (!old && nearest &&
         fabs (nearest->frequency - frequency) < SAME_SOUND_HZ)
       old = nearest;
-    /* With no offset, the partials of an attack start as they did. */
-    offset->born = !old;
-    if (old) {
-      offset->value = wrap (old->value +
-          (speed - 1) *
-              sm_count_turns (
-                  span, old->turns, old->frequency, offset->turns, frequency));
-      offset->bias = old->bias;
-      offset->formant_gain = old->formant_gain;
+    if (!old)
+      continue;
+    offset->value = wrap (old->value +
+        (speed - 1) *
+            sm_count_turns (
+                span, old->turns, old->frequency, offset->turns, frequency));
+    inherit (offset, old, steps);
+  }
+}
+
+static int
+compare_frequencies (gconstpointer a, gconstpointer b)
+{
+  const SmPhaseOffset *x = a, *y = b;
+
+  return (x->frequency > y->frequency) - (x->frequency < y->frequency);
+}
+
+/* Looks for the steady ones among some earlier partials, and adds those that
+ * are missing to the lost. Those that were lost and are back go on. */
+static void
+find_steady (SmPhaseOffsets *now, const GArray *earlier, bool were_lost,
+    double gain, const Steps *steps)
+{
+  guint place = 0;
+
+  for (guint i = 0; i < earlier->len; i++) {
+    SmPhaseOffset old = g_array_index (earlier, SmPhaseOffset, i);
+    if (old.waver > STEADY_HZ || now->time - old.time > LOST_SECONDS)
+      continue;
+
+    SmPhaseOffset *found = walk_to (now, old.frequency, &place);
+    old.value = wrap (old.value + gain * old.mean);
+    if (!found || fabs (found->frequency - old.mean) > SAME_NOTE_HZ) {
+      g_array_append_val (now->lost, old);
+    } else if (were_lost) {
+      found->value = old.value;
+      inherit (found, &old, steps);
     }
   }
 }
 
 /* A partial's weight in the estimate of the fundamental's offset. */
 static double
-get_weight (const SmPhaseOffset *offset, const SmPartial *partial)
+get_weight (const SmPhaseOffset *offset)
 {
-  return offset->born || offset->harmonic == 0 ? 0
-                                               : sm_square (partial->amplitude);
+  return offset->past_power == 0 || offset->harmonic == 0 ? 0 : offset->power;
 }
 
 static double
-measure_agreement (
-    const SmPhaseOffsets *now, const SmPartial *partials, double common)
+measure_agreement (const SmPhaseOffsets *now, double common)
 {
   double sum = 0;
 
   for (guint i = 0; i < now->items->len; i++) {
     const SmPhaseOffset *offset = get_offset (now, i);
-    sum += get_weight (offset, &partials[i]) *
+    sum += get_weight (offset) *
         sm_cos_turns ((float) (offset->value - offset->harmonic * common));
   }
   return sum;
@@ -133,16 +207,15 @@ measure_agreement (
 /* The fundamental's offset that the harmonics agree on best. Finding it afresh
  * in each frame makes a wrong f0 harmless. */
 static double
-find_common_offset (const SmPhaseOffsets *now, const SmPartial *partials)
+find_common_offset (const SmPhaseOffsets *now)
 {
   const SmPhaseOffset *anchor = NULL;
   double most = 0, common = 0, moment = 0, inertia = 0;
 
   for (guint i = 0; i < now->items->len; i++) {
     const SmPhaseOffset *offset = get_offset (now, i);
-    if (offset->harmonic <= MAX_ANCHOR &&
-        get_weight (offset, &partials[i]) > most) {
-      most = get_weight (offset, &partials[i]);
+    if (offset->harmonic <= MAX_ANCHOR && get_weight (offset) > most) {
+      most = get_weight (offset);
       anchor = offset;
     }
   }
@@ -153,7 +226,7 @@ find_common_offset (const SmPhaseOffsets *now, const SmPartial *partials)
   most = -INFINITY;
   for (int turn = 0; turn < anchor->harmonic; turn++) {
     double choice = (anchor->value + turn) / anchor->harmonic;
-    double agreement = measure_agreement (now, partials, choice);
+    double agreement = measure_agreement (now, choice);
     if (agreement > most) {
       most = agreement;
       common = choice;
@@ -161,19 +234,12 @@ find_common_offset (const SmPhaseOffsets *now, const SmPartial *partials)
   }
   for (guint i = 0; i < now->items->len; i++) {
     const SmPhaseOffset *offset = get_offset (now, i);
-    double weight = get_weight (offset, &partials[i]) * offset->harmonic;
+    double weight = get_weight (offset) * offset->harmonic;
 
     moment += weight * wrap (offset->value - offset->harmonic * common);
     inertia += weight * offset->harmonic;
   }
   return common + moment / inertia;
-}
-
-/* The share of the way that a first-order lag goes in `span`. */
-static double
-approach (double span, double time_constant)
-{
-  return -expm1 (-span / time_constant);
 }
 
 /* 0 at `from`, rising to 1 at `to`. */
@@ -185,31 +251,104 @@ ramp (double x, double from, double to)
   return CLAMP (part, 0, 1);
 }
 
+/* How far a partial's offset is from the mean of those close to it. */
+static double
+find_local_miss (const SmPhaseOffsets *now, guint i)
+{
+  const SmPhaseOffset *items = get_offset (now, 0), *own = &items[i];
+  float real = 0, imaginary = 0;
+  guint first = i, end = i + 1;
+
+  while (first > 0 && i - first < SEARCH &&
+      own->frequency - items[first - 1].frequency < CLOSE_HZ)
+    first--;
+  while (end < now->items->len && end - i <= SEARCH &&
+      items[end].frequency - own->frequency < CLOSE_HZ)
+    end++;
+  if (end - first == 1)
+    return 0;
+  for (guint k = first; k < end; k++) {
+    const float weight =
+        (float) (CLOSE_HZ - fabs (items[k].frequency - own->frequency));
+
+    real += weight * items[k].real;
+    imaginary += weight * items[k].imaginary;
+  }
+  return wrap (sm_atan2f (imaginary, real) * (1 / SM_TWO_PI) - own->value);
+}
+
+static void
+lock_to_targets (SmPhaseOffsets *now, double span, double speed)
+{
+  const double voiced = ramp (now->fundamental.share, LEAST_SHARE, FULL_SHARE);
+  const double period = voiced > 0 ? 1 / now->fundamental.f0 : 0;
+  const double locking = approach (span, LOCK_SECONDS);
+  const double bend = MOST_BEND * fabs (speed - 1) * span;
+
+  for (guint i = 0; i < now->items->len; i++) {
+    SmPhaseOffset *offset = get_offset (now, i);
+    const float size = offset->past_power > 0 ? offset->power : 0;
+
+    offset->harmonic =
+        (int) MIN (offset->frequency * period + 0.5, MAX_HARMONIC);
+    offset->real = size * sm_cos_turns ((float) offset->value);
+    offset->imaginary = size * sm_sin_turns ((float) offset->value);
+  }
+
+  const double common = find_common_offset (now);
+  for (guint i = 0; i < now->items->len; i++) {
+    SmPhaseOffset *offset = get_offset (now, i);
+    const bool born = offset->past_power == 0;
+    const double series = offset->harmonic == 0 ? 0 : born ? 1 : voiced;
+    double miss = series < 1 ? find_local_miss (now, i) : 0;
+
+    miss = wrap (miss +
+        series * wrap (offset->harmonic * common - offset->value - miss));
+    if (!born) {
+      const double most =
+          offset->power > 3 * offset->past_power ? 1 : bend * offset->waver;
+
+      miss = CLAMP (locking * miss, -most, most);
+    }
+    offset->value += miss;
+  }
+}
+
+/* The partials that an attack raises start in their own phase. */
+static void
+start_attack (SmPhaseOffsets *now)
+{
+  for (guint i = 0; i < now->items->len; i++) {
+    SmPhaseOffset *offset = get_offset (now, i);
+
+    if (offset->power > NEW_SOUND_RISE * offset->past_power)
+      offset->value = wrap (offset->frequency * now->attack_lead);
+  }
+}
+
 void
 sm_phase_offsets_advance (SmPhaseOffsets *now, const SmPhaseOffsets *before,
     const SmPartial *partials, guint n, double speed)
 {
-  propagate (now, before, partials, n, speed);
+  /* Before the first frame the span is infinite. */
+  const double span = MIN (now->time - before->time, 1);
+  const bool in_attack = !isnan (now->attack_lead);
+  /* An attack is judged against the time before it. */
+  const Steps steps = {
+    .power = in_attack ? 0 : (float) approach (span, POWER_SECONDS),
+    .frequency = (float) approach (span, FREQUENCY_SECONDS),
+    .waver_growth = in_attack ? 1 : (float) exp (span / WAVER_GROWTH_SECONDS),
+  };
 
-  const double span = now->time - before->time;
-  const double common = find_common_offset (now, partials);
-  const double locking = approach (span, LOCK_SECONDS) *
-      ramp (now->fundamental.share, LEAST_SHARE, FULL_SHARE);
-  const double forgetting = approach (span, BIAS_SECONDS);
-
-  for (guint i = 0; i < n; i++) {
-    SmPhaseOffset *offset = get_offset (now, i);
-    if (offset->harmonic == 0)
-      continue;
-
-    double off = offset->frequency - offset->harmonic * now->fundamental.f0;
-    double miss = wrap (offset->harmonic * common - offset->value);
-    offset->bias += forgetting * (copysign (1, off) - offset->bias);
-    if (!offset->born)
-      miss *= locking * ramp (fabs (offset->bias), FREE_BIAS, HELD_BIAS);
-    if (locking > 0)
-      offset->value += miss;
-  }
+  propagate (now, before, partials, n, speed, &steps);
+  g_array_set_size (now->lost, 0);
+  find_steady (now, before->lost, true, (speed - 1) * span, &steps);
+  find_steady (now, before->items, false, (speed - 1) * span, &steps);
+  g_array_sort (now->lost, compare_frequencies);
+  if (in_attack)
+    start_attack (now);
+  else
+    lock_to_targets (now, span, speed);
 }
 
 void
@@ -225,7 +364,7 @@ sm_phase_offsets_lock (
 
     if (match &&
         fabs (match->frequency - offset->frequency) < SAME_IN_OTHER_CHANNEL_HZ)
-      offset->value +=
-          (offset->born ? 1 : locking) * wrap (match->value - offset->value);
+      offset->value += (offset->past_power == 0 ? 1 : locking) *
+          wrap (match->value - offset->value);
   }
 }

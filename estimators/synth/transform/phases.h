@@ -6,8 +6,13 @@
  * gains on the original. Left at that, the offsets would depend on when each
  * track was born, and a voice would lose its pulses and sound like a choir. A
  * wave keeps its shape if the offset of harmonic h is h times the
- * fundamental's. So harmonics are born at that offset, and locked to it by a
- * first-order loop. Other partials are left free. */
+ * fundamental's, and partials that lie close together add up as they did if
+ * their offsets are equal. So each offset is locked to such a target by a
+ * first-order loop.
+ *
+ * The loop bends the partial's frequency, and the target may be false. So it
+ * bends no further than the partial wavers by itself, which leaves a held note
+ * alone. */
 #pragma once
 
 #include "synth/transform/harmonic-f0.h"
@@ -15,23 +20,32 @@
 /* What is carried from frame to frame along a track. */
 typedef struct {
   guint64 id;
+  double time;        /* seconds, in the input */
   double frequency;   /* Hz, in the input */
   double turns;       /* phase in the input */
   double value;       /* turns */
-  double bias;        /* 1: lately always sharp of its harmonic; -1: flat */
+  float power;        /* the amplitude squared */
+  float past_power;   /* its recent mean; 0 at a birth */
+  float mean, waver;  /* Hz: the recent frequency, and the spread about that */
   float formant_gain; /* log2; NaN until it is first set */
-  int harmonic;       /* 0 if it is none */
-  bool born;          /* in this frame */
+  int harmonic;       /* the nearest; 0 if there is none */
+  /* The offset as a phasor, with the power as its size; 0 at a birth. */
+  float real, imaginary;
 } SmPhaseOffset;
 
 /* The offsets in one frame. */
 typedef struct {
   double time; /* seconds, in the input */
   SmHarmonicF0 fundamental;
-  GArray *items; /* of SmPhaseOffset, by rising frequency */
+  /* In an attack, the lead in seconds that plays it in its own phase; elsewhere
+   * NaN. */
+  double attack_lead;
+  /* Of SmPhaseOffset, by rising frequency: one for each partial, and the steady
+   * partials that the analysis has just lost. */
+  GArray *items, *lost;
 } SmPhaseOffsets;
 
-/* Fills `now`, whose time and fundamental are set, from the frame before.
+/* Fills `now`, whose time, fundamental and lead are set, from the frame before.
  * `speed` is the turns that an output partial makes for each turn in the input.
  */
 void sm_phase_offsets_advance (SmPhaseOffsets *now,

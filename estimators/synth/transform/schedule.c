@@ -85,8 +85,10 @@ take_step (const SmSchedule *self, const SmControlPoint *from,
     .transpose = glide (from->transpose, goal->transpose, 1),
     .formants = glide (from->formants, goal->formants, 1),
     .shift = glide (from->shift, goal->shift, 1.0 / self->rate),
+    .following = glide (from->following, goal->following, 1),
     .sines_gain = glide (from->sines_gain, goal->sines_gain, 1),
     .residual_gain = glide (from->residual_gain, goal->residual_gain, 1),
+    .noise_gain = glide (from->noise_gain, goal->noise_gain, 1),
   };
 
   to.shift_turns = from->shift_turns + span * (from->shift + to.shift) / 2;
@@ -97,13 +99,16 @@ take_step (const SmSchedule *self, const SmControlPoint *from,
 bool
 sm_schedule_extend (SmSchedule *self, const SmTransform *target, gint64 until)
 {
+  const bool modelled = target->residual_mode == SM_RESIDUAL_MODELLED;
   const SmControlPoint goal = {
     .stretch = target->stretch,
     .transpose = target->transpose,
     .formants = target->keep_formants,
     .shift = target->frequency_shift / self->rate,
+    .following = target->residual_mode == SM_RESIDUAL_FOLLOWS,
     .sines_gain = target->sines_gain,
-    .residual_gain = target->residual_gain,
+    .residual_gain = modelled ? 0 : target->residual_gain,
+    .noise_gain = modelled ? target->residual_gain : 0,
   };
   const gint64 had = self->points.end;
 
@@ -161,9 +166,11 @@ look_up (const SmSchedule *self, double position, bool in_output)
     .transpose = a->transpose + part * (b->transpose - a->transpose),
     .formants = a->formants + part * (b->formants - a->formants),
     .shift = a->shift + part * (b->shift - a->shift),
+    .following = a->following + part * (b->following - a->following),
     .sines_gain = a->sines_gain + part * (b->sines_gain - a->sines_gain),
     .residual_gain =
         a->residual_gain + part * (b->residual_gain - a->residual_gain),
+    .noise_gain = a->noise_gain + part * (b->noise_gain - a->noise_gain),
   };
 
   point.shift_turns =
@@ -195,6 +202,13 @@ void
 sm_schedule_release (SmSchedule *self, double output)
 {
   sm_fifo_release (&self->points, find_next (self, output, true) - 1);
+}
+
+double
+sm_control_point_get_residual_ratio (const SmControlPoint *point)
+{
+  return exp2 (
+      point->transpose * point->following * (1 - point->formants) / 12);
 }
 
 bool

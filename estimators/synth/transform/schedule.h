@@ -13,8 +13,23 @@ typedef struct {
   double formants;      /* 0: they move with the partials, 1: they stay */
   double shift;         /* turns an output sample */
   double shift_turns;   /* its integral */
-  double sines_gain, residual_gain;
+  double following;     /* 1: the residual does, as in SM_RESIDUAL_FOLLOWS */
+  double sines_gain, residual_gain, noise_gain;
 } SmControlPoint;
+
+/* A place in the input, and where it is played; in samples. */
+typedef struct {
+  double input, output;
+} SmAnchor;
+
+/* Take the input resampled by `ratio`, and played through the anchor. At
+ * `output` it has come this many samples further than `input`. */
+static inline double
+sm_anchor_get_lead (
+    const SmAnchor *anchor, double input, double output, double ratio)
+{
+  return ratio * (output - anchor->output) - (input - anchor->input);
+}
 
 typedef struct SmSchedule SmSchedule;
 
@@ -39,6 +54,9 @@ double sm_schedule_get_next_output (const SmSchedule *self, double output);
 
 /* Promises that no earlier output position matters any more. */
 void sm_schedule_release (SmSchedule *self, double output);
+
+/* The factor on the residual's frequencies. */
+double sm_control_point_get_residual_ratio (const SmControlPoint *point);
 
 /* Whether partials at this point are where and as they were in the input. */
 bool sm_control_point_is_neutral (const SmControlPoint *point);
