@@ -162,6 +162,20 @@ test_bass_is_not_rumble (void)
 }
 
 static void
+test_an_offset_is_not_rumble (void)
+{
+  g_autofree float *sound = g_new (float, N);
+
+  for (size_t i = 0; i < N; i++)
+    sound[i] = 0.1f;
+
+  g_autoptr (GPtrArray) frames =
+      run (make_config (SM_PARTIALS_REASSIGN), sound, N);
+  g_ptr_array_remove_range (frames, 0, (guint) (0.5 / HOP));
+  g_assert_cmpfloat (measure_noise (frames, 0, RATE), <, 1e-6);
+}
+
+static void
 test_bands_cover_every_rate (void)
 {
   for (int rate = SM_MIN_RATE; rate <= SM_MAX_RATE; rate += 25) {
@@ -370,6 +384,8 @@ main (int argc, char **argv)
   g_test_add_func ("/noise/bass-is-not-rumble", test_bass_is_not_rumble);
   g_test_add_func (
       "/noise/bands-cover-every-rate", test_bands_cover_every_rate);
+  g_test_add_func (
+      "/noise/an-offset-is-not-rumble", test_an_offset_is_not_rumble);
   g_test_add_func ("/noise/streaming", test_streaming);
   g_test_add_func ("/noise/channels", test_channels);
   g_test_add_func ("/noise/played-noise-has-the-envelope",

@@ -11,11 +11,18 @@
 #include "dsp/noise-bands.h"
 #include "dsp/periodogram.h"
 
+/* Chosen. A constant offset would be played as rumble, so the residual loses
+ * its running mean, which is a high-pass at 1 Hz. The mean starts out quicker,
+ * to settle soon. */
+#define OFFSET_SECONDS 0.16
+#define FIRST_OFFSET_SECONDS 0.02
+
 struct SmNoiseEnvelope {
   int rate, hop;
   SmSynth *synth;
   float *scratch; /* a hop */
   SmFramer *residual;
+  double offset;
 
   SmNoiseBands bands;
   SmPeriodogram *periodogram;
@@ -28,7 +35,7 @@ struct SmNoiseEnvelope {
 
 /* Samples from a frame's centre to that of one of its windows. */
 static int
-get_offset (const SmNoiseEnvelope *self, int window)
+get_shift (const SmNoiseEnvelope *self, int window)
 {
   return (2 * window + 1 - self->n_windows) * self->hop / (2 * self->n_windows);
 }
@@ -52,7 +59,7 @@ sm_noise_envelope_new (int rate, int hop)
       &sm_window_hann, size, size, sm_noise_bands_get_gain (&self->bands));
   /* Squared Hann windows add up evenly if they are a third of one apart. */
   self->n_windows = (3 * hop + size - 1) / size;
-  self->half_span = get_offset (self, self->n_windows - 1) + size / 2;
+  self->half_span = get_shift (self, self->n_windows - 1) + size / 2;
   self->residual = sm_framer_new (self->half_span, self->half_span);
   return self;
 }
@@ -75,6 +82,7 @@ sm_noise_envelope_reset (SmNoiseEnvelope *self)
   sm_framer_reset (self->residual);
   sm_frame_queue_clear (&self->frames);
   self->n_pushed = self->n_pulled = 0;
+  self->offset = 0;
 }
 
 int
@@ -86,9 +94,17 @@ sm_noise_envelope_get_delay (const SmNoiseEnvelope *self)
 static void
 subtract_partials (SmNoiseEnvelope *self, const float *samples, int n_samples)
 {
+  const double first_memory = FIRST_OFFSET_SECONDS * self->rate +
+      (double) sm_framer_get_length (self->residual);
+
   sm_synth_pull (self->synth, self->scratch, n_samples);
-  for (int i = 0; i < n_samples; i++)
-    self->scratch[i] = samples[i] - self->scratch[i];
+  for (int i = 0; i < n_samples; i++) {
+    const double left = samples[i] - self->scratch[i] - self->offset;
+
+    self->offset +=
+        left * (1 / MIN (first_memory + i, OFFSET_SECONDS * self->rate));
+    self->scratch[i] = (float) left;
+  }
   sm_framer_push (self->residual, self->scratch, n_samples, 1, 0);
 }
 
@@ -120,7 +136,7 @@ measure (SmNoiseEnvelope *self, const float *centre, GArray *bands)
   for (int i = 0; i < self->n_windows; i++) {
     sm_noise_bands_sum (&self->bands,
         sm_periodogram_measure (
-            self->periodogram, centre + get_offset (self, i)),
+            self->periodogram, centre + get_shift (self, i)),
         powers);
     for (int b = 0; b < self->bands.n_bands; b++)
       means[b] += powers[b] / (float) self->n_windows;
