@@ -164,6 +164,7 @@ foreach path : element_tests
 endforeach
 
 executable('bench-live', 'bench/live.c', link_with: support, dependencies: [gst_sinemodel_dep, test_deps])
+executable('bench-openblas', 'bench/openblas.c', dependencies: [sinemodel_internal_dep, dependency('openblas')])
 
 python = find_program('/usr/bin/python3', 'python3')
 foreach path : script_tests
