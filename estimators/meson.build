@@ -18,6 +18,7 @@ sinemodel_headers = files(
 
 sinemodel_sources = []
 kernel_sources = []
+avx512_sources = [] # the kernels that gain from it
 subdir('analyser')
 subdir('dsp')
 subdir('enhance')
@@ -39,7 +40,8 @@ kernel_levels = {
   'vector': vector_args,
 }
 if host_machine.cpu_family() == 'x86_64'
-  kernel_levels += {'avx2': vector_args + ['-mavx2', '-mfma', '-ffp-contract=fast']}
+  avx2_args = vector_args + ['-mavx2', '-mfma', '-ffp-contract=fast']
+  kernel_levels += {'avx2': avx2_args, 'avx512': avx2_args + ['-mavx512f']}
 endif
 
 sinemodel_parts = [
@@ -50,7 +52,8 @@ sinemodel_parts = [
   ),
 ]
 foreach level, args : kernel_levels
-  sinemodel_parts += static_library('sinemodel-' + level, kernel_sources,
+  sinemodel_parts += static_library('sinemodel-' + level,
+    level == 'avx512' ? avx512_sources : kernel_sources,
     c_args: sinemodel_args + args + ['-DSM_LEVEL=' + level],
     dependencies: sinemodel_deps,
     gnu_symbol_visibility: 'hidden',

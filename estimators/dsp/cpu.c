@@ -6,14 +6,15 @@
 #define FLUSH_AND_READ_AS_ZERO 0x8040 /* MXCSR bits FTZ and DAZ */
 #endif
 
-static const char *const level_names[] = { "plain", "vector", "avx2" };
+static const char *const level_names[] = { "plain", "vector", "avx2",
+  "avx512" };
 
 SmCpuLevel
 sm_cpu_get_highest_level (void)
 {
 #ifdef __x86_64__
   if (__builtin_cpu_supports ("avx2") && __builtin_cpu_supports ("fma"))
-    return SM_CPU_AVX2;
+    return __builtin_cpu_supports ("avx512f") ? SM_CPU_AVX512 : SM_CPU_AVX2;
 #endif
   return SM_CPU_VECTOR;
 }
@@ -24,16 +25,13 @@ choose_level (void)
   const char *wanted = g_getenv ("SINEMODEL_CPU");
   const SmCpuLevel highest = sm_cpu_get_highest_level ();
 
-  /* 0.1.0 had this level, which was no faster. */
-  if (g_strcmp0 (wanted, "avx512") == 0)
-    wanted = level_names[SM_CPU_AVX2];
   for (SmCpuLevel level = SM_CPU_PLAIN; level <= highest; level++) {
     if (g_strcmp0 (wanted, level_names[level]) == 0)
       return level;
   }
   if (wanted && *wanted)
-    g_message ("Ignoring SINEMODEL_CPU=%s: the levels are plain, vector and "
-               "avx2, and this processor goes up to %s",
+    g_message ("Ignoring SINEMODEL_CPU=%s: the levels are plain, vector, avx2 "
+               "and avx512, and this processor goes up to %s",
         wanted, level_names[highest]);
   return highest;
 }

@@ -13,6 +13,7 @@ typedef enum {
   SM_CPU_PLAIN,  /* not vectorised: the reference */
   SM_CPU_VECTOR, /* the architecture's baseline, such as SSE2 or NEON */
   SM_CPU_AVX2,   /* with FMA */
+  SM_CPU_AVX512, /* the same as AVX2, but for kernels that gain from it */
 } SmCpuLevel;
 
 SmCpuLevel sm_cpu_get_highest_level (void);
@@ -26,18 +27,20 @@ guint sm_cpu_ignore_denormals (void);
 void sm_cpu_restore_denormals (guint saved);
 
 #ifdef __x86_64__
-#define SM_WIDER_KERNELS(name) &name##_avx2
+#define SM_WIDER_KERNELS(name, top) &name##_avx2, &name##_##top
 #else
-#define SM_WIDER_KERNELS(name)
+#define SM_WIDER_KERNELS(name, top)
 #endif
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): Type is a type */
 #define SM_KERNELS_DECLARE(Type, name) \
-  extern const Type name##_plain, name##_vector, name##_avx2; \
+  SM_KERNELS_DECLARE_UP_TO (Type, name, avx2)
+#define SM_KERNELS_DECLARE_UP_TO(Type, name, top) \
+  extern const Type name##_plain, name##_vector, name##_avx2, name##_avx512; \
   static inline const Type *name##_at (SmCpuLevel level) \
   { \
     static const Type *const tables[] = { &name##_plain, &name##_vector, \
-      SM_WIDER_KERNELS (name) }; \
+      SM_WIDER_KERNELS (name, top) }; \
     return tables[level]; \
   } \
   static inline const Type *name (void) \

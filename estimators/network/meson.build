@@ -14,3 +14,4 @@ sinemodel_sources += embed_weights.process(
   'weights/pitch-solo-context.bin',
   'weights/pitch-solo-frame.bin',
 )
+avx512_sources += files('network-kernels.c')

@@ -6,23 +6,28 @@
 /* Explicit vectors, as sanitizers would otherwise check every float and take
  * twenty times as long. A wider one than the processor has would be as slow.
  * The width does not change the order of any sum. */
-#ifdef __AVX2__
+#if defined(__AVX512F__)
+#define WIDTH 16
+#elif defined(__AVX2__)
 #define WIDTH 8
 #else
 #define WIDTH 4
 #endif
 #define PIECES (SM_LAYER_BLOCK / WIDTH)
+/* Derived: eight sums keep two multipliers busy. */
+#define MOST_ROWS MAX (8 / PIECES, SM_CHAINS)
 
 typedef float Piece
     __attribute__ ((vector_size (WIDTH * sizeof (float)), aligned (4)));
 
-/* One, two or four rows. Fewer rows share their inputs among more sums. */
+/* A power of two of rows. Fewer than four share their inputs among more sums.
+ */
 SM_INLINE void
 multiply_rows (const float *in, const size_t n_rows, size_t n_in,
     const float *weights, size_t n_out, float *out)
 {
-  const size_t n_sums = (size_t) SM_CHAINS * PIECES;
-  Piece sums[SM_CHAINS * PIECES];
+  const size_t n_chains = MAX (n_rows, SM_CHAINS), n_sums = n_chains * PIECES;
+  Piece sums[MOST_ROWS * PIECES];
 
   for (size_t block = 0; block < n_out; block += SM_LAYER_BLOCK) {
 #pragma GCC unroll 16
@@ -32,7 +37,7 @@ multiply_rows (const float *in, const size_t n_rows, size_t n_in,
 
       sums[s] = chain < n_rows ? row[s % PIECES] : (Piece){ 0 };
     }
-    for (size_t i = 0; i < n_in; i += SM_CHAINS / n_rows) {
+    for (size_t i = 0; i < n_in; i += n_chains / n_rows) {
 #pragma GCC unroll 16
       for (size_t s = 0; s < n_sums; s++) {
         const size_t chain = s / PIECES, input = i + chain / n_rows;
@@ -57,8 +62,13 @@ multiply_add (const float *in, int n_rows, int n_in, const float *weights,
 {
   ptrdiff_t row = 0;
 
-  for (; row + 4 <= n_rows; row += 4)
+  for (; row + MOST_ROWS <= n_rows; row += MOST_ROWS)
+    multiply_rows (
+        in + row * n_in, MOST_ROWS, n_in, weights, n_out, out + row * n_out);
+  if (MOST_ROWS > 4 && row + 4 <= n_rows) {
     multiply_rows (in + row * n_in, 4, n_in, weights, n_out, out + row * n_out);
+    row += 4;
+  }
   if (row + 2 <= n_rows) {
     multiply_rows (in + row * n_in, 2, n_in, weights, n_out, out + row * n_out);
     row += 2;

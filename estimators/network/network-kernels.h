@@ -18,4 +18,4 @@ typedef struct {
       int n_rows, int n_units, float *state);
 } SmNetworkKernels;
 
-SM_KERNELS_DECLARE (SmNetworkKernels, sm_network_kernels);
+SM_KERNELS_DECLARE_UP_TO (SmNetworkKernels, sm_network_kernels, avx512);

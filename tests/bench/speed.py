@@ -19,7 +19,7 @@ from pathlib import Path
 from suites.timing import QUIET, RATE, Cost, launch, launching, least, run, yinfft
 
 FRAMES = f"window-ms={2048e3 / RATE} hop-ms={512e3 / RATE} max-partials=100"
-LEVELS = ["plain", "vector", "avx2"]
+LEVELS = ["plain", "vector", "avx2", "avx512"]
 # OpenBLAS's idle threads spin once it is loaded, for longer than a short run lasts.
 NO_POOL = ["env", "OPENBLAS_NUM_THREADS=1"]
 PITCH = f"sinepitch {QUIET} hop-ms=10 min-frequency=55 max-frequency=1000"

@@ -26,7 +26,7 @@ test_product_takes_any_number_of_rows (void)
   fill (weights, 2);
   fill (start, 3);
   for (SmCpuLevel level = 0; level <= sm_cpu_get_highest_level (); level++) {
-    for (int n_rows = 0; n_rows <= 9; n_rows++) {
+    for (int n_rows = 0; n_rows <= 15; n_rows++) {
       memcpy (out, start, sizeof out);
       sm_network_kernels_at (level)->multiply_add (
           in, n_rows, n_in, weights, n_out, out);
