@@ -64,8 +64,8 @@ struct SmNoiseSynth {
   SmNoiseBands bands;
   int step;
   gint64 hop, position;
-  Channel *
-      *by_channel; /* by channel + 1; made for the first frame with bands */
+  /* By channel + 1. Each is made for its first frame with bands. */
+  Channel **by_channel;
 
   SmFft *fft;
   float *window, *periodogram;

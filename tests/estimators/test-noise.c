@@ -279,7 +279,8 @@ test_played_noise_has_the_envelope (void)
     const SmFrame *a = frames->pdata[k], *b = again->pdata[k];
 
     for (guint i = 0; i < a->n_bands; i++)
-      error += fabs (a->bands[i].level - b->bands[i].level) / a->n_bands;
+      error +=
+          fabsf (a->bands[i].level - b->bands[i].level) / (double) a->n_bands;
   }
   g_test_message ("mean error %.2f dB", error / frames->len);
   g_assert_cmpfloat (error / frames->len, <, 2.2);

@@ -52,23 +52,14 @@ open_record (GString *text, guint i, const SmField *fields, const void *record)
   }
 }
 
+/* Writes a further member, which is an array of records. */
 static void
-write_path (GString *text, const SmPathPoint *points, guint n_points)
+write_records (GString *text, const char *name, const SmField *fields,
+    const void *records, gsize size, guint n)
 {
-  g_string_append (text, ",\"path\":[");
-  for (guint i = 0; i < n_points; i++) {
-    open_record (text, i, sm_point_fields, &points[i]);
-    g_string_append_c (text, '}');
-  }
-  g_string_append_c (text, ']');
-}
-
-static void
-write_noise (GString *text, const SmFrame *frame)
-{
-  g_string_append (text, ",\"noise\":[");
-  for (guint i = 0; i < frame->n_bands; i++) {
-    open_record (text, i, sm_band_fields, &frame->bands[i]);
+  g_string_append_printf (text, ",\"%s\":[", name);
+  for (guint i = 0; i < n; i++) {
+    open_record (text, i, fields, (const char *) records + i * size);
     g_string_append_c (text, '}');
   }
   g_string_append_c (text, ']');
@@ -83,24 +74,15 @@ write_partials (GString *text, const SmFrame *frame)
 
     open_record (text, i, sm_partial_fields, partial);
     if (partial->n_points > 0)
-      write_path (
-          text, frame->points + partial->first_point, partial->n_points);
+      write_records (text, "path", sm_point_fields,
+          frame->points + partial->first_point, sizeof (SmPathPoint),
+          partial->n_points);
     g_string_append_c (text, '}');
   }
   g_string_append_c (text, ']');
   if (frame->n_bands > 0)
-    write_noise (text, frame);
-}
-
-static void
-write_pitches (GString *text, const SmFrame *frame)
-{
-  g_string_append (text, ",\"pitch\":[");
-  for (guint i = 0; i < frame->n_pitches; i++) {
-    open_record (text, i, sm_pitch_fields, &frame->pitches[i]);
-    g_string_append_c (text, '}');
-  }
-  g_string_append_c (text, ']');
+    write_records (text, "noise", sm_band_fields, frame->bands,
+        sizeof (SmNoiseBand), frame->n_bands);
 }
 
 static void
@@ -113,7 +95,8 @@ write_frame (SmOutput *out, const SmFrame *frame)
   if (frame->kind == SM_FRAME_PARTIALS)
     write_partials (out->text, frame);
   else
-    write_pitches (out->text, frame);
+    write_records (out->text, "pitch", sm_pitch_fields, frame->pitches,
+        sizeof (SmPitch), frame->n_pitches);
   g_string_append (out->text, "}\n");
   out->n_held = out->text->len - start;
 }
