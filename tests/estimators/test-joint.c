@@ -175,6 +175,25 @@ test_no_pre_echo (void)
       20);
 }
 
+/* An attack's spread spectrum is not noise, but the partials beginning. */
+static void
+test_struck_bar (void)
+{
+  g_autofree float *samples = make_tones (NULL, 0, 1e-4);
+
+  for (int start = N / 4 + 7; start < N; start += N / 4) {
+    for (int k = 1; k <= 18; k++)
+      add_chirp (samples + start, N - start, RATE, 0,
+          (Chirp){ 200 * pow (k, 1.25), 0.1 / sqrt (k), -G_PI / 2,
+              .swell = -60.0 * k });
+  }
+  g_autoptr (GPtrArray) frames = hear (samples, 0);
+  g_autofree float *played = play_partials (frames, RATE, N);
+
+  /* With a noise floor that rose at once it would be 14 dB. */
+  g_assert_cmpfloat (snr_db (samples, played, N - MARGIN * RATE / 200), >, 22);
+}
+
 static void
 test_recordings (void)
 {
@@ -182,8 +201,8 @@ test_recordings (void)
     const char *name;
     double least_db;
   } cases[] = {
-    { "alsa/Rear_Right.wav", 25 },
-    { "sound-icons/trumpet-1.wav", 20 },
+    { "alsa/Rear_Right.wav", 34 },
+    { "sound-icons/trumpet-1.wav", 38 },
   };
 
   for (guint c = 0; c < G_N_ELEMENTS (cases); c++) {
@@ -217,6 +236,7 @@ main (int argc, char **argv)
   g_test_add_func ("/joint/window-by-band", test_each_band_has_its_window);
   g_test_add_func ("/joint/deep-vibrato", test_deep_vibrato_never_splits);
   g_test_add_func ("/joint/no-pre-echo", test_no_pre_echo);
+  g_test_add_func ("/joint/struck-bar", test_struck_bar);
   g_test_add_func ("/joint/recordings", test_recordings);
   return g_test_run ();
 }

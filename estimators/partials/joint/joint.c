@@ -26,11 +26,13 @@
 
 /* Chosen. A window is fitted afresh before it has moved by more than `refit` of
  * its length, and its partials coast in between. It keeps `partials` times
- * max-partials. The longest is seldom the best, except for a few strong and
- * steady partials. */
+ * max-partials. The longest is seldom the best, except for a few steady
+ * partials, but it must take those that the others cannot resolve. */
 static const struct {
   double refit, partials;
-} shares[SM_N_LENGTHS] = { { 0.25, 1 }, { 0.33, 1 }, { 0.38, 0.5 } };
+  float colour_db;
+} settings[SM_N_LENGTHS] = { { 0.25, 1, 30 }, { 0.33, 1, 30 },
+  { 0.38, 0.5, 0 } };
 
 /* Chosen: the same as `refit` for the choice of windows, in the shortest. */
 #define RESELECT_SHARE 0.5
@@ -206,17 +208,17 @@ add_resolution (
 {
   Resolution *resolution = &self->resolutions[s];
   const int capacity =
-      MAX ((int) (shares[s].partials * config->max_partials), LEAST_FITTED);
+      MAX ((int) (settings[s].partials * config->max_partials), LEAST_FITTED);
   size_t *size = &self->estimator.prepared_size;
 
   resolution->length = length;
-  resolution->period = count_hops (shares[s].refit * length, self->hop);
+  resolution->period = count_hops (settings[s].refit * length, self->hop);
   /* A fit is best in the middle of the frames that it serves, but the longest
    * could not be there without more latency. */
   if (s < SM_N_LENGTHS - 1)
     resolution->lead = (resolution->period - 1) * self->hop / 2;
-  resolution->window = sm_single_window_new (
-      config, length, resolution->period * self->hop, capacity);
+  resolution->window = sm_single_window_new (config, length,
+      resolution->period * self->hop, capacity, settings[s].colour_db);
   resolution->fitted = g_new (SmFitResult, capacity);
   resolution->place = sm_align (*size + self->selector_length * sizeof (float));
   *size =
@@ -312,7 +314,7 @@ sm_joint_new (const SmPartialsConfig *config, GError **error)
   int hop = sm_ms_to_samples (analysis->hop_ms, analysis->rate);
   int capacity = MAX (config->max_partials, LEAST_FITTED);
 
-  self->window = sm_single_window_new (config, length, hop, capacity);
+  self->window = sm_single_window_new (config, length, hop, capacity, 0);
   self->correction = sm_centre_correction_new (config, length, capacity);
   self->partials = g_new (SmFitResult, capacity + config->max_partials);
   self->estimator = (SmPeakEstimator){

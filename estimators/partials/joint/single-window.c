@@ -20,14 +20,11 @@
 #define COLD_ROUNDS 4
 #define STEPS_TO_PART 4
 
-/* Chosen. Where the noise is louder than the wide floor says, a peak must stand
- * up to so much higher to be worth a fit. */
-#define COLOUR_DB 20
-
 struct SmSingleWindow {
   int length;
   float hop; /* frames */
   float bin_hz;
+  float colour_db;
   bool warm;
   SmFitResidual *residual;
   SmNoiseFloor floor;
@@ -38,14 +35,15 @@ struct SmSingleWindow {
 };
 
 SmSingleWindow *
-sm_single_window_new (
-    const SmPartialsConfig *config, int length, int hop, int capacity)
+sm_single_window_new (const SmPartialsConfig *config, int length, int hop,
+    int capacity, float colour_db)
 {
   SmSingleWindow *self = sm_aligned_new (SmSingleWindow, 1);
   const SmGaussNewtonConfig solver = { length, SM_JOINT_RANGE, MAX_NEIGHBOURS,
     MAX_STEP, .stale_amplitudes = true };
 
   self->length = length;
+  self->colour_db = colour_db;
   self->hop = (float) hop / (float) length;
   self->bin_hz = (float) config->analysis.rate / (float) length;
   self->residual = sm_fit_residual_new (length);
@@ -162,7 +160,7 @@ run_round (SmSingleWindow *self)
   SmActiveSet *active = &self->active;
   const float *power = sm_fit_residual_measure_power (self->residual);
 
-  sm_noise_floor_measure (&self->floor, power, COLOUR_DB);
+  sm_noise_floor_measure (&self->floor, power, self->colour_db);
   measure_misfits (self);
   const bool any_near =
       sm_active_set_admit (active, self->residual, power, &self->floor);

@@ -14,9 +14,12 @@ typedef struct {
 typedef struct SmSingleWindow SmSingleWindow;
 
 /* `hop` is the samples from one fit to the next, and `capacity` the most
- * partials that a fit ends with. */
-SmSingleWindow *sm_single_window_new (
-    const SmPartialsConfig *config, int length, int hop, int capacity);
+ * partials that a fit ends with. With a `colour_db` over 0, peaks are not
+ * fitted unless they stand out from the spectrum near them, or are that much
+ * further over the noise floor. This saves fitting coloured noise, but misses
+ * weak partials that the window hardly resolves. */
+SmSingleWindow *sm_single_window_new (const SmPartialsConfig *config,
+    int length, int hop, int capacity, float colour_db);
 void sm_single_window_free (SmSingleWindow *self);
 void sm_single_window_reset (SmSingleWindow *self);
 
