@@ -128,6 +128,25 @@ test_any_colour_is_noise (void)
 }
 
 static void
+test_steep_rumble_is_noise (void)
+{
+  g_autofree float *rumble = make_noise (0);
+
+  /* Eight poles at about 200 Hz. */
+  for (int pole = 0; pole < 8; pole++) {
+    for (size_t i = 1; i < N; i++)
+      rumble[i] = 0.15f * rumble[i] + 0.85f * rumble[i - 1];
+  }
+
+  g_autoptr (GPtrArray) frames =
+      run (make_config (SM_PARTIALS_JOINT), rumble, N);
+  g_test_message ("%.3f in partials",
+      measure_partials (frames) / sm_square (rms (rumble, N)));
+  g_assert_cmpfloat (
+      measure_partials (frames), <, 0.02 * sm_square (rms (rumble, N)));
+}
+
+static void
 test_voice_in_noise (void)
 {
   g_autofree float *sound = make_noise (0);
@@ -381,6 +400,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   g_test_add_func ("/noise/any-colour-is-noise", test_any_colour_is_noise);
+  g_test_add_func ("/noise/steep-rumble-is-noise", test_steep_rumble_is_noise);
   g_test_add_func ("/noise/voice-in-noise", test_voice_in_noise);
   g_test_add_func ("/noise/bass-is-not-rumble", test_bass_is_not_rumble);
   g_test_add_func (

@@ -31,6 +31,9 @@
  * from the lowest. */
 #define FARTHEST 8
 #define RANK 2
+/* Chosen. Below this bin too few are left to tell rumble from a peak, so a
+ * longer window decides, if there is one. */
+#define LOWEST_PEAK 5
 /* Chosen, in bins over a window. Less needs no correction, and more leaves the
  * slice. */
 #define LEAST_SWEEP 1.5
@@ -149,9 +152,9 @@ measure_slice (SmProminence *self, const SmPeriodogram *periodogram, int peak,
 }
 
 /* The floor among the bins up to `last` away, in one direction. With fewer bins
- * the rank is lower. Noise may rise towards 0 Hz as steeply as brown noise
- * does, so a bin above the peak counts for what that would make it at the low
- * side of the peak's lobe. */
+ * the rank is lower. Noise may rise towards 0 Hz by 9 dB an octave, which is
+ * more than brown noise does, so a bin above the peak counts for what that
+ * would make it at the low side of the peak's lobe. */
 static float
 find_floor (const float *powers, int peak, int direction, int last)
 {
@@ -164,7 +167,7 @@ find_floor (const float *powers, int peak, int direction, int last)
   for (int i = NEAREST; i <= last; i++) {
     const float tilt =
         direction > 0 ? (float) (peak + i) / (float) (peak - 1) : 1;
-    float power = powers[MIDDLE + direction * i] * tilt * tilt;
+    float power = powers[MIDDLE + direction * i] * tilt * tilt * tilt;
 
     for (int r = 0; r < RANK; r++) {
       const float higher = sm_maxf (lowest[r], power);
@@ -186,9 +189,10 @@ measure_in (
   const double sweep =
       glides ? partial->frequency_slope * seconds * seconds : 0;
   const int peak = (int) lround (partial->frequency * seconds);
+  const bool is_longest = window == &self->windows[self->n_windows - 1];
   float powers[SLICE];
 
-  if (peak < NEAREST || fabs (sweep) > MOST_SWEEP)
+  if (peak < (is_longest ? NEAREST : LOWEST_PEAK) || fabs (sweep) > MOST_SWEEP)
     return 0;
   if (!window->is_loaded)
     sm_periodogram_transform (window->periodogram, self->centre);
