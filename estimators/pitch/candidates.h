@@ -26,6 +26,7 @@ typedef struct {
   float total_level;              /* dBFS, of all its harmonics */
   float onset_strength;           /* dB */
   float logit;                    /* ln (p / (1 - p)) that it sounds */
+  float onset_logit;              /* the same, that its note has just begun */
   bool certain;                   /* it sounds, whatever the context says */
   float summary[SM_SUMMARY_SIZE]; /* the frame network's last hidden layer */
 } SmCandidate;
@@ -35,6 +36,12 @@ typedef struct {
   float level;                        /* dB */
   SmCandidate all[SM_MAX_CANDIDATES]; /* `harmonic` puts the likeliest first */
 } SmCandidates;
+
+static inline float
+sm_limit_logit (float logit)
+{
+  return sm_clampf (logit, SM_LEAST_LOGIT, -SM_LEAST_LOGIT);
+}
 
 /* The indices of the `most` largest values, largest first. Returns how many. */
 static inline int

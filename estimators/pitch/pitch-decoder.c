@@ -10,6 +10,7 @@
  * are picked greedily, and voices.c numbers them. */
 #include "dsp/config.h"
 #include "pitch/harmonic/context-features.h"
+#include "pitch/harmonic/context-network.h"
 #include "pitch/methods.h"
 #include "pitch/voices.h"
 
@@ -27,12 +28,13 @@
 #define OVERTONE_LOGIT 1.5f
 #define USUAL_IMBALANCE 3.0f /* dB between voices */
 #define LOGIT_PER_DB 0.4f
+#define TRAINED_SHARE 0.35f /* of the last two, after a context network */
 
 typedef struct {
   SmTracker tracker;
   SmPitchConfig config;
   SmContextFeatures *context; /* may be NULL */
-  SmCandidateNetwork *network;
+  SmContextNetwork *network;
   SmVoices *voices;
   SmRing measured, weighed; /* of SmCandidates */
   int context_delay;        /* frames */
@@ -58,9 +60,13 @@ weigh_next (Decoder *self)
         self->context, &self->measured, number, self->features);
     const SmPitchModel *model = sm_pitch_model_get (&self->config);
 
-    sm_candidate_network_run (self->network, self->features, frame->all, count);
-    for (int i = 0; i < count; i++)
+    sm_context_network_run (self->network, self->features, frame->all, count);
+    for (int i = 0; i < count; i++) {
       frame->all[i].logit -= model->logit_bias;
+      /* One voice's attack spills into the harmonics of the others. */
+      if (self->config.voices > 1)
+        frame->all[i].onset_strength *= sm_logistic (frame->all[i].onset_logit);
+    }
   }
   for (int i = 0; i < frame->count; i++) {
     SmCandidate *candidate = &frame->all[i];
@@ -145,8 +151,10 @@ smooth (Decoder *self, const SmCandidates *frame, float *smoothed)
  * voice often shows twice, a little apart, and its harmonics pass for voices.
  */
 static float
-get_penalty (const SmPitch *pitches, int count, const SmCandidate *candidate)
+get_penalty (const Decoder *self, int count, const SmCandidate *candidate)
 {
+  const SmPitch *pitches = self->pitches;
+  const float share = self->context ? TRAINED_SHARE : 1;
   float penalty = 0;
 
   for (int i = 0; i < count; i++) {
@@ -159,8 +167,9 @@ get_penalty (const SmPitch *pitches, int count, const SmCandidate *candidate)
       return G_MAXFLOAT;
     penalty = sm_maxf (penalty,
         (interval < NEIGHBOUR ? NEIGHBOUR_LOGIT : 0) +
-            (overtone ? OVERTONE_LOGIT : 0) +
-            LOGIT_PER_DB * sm_maxf (weakness - USUAL_IMBALANCE, 0));
+            share *
+                ((overtone ? OVERTONE_LOGIT : 0) +
+                    LOGIT_PER_DB * sm_maxf (weakness - USUAL_IMBALANCE, 0)));
   }
   return penalty;
 }
@@ -179,6 +188,28 @@ get_level (const SmCandidate *candidate)
   const float level = sm_maxf (candidate->total_level, SM_MIN_PITCH_LEVEL);
 
   return level == 0 ? -FLT_EPSILON : level;
+}
+
+/* A gliding or wavering voice may show as two candidates, one on each side of
+ * its pitch. This is their mean, weighted by the roots of their odds. */
+static float
+get_frequency (const SmCandidates *frame, const SmCandidate *own)
+{
+  float offsets = 0, total = 1;
+
+  if (own->certain)
+    return own->frequency;
+  for (const SmCandidate *twin = frame->all; twin < frame->all + frame->count;
+       twin++) {
+    if (twin != own && twin->logit > 0 &&
+        fabsf (twin->octave - own->octave) < UNISON) {
+      float weight = sm_expf ((twin->logit - own->logit) / 2);
+
+      offsets += weight * (twin->frequency - own->frequency);
+      total += weight;
+    }
+  }
+  return own->frequency + offsets / total;
 }
 
 static int
@@ -200,9 +231,9 @@ choose (Decoder *self, const SmCandidates *frame)
     const SmCandidate *candidate = &frame->all[order[i]];
 
     if (get_level (candidate) >= self->config.threshold &&
-        smoothed[order[i]] > get_penalty (self->pitches, count, candidate))
+        smoothed[order[i]] > get_penalty (self, count, candidate))
       self->pitches[count++] = (SmPitch){
-        .frequency = candidate->frequency,
+        .frequency = get_frequency (frame, candidate),
         .slope = candidate->slope,
         .confidence = get_confidence (self, smoothed[order[i]]),
         .harmonicity = candidate->harmonicity,
@@ -253,7 +284,7 @@ free_decoder (SmTracker *tracker)
   Decoder *self = (Decoder *) tracker;
 
   sm_context_features_free (self->context);
-  sm_candidate_network_free (self->network);
+  sm_context_network_free (self->network);
   sm_voices_free (self->voices);
   sm_ring_clear (&self->measured);
   sm_ring_clear (&self->weighed);
@@ -290,7 +321,7 @@ sm_pitch_decoder_new (const SmPitchConfig *config)
   if (config->method == SM_PITCH_HARMONIC) {
     self->context = sm_context_features_new (config);
     self->network =
-        sm_candidate_network_new (sm_pitch_model_get (config)->context_weights);
+        sm_context_network_new (sm_pitch_model_get (config)->context_weights);
   }
 
   int delay = choose_delay (self, 1000 * seconds);

@@ -13,9 +13,10 @@ Audio = NDArray[np.float32]
 Random = np.random.Generator
 
 
-def read(path: Path) -> tuple[Audio, int]:
-    """The downmix of a file, and its rate."""
-    samples, rate = soundfile.read(path, dtype="float32", always_2d=True)
+def read(path: Path, seconds: int | None = None) -> tuple[Audio, int]:
+    """The downmix of a file or of its first seconds, and its rate."""
+    most = seconds * soundfile.info(path).samplerate if seconds else -1
+    samples, rate = soundfile.read(path, most, dtype="float32", always_2d=True)
     return samples.mean(axis=1), rate
 
 

@@ -11,7 +11,7 @@ from . import corpus, gather, trainer, weights
 from .enhancer.task import KINDS_OF_RECORDING, EnhancerTask
 from .notes import tracks
 from .notes.task import NoteTask
-from .pitch import fit as pitch
+from .pitch import tasks as pitch
 
 MODULE = "estimators/training/libsinemodel-training.so"
 
@@ -77,6 +77,10 @@ def run_notes(args: argparse.Namespace) -> None:
     train(NoteTask(library, made, args.batch), args)
 
 
+def run_pitch(args: argparse.Namespace) -> None:
+    train(pitch.make_task(load_module(args), args), args)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
@@ -101,11 +105,18 @@ def main() -> int:
     add_training_arguments(command, "enhancer", steps=9000, batch=16)
     command.set_defaults(run=run_enhancer)
 
-    command = commands.add_parser(
-        "pitch", parents=[shared], help="Trains sinepitch's networks."
-    )
-    pitch.add_arguments(command)
-    command.set_defaults(run=pitch.run)
+    for model, (steps, batch) in pitch.PLANS.items():
+        command = commands.add_parser(
+            model, parents=[shared], help="Trains one of sinepitch's networks."
+        )
+        command.add_argument(
+            "recordings", type=Path, nargs="+", help="as for the enhancer"
+        )
+        command.add_argument(
+            "--fonts", type=Path, nargs="+", default=[], help="General MIDI sound fonts"
+        )
+        add_training_arguments(command, model, steps, batch)
+        command.set_defaults(run=run_pitch)
 
     command = commands.add_parser(
         "notes", parents=[shared], help="Trains the network that finds notes' onsets."

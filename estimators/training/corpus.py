@@ -24,6 +24,10 @@ class CorpusError(Exception):
     pass
 
 
+def is_held_out(name: str) -> bool:
+    return zlib.crc32(name.encode()) % HELD_OUT == 0
+
+
 @dataclass
 class Recording:
     name: str
@@ -31,7 +35,7 @@ class Recording:
 
     @property
     def held_out(self) -> bool:
-        return zlib.crc32(self.name.encode()) % HELD_OUT == 0
+        return is_held_out(self.name)
 
 
 class Collection:
@@ -114,16 +118,20 @@ def decode_cached(path: Path, cache: Path) -> Recording:
     return Recording(*pickle.loads(kept.read_bytes()))
 
 
-def load(
-    folders: Sequence[Path], kind: str, cache: Path
-) -> tuple[Collection, Collection]:
-    """All recordings under FOLDER/kind: those to fit, and those held out."""
-    paths = [
+def find(folders: Sequence[Path], kind: str) -> list[Path]:
+    return [
         path
         for folder in folders
         for path in sorted((folder / kind).rglob("*"))
         if path.suffix.lower() in SUFFIXES
     ]
+
+
+def load(
+    folders: Sequence[Path], kind: str, cache: Path
+) -> tuple[Collection, Collection]:
+    """All recordings under FOLDER/kind: those to fit, and those held out."""
+    paths = find(folders, kind)
     if not paths:
         places = " or ".join(str(folder / kind) for folder in folders)
         raise CorpusError(f"there are no recordings in {places}")

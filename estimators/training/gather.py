@@ -21,17 +21,23 @@ PACKAGES = [
         for tongue in ("en", "es", "fr", "it", "ru")
     ),
     "bucklespring-data",
+    "extremetuxracer-data",
     "festvox-ru",
     "fillets-ng-data",
     "fillets-ng-data-cs",
     "fillets-ng-data-nl",
     "fluid-soundfont-gm",
+    "fretsonfire-songs-muldjord",
+    "fretsonfire-songs-sectoid",
+    "frozen-bubble-data",
     "klettres-data",
     "ktuberling-data",
+    "neverball-common",
     "sonic-pi-samples",
     "timgm6mb-soundfont",
     "tuxpaint-stamps-default",
     "ufoai-sound",
+    "xmoto-data",
 ]
 
 # A pattern whose groups name the talker in a path, and the most seconds of each.
@@ -54,6 +60,11 @@ SOUNDS = {
     r"sound/ambience/(?!disco|jingle|radio|tv_news|aliencom).*\.ogg$": "noise/ambience",
     r"sonic-pi/.*/(?:loop_3d_printer|vinyl_hiss|ambi_sauna)": "noise/machine",
 }
+
+# Pieces without a singer. The parts of one that lie in its folder are mixed.
+BACKINGS = r"games/(?:etr/music|xmoto/.*Musics|neverball/bgm|frozen-bubble/snd)/.*ogg$"
+BACKINGS += r"|fretsonfire/.*/song\.ogg$"
+BACKING_SECONDS = 100
 
 # Single strokes: the name, the number of files, and the mean seconds between two.
 STROKES = {
@@ -146,8 +157,20 @@ def strike(rng: Random, strokes: list[Audio], period: float, even: bool) -> Audi
     return out
 
 
+def read_backings(paths: list[Path]) -> Iterator[tuple[str, Audio]]:
+    """The name and the samples, at the narrow rate, of those that are not jingles."""
+    for path in paths:
+        parts = sorted(path.parent.glob("*.ogg")) if path.stem == "song" else [path]
+        takes = [audio.read(part, BACKING_SECONDS) for part in parts]
+        sounds = [audio.resample(sound, rate, NARROW_RATE) for sound, rate in takes]
+        size = min(map(len, sounds))
+        if size > 30 * NARROW_RATE:
+            name = f"{path.parent.name}_{path.stem}".replace(" ", "_")
+            yield name, np.sum([sound[:size] for sound in sounds], axis=0)
+
+
 def gather(tree: Path, folder: Path) -> None:
-    """Writes speech/, music/ and noise/ into the folder, from the unpacked tree."""
+    """Writes the folder's recordings of each kind, from the unpacked tree."""
     paths = sorted(path for path in tree.rglob("*") if path.is_file())
 
     def find(pattern: str) -> list[Path]:
@@ -172,6 +195,8 @@ def gather(tree: Path, folder: Path) -> None:
             samples, rate = audio.read(path)
             if len(samples) > 1.5 * rate:
                 write(f"{start}_{path.stem}", samples[: FILE_SECONDS * rate], rate)
+    for name, samples in read_backings(find(BACKINGS)):
+        write(f"backings/{name}", samples, NARROW_RATE)
     rng = np.random.default_rng(2)
     for pattern, (name, count, period) in STROKES.items():
         strokes = [read_wide(path) for path in find(pattern)]

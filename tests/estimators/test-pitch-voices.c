@@ -97,6 +97,26 @@ test_a_guitar_chord_within_limits (void)
   g_assert_cmpfloat (mean_voices (fewer, 0.3, 1.3), ==, 2);
 }
 
+/* The octave shares all its harmonics with the bass, but the attack is its own.
+ */
+static void
+test_a_note_struck_on_an_overtone (void)
+{
+  const Note notes[] = { { 0.1, 2, 130.81, .decay = 8, .harmonics = 12 },
+    { 0.8, 2, 261.9, .decay = 8, .harmonics = 8 } };
+  g_autoptr (GPtrArray) frames = track_notes (notes, 2, pitch_config (4));
+  float strengths[2] = { 0 };
+
+  g_assert_cmpfloat (mean_voices (frames, 0.2, 0.7), ==, 1);
+  for (int i = 0; i < 2; i++) {
+    assert_one_voice (frames, &notes[i], voice_at (frames, &notes[i], 1));
+    for (int k = 80; k < 85; k++)
+      strengths[i] = MAX (strengths[i],
+          nearest_pitch (frames->pdata[k], notes[i].frequency)->onset_strength);
+  }
+  g_assert_cmpfloat (strengths[1], >, 3 * strengths[0]);
+}
+
 static void
 test_ids_last_through_rests (void)
 {
@@ -166,6 +186,8 @@ main (int argc, char **argv)
       test_a_steady_triad_within_three_cents);
   g_test_add_func ("/pitch-voices/a-guitar-chord-within-limits",
       test_a_guitar_chord_within_limits);
+  g_test_add_func ("/pitch-voices/a-note-struck-on-an-overtone",
+      test_a_note_struck_on_an_overtone);
   g_test_add_func (
       "/pitch-voices/ids-last-through-rests", test_ids_last_through_rests);
   g_test_add_func ("/pitch-voices/ids-last-through-crossings",

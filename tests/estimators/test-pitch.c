@@ -160,6 +160,65 @@ test_hum_behind_a_voice (void)
   g_assert_cmpfloat (mean_voices (frames, note.end + 0.05, 5.9), ==, 0);
 }
 
+/* Broken chords, as loud as the singer, go on through the rests. */
+static void
+test_a_singer_over_a_backing (void)
+{
+  const double chord[] = { 110, 164.8, 220, 277.2, 329.6 };
+  const Note sung[] = { { 0.5, 1.5, 247, 0, 50, .harmonics = 14 },
+    { 1.7, 2.6, 294, 0, 50, .harmonics = 12 },
+    { 3.8, 4.8, 185, 0, 50, .harmonics = 16 } };
+  g_autofree Take *take = take_new (RATE, 5);
+
+  for (int i = 0; i < 20; i++)
+    take_add_note (take,
+        (Note){ 0.25 * i, 0.25 * i + 1, chord[i % 5], .decay = 20,
+            .harmonics = 8 });
+  for (gsize i = 0; i < G_N_ELEMENTS (sung); i++)
+    take_add_note (take, sung[i]);
+  take_add_noise (take, 3e-3, 1);
+
+  g_autoptr (GPtrArray) frames = take_track (take, pitch_config (1));
+  for (gsize i = 0; i < G_N_ELEMENTS (sung); i++)
+    g_assert_cmpfloat (worst_error (frames, &sung[i], 0.1), <, 50);
+  g_assert_cmpfloat (mean_voices (frames, 2.7, 3.7), <, 0.1);
+}
+
+static void
+test_a_soft_note_after_a_loud_one (void)
+{
+  const Note soft = { 2, 3.5, 294, 0, 15, .harmonics = 8, .first_loss = 10 };
+  g_autofree Take *take = take_new (RATE, 3.5);
+
+  take_add_note (take, (Note){ 0.2, 2, 220, 0, 15, .harmonics = 10 });
+  for (size_t i = 0; i < take->n; i++)
+    take->samples[i] *= 10;
+  take_add_note (take, soft);
+  take_add_band (take, 0, 3.5, 20, 70, 0.03);
+
+  g_autoptr (GPtrArray) frames = take_track (take, pitch_config (1));
+  g_assert_cmpfloat (worst_error (frames, &soft, 0.1), <, 10);
+}
+
+/* A steep band leaves nothing of a man's first three harmonics. */
+static void
+test_a_low_voice_on_the_telephone (void)
+{
+  const Note note = { 0.2, 0.6, 105, -50, .harmonics = 30 };
+  g_autofree Take *take = take_new (8000, 0.8), *lost = take_new (8000, 0.8);
+  Note lowest = note;
+
+  lowest.harmonics = 3;
+  take_add_note (take, note);
+  take_add_note (lost, lowest);
+  for (size_t i = 0; i < take->n; i++)
+    take->samples[i] -= lost->samples[i];
+  take_add_band (take, 0, 0.8, 300, 3400, 0.005);
+
+  g_autoptr (GPtrArray) frames = take_track (take, pitch_config (1));
+  g_assert_cmpfloat (worst_error (frames, &note, 0.03), <, 20);
+}
+
 static void
 test_silence_is_unvoiced (gconstpointer method)
 {
@@ -332,6 +391,12 @@ main (int argc, char **argv)
   g_test_add_func ("/pitch/a-held-note-is-not-background",
       test_a_held_note_is_not_background);
   g_test_add_func ("/pitch/hum-behind-a-voice", test_hum_behind_a_voice);
+  g_test_add_func (
+      "/pitch/a-singer-over-a-backing", test_a_singer_over_a_backing);
+  g_test_add_func (
+      "/pitch/a-soft-note-after-a-loud-one", test_a_soft_note_after_a_loud_one);
+  g_test_add_func (
+      "/pitch/a-low-voice-on-the-telephone", test_a_low_voice_on_the_telephone);
   g_test_add_func ("/pitch/what-is-out-of-range-is-unvoiced",
       test_what_is_out_of_range_is_unvoiced);
   g_test_add_func ("/pitch/edges-of-notes-do-not-chatter",

@@ -2,7 +2,7 @@
 #include "pitch/harmonic/context-features.h"
 
 /* Chosen. A change here, or in any other feature, needs the networks fitted
- * again by training/pitch/fit.py. */
+ * again by training/pitch/. */
 #define N_NOTES 192 /* semitones from 1 Hz */
 #define N_OVERLAPS 6
 #define PER_DB 0.05f
@@ -146,16 +146,16 @@ level_change (float level, float from)
   return PER_DB * sm_clampf (level - from, -40, 40);
 }
 
-/* Follows the pitch away from its frame: five features a point, all zero where
- * the history has no frame. */
+/* Follows the pitch away from its frame: a point's features are all zero
+ * where the history has no frame. */
 static float *
 describe_side (const Side *side, const SmCandidates *const *frames,
     const SmCandidate *candidate, float *out)
 {
   float octave = candidate->octave;
 
-  memset (out, 0, sizeof (float) * 5 * SM_CONTEXT_POINTS);
-  for (int i = 0; i < SM_CONTEXT_POINTS; i++, out += 5) {
+  memset (out, 0, sizeof (float) * SM_POINT_FEATURES * SM_CONTEXT_POINTS);
+  for (int i = 0; i < SM_CONTEXT_POINTS; i++, out += SM_POINT_FEATURES) {
     if (!frames[i])
       continue;
     const SmCandidate *next =
@@ -169,6 +169,7 @@ describe_side (const Side *side, const SmCandidates *const *frames,
     out[3] =
         level_change (next ? next->level : frames[i]->level, candidate->level);
     out[4] = next ? sqrtf (10 * fabsf (next->octave - octave)) : 1;
+    out[5] = next ? sm_logistic (next->onset_logit) : 0;
     octave = next ? next->octave : octave;
   }
   return out;
@@ -235,6 +236,11 @@ sm_context_features_compute (SmContextFeatures *self, const SmRing *history,
     out = describe_competitors (frame, probabilities, i, out);
     out = describe_memories (self, candidate, out);
     *out++ = PER_LOGIT * candidate->logit;
+    *out++ = PER_LOGIT * candidate->onset_logit;
+    *out++ = PER_DB * candidate->onset_strength;
+    *out++ = PER_DB * sm_maxf (candidate->harmonicity, -30);
+    *out++ =
+        sqrtf (sm_minf (fabsf (candidate->slope) / candidate->frequency, 4));
     *out++ = sm_minf (candidate->octave + self->stretch, 10.3f) - 8;
     *out++ = level_change (candidate->level, frame->level);
     memcpy (out, candidate->summary, sizeof candidate->summary);

@@ -6,7 +6,10 @@
 #include "pitch/harmonic/model.h"
 
 /* Derived: the values that are written for each candidate. */
-#define SM_CONTEXT_FEATURES_SIZE 124
+#define SM_CONTEXT_FEATURES_SIZE 144
+
+/* Derived: a row starts with so many values for each later frame. */
+#define SM_POINT_FEATURES 6
 
 typedef struct SmContextFeatures SmContextFeatures;
 

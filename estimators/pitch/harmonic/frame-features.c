@@ -4,11 +4,11 @@
 #include "pitch/harmonic/harmonic-kernels.h"
 
 /* Chosen. A change here, or in any other feature, needs the networks fitted
- * again by training/pitch/fit.py. */
+ * again by training/pitch/. */
 #define N_LOW 8  /* harmonics that are described one by one */
 #define N_HIGH 8 /* further ones that are described together */
 #define N_BANDS 4
-#define N_SHARED (N_BANDS + 6)
+#define N_SHARED (N_BANDS + 7)
 #define PER_DB 0.05f
 #define HIGHEST_FITTED_HZ 1250.0f
 
@@ -59,6 +59,30 @@ closeness (const View *view, int w, float order)
   return 1 / (1 + miss / (0.3f + 0.004f * place));
 }
 
+/* From -1 to 1, and half way there at `usual`. */
+static float
+compress (float change, float usual)
+{
+  return change / (fabsf (change) + usual);
+}
+
+static float
+earlier_level_at (const View *view, int k)
+{
+  return level_at (view, view->spectra->earlier.middle_levels, k);
+}
+
+/* How far the peak at a bin has moved. A voice is never as steady as a string
+ * or a pipe. */
+static float
+drift_at (const View *view, int k)
+{
+  return k < view->end ? compress (view->spectra->peaks[SM_LONG][k] -
+                                 view->spectra->earlier.peaks[k],
+                             0.05f + 0.003f * (float) k)
+                       : 0;
+}
+
 static float *
 describe_low_harmonics (const View *view, float *restrict out, float *strongest)
 {
@@ -79,6 +103,8 @@ describe_low_harmonics (const View *view, float *restrict out, float *strongest)
     *out++ = closeness (view, SM_MIDDLE, order);
     *out++ = closeness (view, SM_LONG, order);
     *out++ = peak < view->end ? PER_DB * spectra->prominence[peak] : 0;
+    *out++ = earlier_level_at (view, peak);
+    *out++ = drift_at (view, peak);
     best = sm_maxf (best, level_at (view, spectra->levels[SM_MIDDLE], peak));
   }
   *strongest = view->top + best / PER_DB;
@@ -90,20 +116,28 @@ describe_low_harmonics (const View *view, float *restrict out, float *strongest)
 static float *
 describe_high_harmonics (const View *view, float *out)
 {
-  memset (out, 0, sizeof (float) * 2 * SM_N_WINDOWS);
+  const SmSpectra *spectra = view->spectra;
+  float *restrict contrasts = out + 4;
+
+  memset (out, 0, sizeof (float) * (4 + 2 * SM_N_WINDOWS));
   for (int h = N_LOW + 1; h <= N_LOW + N_HIGH; h++) {
     int peak = bin_of (view, (float) h),
         valley = bin_of (view, (float) h - 0.5f);
 
     if (peak >= view->end)
       break;
+
+    float level = level_at (view, spectra->levels[SM_MIDDLE], peak);
+    out[h > N_LOW + N_HIGH / 2] += (level + PER_DB * SM_DYNAMIC_RANGE) / N_HIGH;
+    out[2] += (level - level_at (view, spectra->slow_floor, peak)) / N_HIGH;
+    out[3] += (level - earlier_level_at (view, peak)) / N_HIGH;
 #pragma GCC unroll 3
     for (int w = 0; w < SM_N_WINDOWS; w++)
-      out[2 * w + h % 2] += (window_level_at (view, w, peak) -
-                                window_level_at (view, w, valley)) *
+      contrasts[2 * w + h % 2] += (window_level_at (view, w, peak) -
+                                      window_level_at (view, w, valley)) *
           (2.0f / N_HIGH);
   }
-  return out + (ptrdiff_t) 2 * SM_N_WINDOWS;
+  return contrasts + (ptrdiff_t) 2 * SM_N_WINDOWS;
 }
 
 /* Where a lower pitch, of which this is a harmonic, would show. */
@@ -122,6 +156,9 @@ describe_subharmonics (const View *view, float *out)
   *out++ = closeness (view, SM_LONG, 0.5f);
   *out++ = closeness (view, SM_LONG, 1.5f);
   *out++ = closeness (view, SM_LONG, 2.5f);
+  *out++ = earlier_level_at (view, bin_of (view, 1 / 3.0f));
+  *out++ = earlier_level_at (view, bin_of (view, 0.5f));
+  *out++ = earlier_level_at (view, bin_of (view, 1.5f));
   return out;
 }
 
@@ -146,6 +183,16 @@ describe_periodicity (const View *view, float *out)
   return out;
 }
 
+static float *
+describe_link (SmLink link, float *out)
+{
+  *out++ = link.age ? 1 / (float) link.age : 0;
+  *out++ = compress (link.change, 0.015f);
+  *out++ = compress (link.change, 0.002f);
+  *out++ = compress (fabsf (link.change), 0.003f);
+  return out;
+}
+
 static void
 describe_frame (const SmSpectra *spectra, float top, float *out)
 {
@@ -166,6 +213,7 @@ describe_frame (const SmSpectra *spectra, float top, float *out)
   *out++ = relative (top, spectra->loudest);
   *out++ = PER_DB * sm_clampf (spectra->loudest_novelty - top, -25, 40);
   *out++ = 1 / (1 + 2 * spectra->age);
+  *out++ = 1 - sm_minf ((float) SM_NOMINAL_STEP / spectra->shape->step, 1);
 }
 
 void
@@ -190,6 +238,7 @@ sm_frame_features_compute (const SmSpectra *spectra,
     out = describe_high_harmonics (&view, out);
     out = describe_subharmonics (&view, out);
     out = describe_periodicity (&view, out);
+    out = describe_link (proposals[i].link, out);
     *out++ = sm_log2f (sm_minf (hz, HIGHEST_FITTED_HZ) / 250);
     *out++ = 60 / sm_minf (hz, HIGHEST_FITTED_HZ);
     *out++ = proposals[i].salience / 100;

@@ -6,7 +6,7 @@
 #include "pitch/harmonic/salience.h"
 
 /* Derived: the values that are written for each proposal. */
-#define SM_FRAME_FEATURES_SIZE 132
+#define SM_FRAME_FEATURES_SIZE 160
 
 /* Writes a row of features for each proposal, and its candidate's level. */
 void sm_frame_features_compute (const SmSpectra *spectra,

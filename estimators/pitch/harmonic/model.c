@@ -8,7 +8,7 @@
 #define LOWEST_MINIMUM 38.0
 #define HIGHEST_MINIMUM 300.0
 
-/* The networks are fitted by training/pitch/fit.py. The rest is chosen: the
+/* The networks are fitted by training/pitch/. The rest is chosen: the
  * spans of the fit and the bias on the labelled recordings of docs/pitch.md. */
 static const SmPitchModel solo = {
   .windows = { 192, 384, 768 },
@@ -17,10 +17,11 @@ static const SmPitchModel solo = {
   .n_candidates = 4,
   .least_salience = 0.45f,
   .valley_weight = 0.5f,
+  .most_change = 0.06f,
   .clean_fit = 256,
   .noisy_fit = 448,
   .steady_below = 250,
-  .logit_bias = 0.9f,
+  .logit_bias = 0.3f,
   .past = { 1, 2, 3, 4, 6, 9, 13, 18 },
   .future = { 1, 2, 3, 4, 5, 6, 7, 8 },
   .lookahead_ms = 100,
@@ -35,9 +36,11 @@ static const SmPitchModel ensemble = {
   .n_candidates = 12,
   .least_salience = 0.15f,
   .valley_weight = 0.15f,
+  .most_change = 0.04f,
   .clean_fit = 480,
   .noisy_fit = 640,
   .steady_below = SM_NOMINAL_BAND,
+  .logit_bias = -0.4f,
   .past = { 1, 2, 4, 6, 9, 13, 19, 28 },
   .future = { 1, 2, 4, 6, 9, 13, 19, 28 },
   .lookahead_ms = 350,

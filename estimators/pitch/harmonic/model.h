@@ -8,7 +8,8 @@
  * "nominal" frequency is the true one times the stretch. */
 #pragma once
 
-#include "pitch/harmonic/candidate-network.h"
+#include "network/weights.h"
+#include "pitch/candidates.h"
 
 /* Chosen: the conditions in which the networks are fitted. */
 #define SM_NOMINAL_RATE 8000
@@ -30,6 +31,7 @@ typedef struct {
   int n_candidates;     /* that the context network weighs */
   float least_salience; /* of a proposal, as a share of the best */
   float valley_weight;  /* how much sound between its harmonics harms a pitch */
+  float most_change;    /* of a linked pitch in a step, as a share of it */
   int clean_fit, noisy_fit; /* the span of the final fit */
   float steady_below;       /* Hz: a lower, steady pitch gets the longest fit */
   float logit_bias;         /* taken off the context logit */

@@ -13,6 +13,7 @@
 #define N_SHARPENING 8
 #define OVERHANG 3 /* cells past each end of the range */
 #define BLUNT_BIN 10
+#define BROAD_SIDE 4 /* bins: about the half width of a peak */
 #define SAME_PITCH 0.018f
 
 /* Where a cell reads the spectrum. */
@@ -136,6 +137,22 @@ find_tops (SmSalience *self, float least_share)
   return count;
 }
 
+/* A cell may be wider than a peak. Then this goes to the part that has it. */
+static float
+locate (const SmSalience *self, const float *prominence, int cell)
+{
+  const Source source = self->sources[cell];
+
+  if (cell < self->n_narrow || cell >= self->n_cells ||
+      source.side < BROAD_SIDE)
+    return self->bins[cell];
+
+  const float *at = prominence + source.bin;
+  int best = at[source.side] > at[0] ? source.side : 0;
+  best = at[-source.side] > at[best] ? -source.side : best;
+  return self->bins[cell] + (float) best;
+}
+
 /* A low tone with few harmonics has so broad a salience that its top can be
  * more than a bin off. If the fundamental dominates, this goes to its peak. */
 static float
@@ -200,7 +217,7 @@ sm_salience_propose (
   n_tops = sm_rank (self->heights, n_tops, model->n_proposals, order);
   for (int rank = 0; rank < n_tops; rank++) {
     int i = self->tops[order[rank]];
-    float bin = self->bins[i + PER_OCTAVE];
+    float bin = locate (self, spectra->prominence, i + PER_OCTAVE);
 
     bin = sharpen (spectra, bin < BLUNT_BIN ? snap (spectra, bin) : bin);
     if (!is_proposed (proposals, count, bin))

@@ -4,9 +4,17 @@
 
 #include "pitch/harmonic/spectra.h"
 
+/* The earlier proposal that one carries on. */
+typedef struct {
+  int age;      /* frames of the grid; 0 if there is none */
+  int index;    /* among that frame's proposals */
+  float change; /* since then, as a share of the frequency */
+} SmLink;
+
 typedef struct {
   float bin;      /* the fundamental */
   float salience; /* dB, summed over the harmonics */
+  SmLink link;
 } SmProposal;
 
 typedef struct SmSalience SmSalience;

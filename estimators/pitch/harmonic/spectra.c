@@ -7,6 +7,7 @@
 #include "dsp/sample-kernels.h"
 #include "dsp/window.h"
 #include "pitch/harmonic/harmonic-kernels.h"
+#include "pitch/onset.h"
 
 /* Chosen: floats between arrays, which may be used a little past both ends. */
 #define GAP 16
@@ -73,6 +74,8 @@ lay_out (SmSpectra *self, const SmSpectraShape *shape, float *memory)
     self->levels[w] = take (&arena, 0, n_bins);
     self->peaks[w] = w == SM_SHORT ? NULL : take (&arena, 0, n_bins);
   }
+  self->earlier.peaks =
+      take (&arena, 0, 2 * shape->n_bins + shape->n_bins / SM_SHORT_BIN);
   self->quick_floor = take (&arena, 0, shape->n_bins);
   self->slow_floor = take (&arena, 0, shape->n_bins);
   self->prominence = take (&arena, 0, shape->n_bins);
@@ -91,6 +94,8 @@ void
 sm_spectra_init (SmSpectra *self, const SmSpectraShape *shape, float *memory)
 {
   lay_out (self, shape, memory);
+  self->earlier.middle_levels = self->earlier.peaks + shape->n_bins;
+  self->earlier.short_levels = self->earlier.middle_levels + shape->n_bins;
 }
 
 /* The shorter of two windows, if it holds three periods. */
@@ -133,6 +138,28 @@ sm_spectra_get_harmonicity (const SmSpectra *self, float frequency)
 
   float share = harmonic / (self->total_powers[w] + 1e-36f);
   return sm_clampf (sm_power_to_db (share + 1e-12f), SM_LEAST_HARMONICITY, 0);
+}
+
+/* With under three periods in the short window, its levels would swing with
+ * each one, so the middle window is used. */
+float
+sm_spectra_get_onset_strength (
+    const SmSpectra *self, const SmCandidate *candidate)
+{
+  const SmSpectraShape *shape = self->shape;
+  const bool is_short =
+      candidate->frequency * (float) shape->lengths[SM_SHORT] > 3 * shape->rate;
+  const int width = is_short ? SM_SHORT_BIN : 1;
+  const SmSpectrumPair pair = {
+    .before =
+        is_short ? self->earlier.short_levels : self->earlier.middle_levels,
+    .now = self->levels[is_short ? SM_SHORT : SM_MIDDLE],
+    .n_bins = shape->n_bins / width,
+    .bin_hz = shape->bin_hz * (float) width,
+    .lag = (float) SM_ONSET_LAG * shape->nominal_bin_hz / shape->bin_hz,
+  };
+
+  return sm_onset_measure (&pair, candidate);
 }
 
 /* Chosen: the levels under which a frame is taken as silent. */

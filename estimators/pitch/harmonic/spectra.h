@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A frame's spectra under three windows, and their noise floors. An SmPitchStft
- * fills in the first, and then an SmPitchNoiseFloor the second. Levels are in
- * dB, and frequencies in bins. */
+/* A frame's spectra under three windows, and their noise floors. An
+ * SmPitchStft, an SmPitchHistory and an SmPitchNoiseFloor each fill in a part.
+ * Levels are in dB, and frequencies in bins. */
 #pragma once
 
 #include "pitch/harmonic/model.h"
@@ -37,6 +37,15 @@ typedef struct {
   /* Where the peak nearest each bin lies; not for the short window. */
   float *peaks[SM_N_WINDOWS];
 
+  /* Of SM_ONSET_LAG before, in one piece of memory. */
+  struct {
+    float *peaks; /* of the long window */
+    float *middle_levels, *short_levels;
+  } earlier;
+  /* Memories move on only at these frames, which are about a nominal step
+   * apart if the hop is shorter. */
+  bool on_grid;
+
   /* These are set only if the frame is audible. */
   float *quick_floor;    /* follows the middle window within a syllable */
   float *slow_floor;     /* of the long one: what stays behind new sounds */
@@ -58,6 +67,10 @@ float sm_spectra_get_harmonicity (const SmSpectra *self, float frequency);
 
 /* The RMS of a pitch's harmonics, in dBFS. */
 float sm_spectra_get_level (const SmSpectra *self, float frequency);
+
+/* By how many dB a candidate's harmonics have risen. */
+float sm_spectra_get_onset_strength (
+    const SmSpectra *self, const SmCandidate *candidate);
 
 /* Resamples each frame of a stream and transforms it under three windows. */
 typedef struct SmPitchStft SmPitchStft;

@@ -1,30 +1,30 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Lets probe.py see the networks' inputs, as the library computes them. Each
- * function writes a row of features, a frame number and a frequency for each
- * candidate of every `every`th frame, and returns the number of rows.
- * `samples` is at the nominal rate, with a second of zeros on either side. */
+/* Gives the trainer the library's own features, inference and pitch. probe.py
+ * is the other side. */
+#include "dsp/cpu.h"
 #include "pitch/harmonic/context-features.h"
+#include "pitch/harmonic/context-network.h"
 #include "pitch/harmonic/frame-features.h"
-#include "pitch/harmonic/noise-floor.h"
-#include "pitch/harmonic/spectra.h"
-#include "pitch/methods.h"
+#include "pitch/harmonic/frame-network.h"
+#include "pitch/harmonic/harmonic.h"
+#include "pitch/harmonic/proposer.h"
 
-#define HOP 80
-
+/* The arrays have `rows` places for each frame, and start as zeros. */
 typedef struct {
-  const float *samples;
-  float *features, *frequencies;
-  int *frames;
-  int n_frames, every, voices;
+  int voices, hop, n_frames, rows;
   double min_frequency, max_frequency;
+  const float
+      *samples; /* at the nominal rate, after and before a second of zeros */
+  float *features, *frequencies;
+  int (*links)[2];    /* age and index */
+  float (*logits)[2]; /* of the network that is described, if it has weights */
+  SmWeightFile frame_weights, context_weights; /* may be empty */
 } Job;
 
-const int probe_frame_size = SM_FRAME_FEATURES_SIZE;
-const int probe_context_size = SM_CONTEXT_FEATURES_SIZE;
-const int probe_max_candidates = SM_MAX_PROPOSALS;
-
-int probe_frame (const Job *job);
-int probe_context (const Job *job);
+int probe_pitch_count_rows (int voices, bool of_context);
+void probe_pitch_describe_frames (const Job *job);
+void probe_pitch_describe_context (const Job *job);
+void probe_pitch_label (const Job *job);
 
 static SmPitchConfig
 configure (const Job *job)
@@ -34,6 +34,7 @@ configure (const Job *job)
   sm_pitch_config_init (&config);
   config.voices = job->voices;
   config.analysis.rate = SM_NOMINAL_RATE;
+  config.analysis.hop_ms = 1000.0 * job->hop / SM_NOMINAL_RATE;
   config.analysis.min_frequency = job->min_frequency;
   config.analysis.max_frequency = job->max_frequency;
   config.analysis.window_ms =
@@ -42,76 +43,136 @@ configure (const Job *job)
 }
 
 static const float *
-get_centre (const Job *job, int frame)
+get_centre (const Job *job, ptrdiff_t frame)
 {
-  return job->samples + SM_NOMINAL_RATE + (ptrdiff_t) frame * HOP;
+  return job->samples + SM_NOMINAL_RATE + frame * job->hop;
+}
+
+static void
+write_logits (
+    const Job *job, ptrdiff_t row, const SmCandidate *candidates, int count)
+{
+  for (int i = 0; i < count; i++) {
+    job->logits[row + i][0] = candidates[i].logit;
+    job->logits[row + i][1] = candidates[i].onset_logit;
+  }
 }
 
 int
-probe_frame (const Job *job)
+probe_pitch_count_rows (int voices, bool of_context)
 {
-  SmPitchConfig config = configure (job);
-  SmSpectraShape shape = sm_spectra_choose_shape (&config);
-  SmPitchStft *stft = sm_pitch_stft_new (&shape, &config.analysis);
-  SmPitchNoiseFloor *noise_floor = sm_pitch_noise_floor_new (&shape);
-  SmSalience *salience =
-      sm_salience_new (&shape, job->min_frequency, job->max_frequency);
+  const SmPitchModel *model =
+      sm_pitch_model_get (&(SmPitchConfig){ .voices = voices });
+
+  return of_context ? model->n_candidates : model->n_proposals;
+}
+
+void
+probe_pitch_describe_frames (const Job *job)
+{
+  const SmPitchConfig config = configure (job);
+  const SmSpectraShape shape = sm_spectra_choose_shape (&config);
+  SmProposer *proposer = sm_proposer_new (&shape, &config.analysis);
+  SmFrameNetwork *network = job->frame_weights.size
+      ? sm_frame_network_new (&job->frame_weights)
+      : NULL;
+  g_autofree float *arrays = g_new0 (float, sm_spectra_count_floats (&shape));
+  const guint denormals = sm_cpu_ignore_denormals ();
   SmProposal proposals[SM_MAX_PROPOSALS];
   SmCandidate candidates[SM_MAX_PROPOSALS];
-  g_autofree float *arrays = g_new0 (float, sm_spectra_count_floats (&shape));
   SmSpectra spectra;
-  int row = 0;
 
   sm_spectra_init (&spectra, &shape, arrays);
-  for (int frame = 0; frame < job->n_frames; frame++) {
-    sm_pitch_stft_advance (stft, get_centre (job, frame), &spectra);
-    sm_pitch_noise_floor_advance (noise_floor, &spectra);
-    if (!spectra.audible || frame % job->every)
-      continue;
-    int count = sm_salience_propose (salience, &spectra, proposals);
-    sm_frame_features_compute (&spectra, proposals, count,
-        job->features + (ptrdiff_t) row * SM_FRAME_FEATURES_SIZE, candidates);
-    for (int i = 0; i < count; i++, row++) {
-      job->frames[row] = frame;
-      job->frequencies[row] = proposals[i].bin * shape.bin_hz;
+  for (ptrdiff_t frame = 0; frame < job->n_frames; frame++) {
+    const ptrdiff_t row = frame * job->rows;
+    float *features = job->features + row * SM_FRAME_FEATURES_SIZE;
+
+    sm_proposer_transform (proposer, get_centre (job, frame), &spectra);
+
+    const int count = sm_proposer_propose (proposer, &spectra, proposals);
+    if (count > 0)
+      sm_frame_features_compute (
+          &spectra, proposals, count, features, candidates);
+    for (int i = 0; i < count; i++) {
+      job->frequencies[row + i] = proposals[i].bin * shape.bin_hz;
+      job->links[row + i][0] = proposals[i].link.age;
+      job->links[row + i][1] = proposals[i].link.index;
+    }
+    if (network) {
+      sm_frame_network_run (
+          network, features, proposals, count, spectra.on_grid, candidates);
+      write_logits (job, row, candidates, count);
     }
   }
-  sm_salience_free (salience);
-  sm_pitch_noise_floor_free (noise_floor);
-  sm_pitch_stft_free (stft);
-  return row;
+  sm_cpu_restore_denormals (denormals);
+  g_clear_pointer (&network, sm_frame_network_free);
+  sm_proposer_free (proposer);
 }
 
-int
-probe_context (const Job *job)
+static void
+measure (const Job *job, const SmPitchConfig *config, SmRing *history)
 {
-  SmPitchConfig config = configure (job);
-  SmFrameEstimator *estimator = sm_harmonic_estimator_new (&config, NULL);
+  SmFrameEstimator *estimator =
+      sm_harmonic_estimator_new_with_weights (config, &job->frame_weights);
   void *measurement = sm_aligned_new (guint8, estimator->measurement_size);
-  SmContextFeatures *context = sm_context_features_new (&config);
-  SmRing history;
-  int row = 0;
 
-  sm_ring_init (&history, sizeof (SmCandidates), job->n_frames);
   for (int frame = 0; frame < job->n_frames; frame++) {
     for (int i = 0; i < SM_MAX_PREPARATIONS && estimator->prepare[i]; i++)
       estimator->prepare[i](estimator, get_centre (job, frame), measurement);
     estimator->measure (estimator, get_centre (job, frame), measurement);
-    sm_candidates_push (&history, measurement);
+    sm_candidates_push (history, measurement);
   }
-  for (int frame = 0; frame < job->n_frames; frame++) {
-    const SmCandidates *candidates = sm_ring_get (&history, frame);
+  g_aligned_free (measurement);
+  estimator->free (estimator);
+}
 
-    int count = sm_context_features_compute (context, &history, frame,
-        job->features + (ptrdiff_t) row * SM_CONTEXT_FEATURES_SIZE);
-    for (int i = 0; i < count && frame % job->every == 0; i++, row++) {
-      job->frames[row] = frame;
-      job->frequencies[row] = candidates->all[i].frequency;
+void
+probe_pitch_describe_context (const Job *job)
+{
+  const SmPitchConfig config = configure (job);
+  SmContextFeatures *context = sm_context_features_new (&config);
+  SmContextNetwork *network = job->context_weights.size
+      ? sm_context_network_new (&job->context_weights)
+      : NULL;
+  const guint denormals = sm_cpu_ignore_denormals ();
+  SmRing history;
+
+  sm_ring_init (&history, sizeof (SmCandidates), job->n_frames);
+  measure (job, &config, &history);
+  for (ptrdiff_t frame = 0; frame < job->n_frames; frame++) {
+    const ptrdiff_t row = frame * job->rows;
+    float *features = job->features + row * SM_CONTEXT_FEATURES_SIZE;
+    const int count =
+        sm_context_features_compute (context, &history, frame, features);
+    SmCandidates heard = *(SmCandidates *) sm_ring_get (&history, frame);
+
+    for (int i = 0; i < count; i++)
+      job->frequencies[row + i] = heard.all[i].frequency;
+    if (network) {
+      sm_context_network_run (network, features, heard.all, count);
+      write_logits (job, row, heard.all, count);
     }
   }
+  sm_cpu_restore_denormals (denormals);
   sm_ring_clear (&history);
-  g_aligned_free (measurement);
+  sm_context_network_free (network);
   sm_context_features_free (context);
-  estimator->free (estimator);
-  return row;
+}
+
+/* Writes one voice's frequency, and as its only feature the confidence. */
+void
+probe_pitch_label (const Job *job)
+{
+  const SmPitchConfig config = configure (job);
+  g_autoptr (SmAnalyser) analyser = sm_pitch_analyser_new (&config, NULL);
+  const SmFrame *frame;
+
+  sm_analyser_push (
+      analyser, get_centre (job, 0), (size_t) job->n_frames * job->hop);
+  sm_analyser_drain (analyser);
+  for (int i = 0; i < job->n_frames && (frame = sm_analyser_pull (analyser));
+       i++) {
+    job->frequencies[i] = (float) frame->pitches[0].frequency;
+    job->features[i] = (float) frame->pitches[0].confidence;
+  }
 }

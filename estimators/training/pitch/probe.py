@@ -1,89 +1,106 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Builds and calls probe.c, so that the networks train on the library's features."""
+"""The library's own features, inference and pitch, through probe.c."""
 
 import ctypes
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..audio import Audio
 from ..layers import Array
-from .stems import RATE
+from .stems import HOP, RATE
 
-HERE = Path(__file__).resolve().parent
-ESTIMATORS = HERE.parents[1]
+# As in pitch/harmonic/: frame-features.h, links.h, context-features.h and model.h.
+FRAME_FEATURES, LINK_REACH = 160, 4
+CONTEXT_FEATURES, POINT_FEATURES, CONTEXT_POINTS = 144, 6, 8
+
+
+@dataclass
+class Settings:
+    voices: int
+    min_frequency: float
+    max_frequency: float
+    hop: int = HOP  # samples
+
+
+@dataclass
+class Description:
+    """Arrays of [frame, candidate, ...]. An empty place has a frequency of 0."""
+
+    features: Array
+    frequencies: Array
+    links: NDArray[np.int32]  # age and index; only of proposals
+    logits: Array  # that it sounds, and that it starts; only with the weights
+
+
+class WeightFile(ctypes.Structure):
+    _fields_ = [("bytes", ctypes.c_char_p), ("size", ctypes.c_size_t)]
 
 
 class Job(ctypes.Structure):
-    _fields_ = (
-        [(name, ctypes.c_void_p) for name in ("samples", "features", "hz", "frames")]
-        + [(name, ctypes.c_int) for name in ("n_frames", "every", "voices")]
-        + [(name, ctypes.c_double) for name in ("low", "high")]
-    )
+    _fields_ = [
+        *((n, ctypes.c_int) for n in ("voices", "hop", "n_frames", "rows")),
+        *((n, ctypes.c_double) for n in ("min_frequency", "max_frequency")),
+        *((n, ctypes.c_void_p) for n in ("samples", *Description.__annotations__)),
+        *((n, WeightFile) for n in ("frame_weights", "context_weights")),
+    ]
 
 
-def load(build: Path, frame_weights: Path) -> ctypes.CDLL:
-    """If `frame_weights` exists, it takes the place of the library's own."""
-    subprocess.run(
-        ["meson", "compile", "-C", build, "estimators/sinemodel"], check=True
-    )
-    flags = subprocess.check_output(
-        ["pkg-config", "--cflags", "--libs", "glib-2.0", "fftw3f"], text=True
-    ).split()
-    archives = sorted(build.glob("estimators/libsinemodel-*.a"))
-    with tempfile.TemporaryDirectory() as folder:
-        module, embedded = Path(folder, "probe.so"), Path(folder, "weights.c")
-        sources = [HERE / "probe.c"]
-        if frame_weights.exists():
-            embed = ESTIMATORS / "network/embed.py"
-            subprocess.run([sys.executable, embed, frame_weights, embedded], check=True)
-            sources.append(embedded)
-        compiler = [
-            "cc",
-            "-O2",
-            "-shared",
-            "-fPIC",
-            f"-I{ESTIMATORS}",
-            "-o",
-            str(module),
-        ]
-        libraries = [
-            "-Wl,-(",
-            *map(str, archives),
-            "-Wl,-)",
-            "-lfftw3f_threads",
-            *flags,
-        ]
-        subprocess.run([*compiler, *sources, *libraries], check=True)
-        return ctypes.CDLL(str(module))
-
-
+@dataclass
 class Probe:
-    """The inputs of the network of one stage, "frame" or "context"."""
+    library: ctypes.CDLL
 
-    def __init__(self, build: Path, stage: str, frame_weights: Path) -> None:
-        module = load(build, frame_weights)
-        self.function = module[f"probe_{stage}"]
-        self.size = ctypes.c_int.in_dll(module, f"probe_{stage}_size").value
-        self.most = ctypes.c_int.in_dll(module, "probe_max_candidates").value
+    def count_rows(self, voices: int, of_context: bool = False) -> int:
+        return int(self.library.probe_pitch_count_rows(voices, of_context))
 
-    def run(
+    def call(
         self,
+        name: str,
         samples: Audio,
-        n_frames: int,
-        every: int,
-        voices: int,
-        hz_range: tuple[float, float],
-    ) -> tuple[Array, Array, NDArray[np.int32]]:
-        """The features, frequency (Hz) and frame number of each candidate."""
-        padded, most = np.pad(samples, RATE), self.most * n_frames
-        features = np.empty((most, self.size), np.float32)
-        hz, frames = np.empty(most, np.float32), np.empty(most, np.int32)
-        arrays = [array.ctypes.data for array in (padded, features, hz, frames)]
-        job = Job(*arrays, n_frames, every, voices, *hz_range)
-        count = self.function(ctypes.byref(job))
-        return features[:count], hz[:count], frames[:count]
+        settings: Settings,
+        rows: int,
+        size: int,
+        *weights: bytes,
+    ) -> Description:
+        shape = len(samples) // settings.hop, rows
+        out = Description(
+            np.zeros((*shape, size), "f4"),
+            np.zeros(shape, "f4"),
+            np.zeros((*shape, 2), "i4"),
+            np.zeros((*shape, 2), "f4"),
+        )
+        arrays = {"samples": np.pad(samples.astype("f4"), RATE), **vars(out)}
+        files = zip(("frame_weights", "context_weights"), weights, strict=False)
+        job = Job(
+            n_frames=shape[0],
+            rows=rows,
+            **vars(settings),
+            **{field: array.ctypes.data for field, array in arrays.items()},
+            **{field: WeightFile(data, len(data)) for field, data in files},
+        )
+        self.library[f"probe_pitch_{name}"](ctypes.byref(job))
+        return out
+
+    def describe_frames(
+        self, samples: Audio, settings: Settings, *weights: bytes
+    ) -> Description:
+        """The frame network's inputs, and its outputs if given its weight file."""
+        rows = self.count_rows(settings.voices)
+        return self.call(
+            "describe_frames", samples, settings, rows, FRAME_FEATURES, *weights
+        )
+
+    def describe_context(
+        self, samples: Audio, settings: Settings, *weights: bytes
+    ) -> Description:
+        """The same for the context network. The frame network's file comes first."""
+        rows = self.count_rows(settings.voices, True)
+        return self.call(
+            "describe_context", samples, settings, rows, CONTEXT_FEATURES, *weights
+        )
+
+    def label(self, samples: Audio, low: float, high: float) -> tuple[Array, Array]:
+        """The frequency and confidence that the built-in weights give one voice."""
+        out = self.call("label", samples, Settings(1, low, high), 1, 1)
+        return out.frequencies.ravel(), out.features.ravel()

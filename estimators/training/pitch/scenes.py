@@ -1,340 +1,406 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Random scenes with known pitches, to which the networks are fitted."""
+"""Random scenes with known pitches. All the shares and ranges are chosen."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import fft
 
-from ..audio import Random, log_uniform
-from . import noises, recordings, voices
-from .recordings import Instrument, Speaker
-from .stems import (
-    HOP,
-    UNSURE,
-    Notes,
-    Scene,
-    Signal,
-    Stem,
-    coloured,
-    filtered,
-    gain,
-    hertz,
-    mix,
-    per_sample,
-    smooth,
-    unit,
-    wander,
-)
+from .. import audio, noises
+from ..audio import Audio, Random, log_uniform
+from ..augment import Studio, colouring, high_pass, low_pass
+from ..layers import Array
+from . import instruments, parts, voices
+from .material import Material
+from .probe import Settings
+from .stems import HOP, RATE, UNSURE, Note, Stem, hertz, smooth, to_keys
 
-CHORDS = [
-    (0, 4, 7),
-    (0, 3, 7),
-    (0, 4, 7),
-    (0, 3, 7),
-    (0, 4, 7, 10),
-    (0, 5, 7),
-    (0, 3, 6, 9),
+# Each method of Mixer that makes a scene, with its share for one voice and several.
+KINDS = {
+    "song": (22, 0),
+    "talk": (26, 3),
+    "vocals": (8, 2),
+    "recital": (23, 3),
+    "over_hum": (7, 0),
+    "held_note": (4, 1),
+    "tones": (40, 60),
+    "noise_alone": (1, 1),
+    "keyboard": (0, 34),
+    "choir": (0, 26),
+    "conversation": (0, 12),
+    "consort": (0, 10),
+}
+# A scene's frames, and those after it that take its reverberation, as filters wrap.
+SHORT, USUAL, LONG = (128, 64), (768, 96), (1536, 192)
+# min-frequency and max-frequency, in Hz. The last two cost twice as much.
+RANGES = [
+    (55, 500),
+    (75, 600),
+    (55, 1100),
+    (50, 1200),
+    (38, 400),
+    (30, 1450),
+    (40, 1450),
 ]
+WIDE_RANGES = [(40, 2100), (27, 3900)]
+OTHER_HOPS = [56, 64, 100, 118, 160, 240, 480]  # samples
 
 
-def rhythm(rng: Random, frames: int) -> list[int]:
-    beat, edges = (
-        log_uniform(rng, 130, 900),
-        [int(rng.integers(0, 900) * (rng.random() < 0.8))],
+@dataclass
+class Scene:
+    kind: str
+    settings: Settings
+    sound: Stem
+
+
+def find_scale(backing: Audio) -> Array:
+    """The pitch classes that sound most, at the backing's own tuning."""
+    hz = fft.rfftfreq(len(backing), 1 / RATE).astype("f4")
+    band = (hz > 100) & (hz < 1200)
+    tenths = (10 * to_keys(hz[band])).round().astype(int) % 120
+    powers = np.bincount(tenths, np.abs(fft.rfft(backing)[band]) ** 2).reshape(12, 10)
+    tuning = powers.sum(0).argmax()
+    return np.asarray(np.argsort(powers[:, tuning])[-6:] + tuning / 10, "f4")
+
+
+def unsure_at_first(keys: Array) -> Array:
+    """A hum or a lone instrument is known for background once it has been sung over."""
+    early = (keys == 0) & (np.cumsum((keys > 0).any(0)) < 30)
+    return np.where(early, np.float32(UNSURE), keys)
+
+
+def join(stems: list[Stem]) -> Stem:
+    return Stem(
+        audio.unit(np.sum([stem.samples for stem in stems], axis=0)),
+        np.concatenate([stem.keys for stem in stems]),
+        np.concatenate([stem.onsets for stem in stems]),
     )
-    while edges[-1] < 10 * frames:
-        edges.append(edges[-1] + int(beat * rng.choice([0.5, 1, 1, 1, 2, 2, 4])))
-    return edges
 
 
-def melody(rng: Random, frames: int, centre: float) -> Notes:
-    edges, pitch = rhythm(rng, frames), centre
-    notes: Notes = []
-    rests, detached = rng.uniform(0.05, 0.3), rng.random() * 0.6
-    for start, end in zip(edges, edges[1:], strict=False):
-        step = rng.choice([0, 1, 2, 2, 2, 3, 4, 5, 7, 12])
-        pitch += step * (1 if rng.normal(centre - pitch, 4) > 0 else -1)
-        if not notes or rng.random() > rests:
-            gap = int(rng.uniform(0.1, 0.4) * (end - start) * (rng.random() < detached))
-            notes.append((start, end - gap, float(np.clip(pitch, 24, 89))))
-    return notes
+class Mixer:
+    """Makes one scene."""
 
+    def __init__(
+        self, rng: Random, material: Material, size: tuple[int, int], several: bool
+    ):
+        self.rng, self.material, self.several = rng, material, several
+        self.frames, self.length = size[0], 10 * size[0]
+        self.studio = Studio(rng, RATE, sum(size) * HOP, material.rooms)
+        self.chance = self.studio.chance
 
-def harmony(rng: Random, frames: int, count: int) -> list[Notes]:
-    """Parts that move from chord to chord, a little out of step."""
-    edges, tuning = rhythm(rng, frames), rng.random()
-    low = rng.uniform(38, 56) + (10 * rng.random() if count < 3 else 0)
-    centres = np.minimum(
-        low + np.cumsum([0, *rng.uniform(3, 10 + 10 * (count < 3), count - 1)]), 82
-    )
-    parts: list[Notes] = [[] for _ in centres]
-    loose = log_uniform(rng, 8, 90)
-    holds = rng.choice([0.1, 0.2, 0.3, 0.3, 0.8], count)
-    for start, end in zip(edges, edges[1:], strict=False):
-        chord = (np.array(CHORDS[rng.integers(len(CHORDS))]) + rng.integers(12)) % 12
-        tones = np.array([p for p in range(30, 88) if p % 12 in chord])
-        silent = rng.random() < 0.08
-        for centre, hold, notes in zip(centres, holds, parts, strict=False):
-            pitch = tones[np.argmin(np.abs(tones - rng.normal(centre, 2.5)))] + tuning
-            pitch += rng.choice([-2, -1, 1, 2]) * (rng.random() < 0.1)
-            late = int(abs(rng.normal(0, loose)))
-            begin = min(start + late, end - 40, 10 * frames - 1)
-            if notes and (silent or rng.random() < 0.1):
-                continue
-            if notes and notes[-1][1] == start:
-                held = rng.random() < hold
-                notes[-1] = (notes[-1][0], end if held else begin, notes[-1][2])
-                if held:
-                    continue
-            notes.append((begin, end, pitch))
-    return parts
+    def pick(self, takes: list[voices.Take]) -> voices.Take:
+        return takes[self.rng.integers(len(takes))]
 
-
-def test_tones(rng: Random, frames: int, notes: Notes) -> Stem:
-    """Pure or rich, some without a fundamental, plucked or swept."""
-    count = 10 * frames
-    midi, envelope = np.full(count, float(notes[0][2])), np.zeros(count)
-    decay = log_uniform(rng, 250, 2000) if rng.random() < 0.3 else np.inf
-    for start, end, pitch in notes:
-        midi[start:] = pitch
-        envelope[start:end] = np.exp(-np.arange(len(envelope[start:end])) / decay)
-    if len(notes) == 1 and rng.random() < 0.25:
-        turns = np.sin(
-            np.arange(count) / log_uniform(rng, 150, 3000) + 7 * rng.random()
-        )
-        midi = np.clip(midi + rng.uniform(2, 14) * turns, 24, 104)
-    if rng.random() < 0.4:
-        midi += log_uniform(rng, 0.005, 0.08) * wander(rng, count, 150)
-        envelope *= gain(rng.uniform(0, 2) * wander(rng, count, 400))
-    size = rng.choice([1, 1, 2, 3, 4, 6, 8, 10, 20, 60])
-    amplitudes = np.arange(1, size + 1) ** -rng.uniform(0, 2)
-    amplitudes *= gain(rng.normal(0, rng.choice([0, 0, 3, 6]), size))
-    if size > 3 and midi.max() < 76:
-        amplitudes[0] *= rng.choice([1, 1, 1, 0.1, 0])
-        amplitudes[1::2] *= rng.choice([1, 1, 1, 0.02]) if amplitudes[0] > 0.5 else 1
-        amplitudes[1] *= rng.choice([1, 1, 1, 0]) if size > 7 and midi.max() < 66 else 1
-    tone = voices.harmonics(
-        per_sample(hertz(midi)),
-        amplitudes,
-        rng.uniform(0, 7, size) if rng.random() < 0.6 else np.full(size, np.pi / 2),
-    )
-    f0 = np.where(envelope > 0.01, hertz(midi), UNSURE * (envelope > 0))
-    return Stem(unit(tone * per_sample(smooth(envelope, rng.uniform(2, 20)))), f0[::10])
-
-
-def with_pause(stem: Stem, frames: int) -> Stem:
-    """The stem after that many frames of silence, cut to its old length."""
-    samples, f0 = np.pad(stem.samples, (frames * HOP, 0)), np.pad(stem.f0, (frames, 0))
-    return Stem(samples[: len(stem.samples)], f0[: len(stem.f0)])
-
-
-class SceneMaker:
-    def __init__(self, speakers: list[Speaker], instruments: list[Instrument]) -> None:
-        self.speakers, self.instruments = speakers, instruments
-
-    def speak(self, rng: Random, frames: int) -> Stem:
-        if rng.random() < 0.6:
-            return recordings.reader(rng, frames, self.speakers)
-        return voices.talker(rng, frames)
-
-    def perform(self, rng: Random, frames: int, notes: Notes, kind: str) -> Stem:
-        if kind == "singer":
-            return voices.singer(rng, frames, notes)
-        if kind == "player":
-            return recordings.player(rng, frames, notes, self.instruments)
-        return test_tones(rng, frames, notes)
-
-    def noise(self, rng: Random, frames: int, pitched: bool) -> tuple[Signal, bool]:
-        """Samples, and whether they would pass for a held note if heard alone."""
-        choice = rng.random() if pitched else 1
-        if choice < 0.16:
-            return noises.babble(rng, frames, lambda: self.speak(rng, frames)), False
-        if choice < 0.28:
-            roar_db = rng.uniform(-35, 3)
-            hz = log_uniform(rng, 50, 400) if choice < 0.19 else None
-            return noises.hum(rng, frames, hz, roar_db), bool(hz) or roar_db < -12
-        if choice < 0.38:
-            roar_db = rng.uniform(-18, 5)
-            return noises.engine(rng, frames, roar_db), roar_db < -12
-        kinds = [
-            noises.steady,
-            noises.gusts,
-            noises.whirr,
-            noises.steady,
-            noises.clatter,
-            noises.clatter,
+    def instrument(self, family: str, key: float) -> instruments.Instrument:
+        """One that can play the key, and of the family if there is one."""
+        kit = self.material.instruments
+        misfits = [
+            12 * (one.family != family)
+            + max(one.keys.min() + 5 - key, key + 5 - one.keys.max(), 0)
+            for one in kit
         ]
-        return kinds[rng.integers(len(kinds))](rng, frames), False
+        return kit[np.argmin(misfits + self.rng.random(len(kit)))]
 
-    def background(self, rng: Random, f0: Signal, pitched: bool) -> Signal:
-        """One noise or two in turn. Marks f0 unsure until a hum has been sung over."""
-        frames = f0.shape[1]
-        samples = np.zeros(frames * HOP)
-        for start in [0, int(rng.integers(frames))][: 1 + (rng.random() < 0.3)]:
-            noise, tuneful = self.noise(rng, frames, pitched)
-            samples[start * HOP :] = noise[start * HOP :] * gain(
-                rng.normal(0, 3) * (start > 0)
-            )
-            later = f0[:, start:]
-            early = np.cumsum((later > 0).any(0)) < 30
-            later[(later == 0) & early & tuneful] = UNSURE
-        return samples
+    def talker(self) -> Stem:
+        take = self.pick(self.material.talkers)
+        if self.chance(0.2):
+            return voices.talker(self.studio, take)
+        # Low voices are the hardest, and are few.
+        return voices.replay(self.studio, take, log_uniform(self.rng, 0.72, 1.15))
 
-    def record(
-        self, rng: Random, stems: list[Stem], noisy: float, natural: bool
-    ) -> Scene:
-        """Mixes stems, in loud noise with the probability `noisy`.
+    def singer(self, notes: list[Note]) -> Stem:
+        """A talker sings somewhat over their usual pitch."""
+        wanted = np.mean([note.key for note in notes]) - self.rng.uniform(0, 10)
+        some = [self.pick(self.material.talkers) for _ in range(6)]
+        take = min(some, key=lambda take: abs(take.usual_key - wanted))
+        return voices.singer(self.studio, take, notes)
 
-        A `natural` scene also gets a room, filters, and noises with a pitch.
-        """
-        f0 = np.array([stem.f0 for stem in stems])
-        sound = mix(stem.samples for stem in stems)
-        if natural and rng.random() < 0.4:
-            sound = noises.reverberate(rng, sound, rng.uniform(4, 24))
-        if natural and rng.random() < 0.15:
-            sound = filtered(
-                sound, "high", log_uniform(rng, 70, 350), int(rng.integers(2, 5))
-            )
-        sound = (
-            coloured(rng, sound, rng.normal(0, 1.2), rng.uniform(0, 4))
-            if natural
-            else unit(sound)
+    def vocalist(self, scale: Array | None) -> Stem:
+        rng = self.rng
+        if self.chance(0.25):
+            singers = self.material.singers
+            weights = np.sqrt([len(take.keys) for take in singers])
+            take = singers[rng.choice(len(singers), p=weights / weights.sum())]
+            return voices.replay(self.studio, take, log_uniform(rng, 0.8, 1.3))
+        return self.singer(
+            parts.melody(rng, self.length, rng.triangular(42, 60, 81), scale)
         )
-        snr = (
-            rng.uniform(-5, 14)
-            if rng.random() < noisy
-            else rng.uniform(15, 60 if natural else rng.choice([50, 120]))
-        )
-        sound = sound + self.background(rng, f0, natural) * gain(-snr)
-        return (0.05 * sound).astype(np.float32), f0
 
-    def solo(self, rng: Random) -> Scene:
-        frames = int(rng.choice([400, 600, 800, 1000]))
-        kind = rng.choice(
-            ["talker", "singer", "player", "tones", "held", "noise"],
-            p=[0.46, 0.2, 0.16, 0.04, 0.12, 0.02],
+    def player(self, notes: list[Note], family: str) -> Stem:
+        one = self.instrument(family, float(np.mean([note.key for note in notes])))
+        freedom = self.rng.choice([0, 0.15, 0.4]) if one.family == "sustained" else 0
+        return instruments.as_one_voice(
+            instruments.play(self.studio, one, notes, freedom)
         )
-        if kind == "talker":
-            stem = self.speak(rng, frames)
-            if rng.random() < 0.3:
-                stem = with_pause(stem, int(rng.integers(50, frames // 2)))
-            return self.record(rng, [stem], 0.65, True)
-        if kind == "noise":
-            return self.record(
-                rng,
-                [Stem(self.noise(rng, frames, False)[0], np.zeros(frames))],
-                0,
-                False,
-            )
-        if kind == "held":
-            start = int(rng.integers(0, 900) * rng.integers(2))
-            end = int(rng.integers(2000, 16000))
-            notes = [(start, end, rng.uniform(24, rng.choice([55, 89, 89])))]
-            kind = rng.choice(["singer", "tones", "tones", "tones"])
-            return self.record(
-                rng, [self.perform(rng, frames, notes, kind)], 0.2, False
-            )
-        centre = rng.uniform(42, 80) if kind == "singer" else rng.uniform(28, 86)
-        stem = self.perform(rng, frames, melody(rng, frames, centre), kind)
-        return self.record(rng, [stem], 0.6, kind != "tones")
 
-    def masked(self, rng: Random) -> Scene:
-        """A voice against a crowd or a plain hum that is about as loud."""
-        frames = 600
-        if rng.random() < 0.6:
-            stem = self.speak(rng, frames)
+    def chords(self) -> tuple[Stem, Array]:
+        """A piano or a guitar, and its first chord."""
+        piano = self.chance(0.65)
+        notes, chord = parts.keyboard(self.rng, self.length, 29 if piano else 40)
+        one = self.instrument("piano" if piano else "plucked", 60 if piano else 50)
+        return instruments.play(self.studio, one, notes), chord
+
+    def backing(self, recorded: bool) -> Audio:
+        rng, studio, material = self.rng, self.studio, self.material
+
+        def excerpt(drums: bool) -> Audio:
+            recordings = material.drums if drums else material.backings
+            sound = studio.excerpt(recordings, log_uniform(rng, 0.7, 1.3))
+            return studio.shape(sound, colouring(rng, rng.normal(0, 1.5), 3))
+
+        if recorded:
+            sound = excerpt(False)
         else:
-            notes = melody(rng, frames, rng.uniform(45, 78))
-            stem = self.perform(
-                rng, frames, notes, rng.choice(["singer", "singer", "player", "tones"])
+            sound = self.chords()[0].samples
+            sound = (
+                np.tanh(sound * log_uniform(rng, 1, 8)) if self.chance(0.25) else sound
             )
-        f0 = stem.f0[None]
-        if rng.random() < 0.55:
-            talkers = [self.speak(rng, frames).samples for _ in range(5)]
-            noise = mix(
-                np.roll(talkers[i % 5], rng.integers(frames * HOP))
-                for i in range(rng.integers(6, 18))
-            )
-        else:
-            hz = np.full(frames * HOP, rng.choice([50.0, 60, 100, 120]))
-            size = rng.integers(3, 30)
-            amplitudes = np.arange(1, size + 1) ** -rng.uniform(0.3, 1.5) * gain(
-                rng.normal(0, 2, size)
-            )
-            noise = unit(voices.harmonics(hz, amplitudes, rng.uniform(0, 7, size)))
-            noise += noises.steady(rng, frames) * gain(rng.uniform(-50, -5))
-            f0[(f0 == 0) & (np.cumsum(f0 > 0) < 30)] = UNSURE
-        sound = stem.samples + unit(noise) * gain(rng.uniform(-8, 4))
-        return (0.05 * sound).astype(np.float32), f0
+            room = studio.room(rng.uniform(0, 15))
+            sound = studio.shape(sound, colouring(rng, rng.normal(0, 1.5), 3), room)
+        if self.chance(0.3):
+            sound += excerpt(self.chance(0.7)) * audio.gain(rng.uniform(-12, 0))
+        return audio.unit(sound)
 
-    def sparse(self, rng: Random) -> Scene:
-        """One or two bright voices, or noise alone: harmonics are not voices."""
-        frames = 250
-        if rng.random() < 0.15:
-            return self.record(
-                rng,
-                [Stem(self.noise(rng, frames, False)[0], np.zeros(frames))],
-                0,
-                False,
+    def babble(self) -> Audio:
+        rng, count, crowd = (
+            self.rng,
+            self.studio.count,
+            np.zeros(self.studio.count, "f4"),
+        )
+        for _ in range(rng.integers(4, 14)):
+            samples = np.roll(
+                self.pick(self.material.talkers).samples, rng.integers(count)
             )
+            crowd += audio.unit(np.resize(samples, count).astype("f4"))
+        room = self.studio.room(rng.uniform(-6, 15))
+        return self.studio.shape(crowd, colouring(rng, 0, 2), room)
+
+    def noise(self, pitched: bool) -> tuple[Audio, bool]:
+        """Samples, and whether they might pass for a held note if heard alone."""
+        rng, studio = self.rng, self.studio
+        choice = rng.random() if pitched else rng.uniform(0.7, 1)
+        if choice < 0.13:
+            return self.babble(), False
+        if choice < 0.33:
+            hums = noises.hum, noises.hum, noises.motor, noises.whine
+            return hums[rng.integers(len(hums))](studio), True
+        if choice < 0.7:
+            sound = studio.excerpt(self.material.noises, log_uniform(rng, 0.7, 1.4))
+            return studio.shape(sound, colouring(rng, rng.normal(0, 1.5), 3)), False
+        kinds = noises.steady, noises.steady, noises.gusts, noises.knocks
+        return kinds[rng.integers(len(kinds))](studio), False
+
+    def place(self, stem: Stem, reverberant: float, least_direct_db: float = 2) -> Stem:
+        """Gives it a microphone, and a room with the probability `reverberant`."""
+        rng, studio = self.rng, self.studio
+        room = None
+        if self.chance(reverberant):
+            room = studio.room(rng.uniform(least_direct_db, 18))
+        curve = colouring(rng, rng.normal(0, 1.2), rng.uniform(0, 4))
+        if self.chance(0.15):
+            curve += high_pass(log_uniform(rng, 60, 250), rng.uniform(1, 4))
+        stem.samples[(self.frames + 12) * HOP :] = 0
+        return Stem(studio.shape(stem.samples, curve, room), stem.keys, stem.onsets)
+
+    def swell(self, stem: Stem, most_db: float) -> Stem:
+        """Soft passages after loud ones are still the lead's."""
+        db, seconds = self.rng.uniform(0, most_db), log_uniform(self.rng, 0.4, 2)
+        stem.samples = noises.swell(self.studio, stem.samples, db, seconds)
+        return stem
+
+    def telephone(self, sound: Audio) -> Audio:
+        rng = self.rng
+        curve = high_pass(rng.uniform(220, 420), log_uniform(rng, 3, 16))
+        return self.studio.shape(sound, curve + low_pass(rng.uniform(3000, 3700), 10))
+
+    def in_noise(self, stem: Stem, loud: float, pitched: bool = True) -> Stem:
+        """The noise is about as loud as the stem with the probability `loud`."""
+        rng, (noise, tuneful) = self.rng, self.noise(pitched)
+        quiet_db = rng.uniform(15, 60 if pitched else rng.choice([50, 120]))
+        noise = noise * audio.gain(
+            -(rng.uniform(-6, 12) if self.chance(loud) else quiet_db)
+        )
+        if self.chance(0.15):
+            noise[: rng.integers(len(noise))] *= audio.gain(-rng.uniform(5, 30))
+        levels = [smooth(audio.block_levels(x, HOP), 4) for x in (stem.samples, noise)]
+        keys = np.where(levels[0] < levels[1] - 22, -np.abs(stem.keys), stem.keys)
+        keys = unsure_at_first(keys) if tuneful else keys
+        return Stem(stem.samples + noise, keys, stem.onsets)
+
+    def song(self) -> Stem:
+        """The backing has no pitch, even while the lead rests."""
+        rng, recorded = self.rng, self.chance(0.78)
+        backing, choice = self.backing(recorded), rng.random()
+        scale, db = find_scale(backing), rng.triangular(-8, 0, 14)
+        if choice < 0.8:
+            lead = self.vocalist(scale)
+        elif choice < 0.88:
+            lead = self.talker()
+        else:
+            notes = parts.melody(rng, self.length, rng.uniform(55, 80), scale)
+            lead = (
+                self.soloist() if self.chance(0.4) else self.player(notes, "sustained")
+            )
+            db = rng.uniform(2, 14)
+        if self.chance(0.2):
+            delay = int(log_uniform(rng, 0.03, 0.45) * RATE)
+            lead.samples[delay:] += lead.samples[:-delay] * audio.gain(
+                -rng.uniform(8, 20)
+            )
+        lead = self.place(lead, 0.65, 3)
+        lead.keys = lead.keys if recorded else unsure_at_first(lead.keys)
+        return Stem(lead.samples + backing * audio.gain(-db), lead.keys, lead.onsets)
+
+    def talk(self) -> Stem:
+        stem, on_line = (
+            self.place(self.swell(self.talker(), 4), 0.3, 0),
+            self.chance(0.22),
+        )
+        stem = self.in_noise(stem, 0.25 if on_line else 0.6)
+        stem.samples = self.telephone(stem.samples) if on_line else stem.samples
+        return stem
+
+    def vocals(self) -> Stem:
+        stem = self.in_noise(
+            self.place(self.swell(self.vocalist(None), 7), 0.5, 0), 0.55
+        )
+        stem.samples = (
+            self.telephone(stem.samples) if self.chance(0.1) else stem.samples
+        )
+        return stem
+
+    def soloist(self) -> Stem:
+        take = self.pick(self.material.soloists)
+        return voices.replay(self.studio, take, log_uniform(self.rng, 0.75, 1.3))
+
+    def recital(self) -> Stem:
+        """One instrument. Strings may ring on under the next notes."""
+        rng = self.rng
+        notes = parts.melody(rng, self.length, rng.triangular(26, 58, 92))
+        family = str(
+            rng.choice(["sustained", "plucked", "piano"], p=[0.42, 0.43, 0.15])
+        )
+        if family != "sustained" and self.chance(0.75):
+            rings = rng.exponential(log_uniform(rng, 100, 1200), len(notes))
+            notes = [
+                n._replace(end=n.end + int(ms))
+                for n, ms in zip(notes, rings, strict=True)
+            ]
+        if self.chance(0.12):
+            return self.in_noise(
+                instruments.generator(self.studio, sorted(notes)), 0.4, False
+            )
+        contrast = rng.uniform(1, 4)
+        notes = [note._replace(db=contrast * note.db) for note in notes]
+        stem = self.soloist() if self.chance(0.15) else self.player(notes, family)
+        stem = self.place(self.swell(stem, 7), 0.7, -3)
+        return self.in_noise(stem, 0.2, self.chance(0.4))
+
+    def over_hum(self) -> Stem:
+        """The mains, about as loud as a voice or a plain tune."""
+        rng = self.rng
+        if self.chance(0.5):
+            notes = parts.melody(rng, self.length, rng.uniform(48, 72))
+            stem = instruments.generator(self.studio, notes)
+        else:
+            stem = self.talker()
+        hum = noises.hum(self.studio) * audio.gain(rng.uniform(-12, 5))
+        return Stem(stem.samples + hum, unsure_at_first(stem.keys), stem.onsets)
+
+    def held_note(self) -> Stem:
+        rng = self.rng
+        start, end = (
+            rng.integers(900) * rng.integers(2),
+            rng.uniform(0.3, 2) * self.length,
+        )
+        notes = [Note(int(start), int(end), rng.uniform(24, rng.choice([55, 89, 89])))]
+        if self.chance(0.2):
+            notes = [notes[0]._replace(key=rng.uniform(43, 80))]
+            return self.in_noise(self.singer(notes), 0.2, False)
+        return self.in_noise(instruments.generator(self.studio, notes), 0.15, False)
+
+    def tones(self) -> Stem:
+        """A short tone or chord, as from a signal generator."""
+        rng = self.rng
+        start, end = rng.integers(300) * rng.integers(2), rng.integers(500, 1800)
+        intervals = [2, 3, 3, 4, 4, 5, 5, 7, 8, 9, 11, 14, 16]
+        steps = rng.choice(intervals, rng.integers(5) * self.several)
+        if self.several and self.chance(0.4):
+            steps = np.diff(parts.CHORDS[rng.integers(len(parts.CHORDS))])
+        highest = 72 if len(steps) else rng.choice([50, 90, 90, 106])
+        keys = rng.uniform(38 if len(steps) else 24, highest) + np.cumsum([0, *steps])
+        lines = [[Note(int(start), int(end), min(key, 106))] for key in keys]
+        return self.in_noise(self.generators(lines), 0.05, False)
+
+    def generators(self, lines: list[list[Note]]) -> Stem:
+        """They often have one timbre, which the same seed gives them."""
+        seeds = self.rng.integers(1 << 30, size=len(lines))
+        alike = self.chance(0.6)
         stems = []
-        for notes in harmony(rng, frames, rng.choice([1, 1, 2])):
-            if rng.random() < 0.5:
-                stems.append(self.perform(rng, frames, notes, "player"))
-                continue
-            hz = hertz(voices.contour(rng, notes, 10 * frames, rng.uniform(0.1, 1)))
-            amplitudes = np.arange(1, 41) ** -rng.uniform(0.2, 1.3) * gain(
-                rng.normal(0, rng.choice([0, 4]), 40)
-            )
-            tone = voices.harmonics(per_sample(hz), amplitudes, rng.uniform(0, 7, 40))
-            stems.append(Stem(unit(tone), hz[::10]))
-        return self.record(rng, stems, 0.1, False)
+        for seed, notes in zip(seeds, lines, strict=True):
+            rng = np.random.default_rng(seeds[0] if alike else seed)
+            stems.append(instruments.generator(replace(self.studio, rng=rng), notes))
+        return self.balance(stems, self.rng.uniform(0, 3))
 
-    def tones(self, rng: Random, most: int) -> Scene:
-        """A short steady tone or chord, as from a signal generator."""
-        frames, start = 110, int(rng.integers(0, 300) * rng.integers(2))
-        steps = rng.choice(
-            [2, 3, 3, 4, 4, 5, 5, 7, 8, 9, 11, 14, 16], rng.integers(most)
-        )
-        root = (
-            rng.uniform(33, 70)
-            if len(steps)
-            else rng.uniform(24, rng.choice([50, 90, 104]))
-        )
-        end = rng.choice([int(rng.integers(600, 1000)), 1200])
+    def noise_alone(self) -> Stem:
+        keys = np.zeros(self.studio.count // HOP, "f4")
+        return Stem.of_one_voice(self.noise(False)[0], keys, [])
+
+    def balance(self, stems: list[Stem], spread_db: float = 2.5) -> Stem:
+        for stem in stems:
+            stem.samples *= audio.gain(self.rng.normal(0, spread_db))
+        return join(stems)
+
+    def keyboard(self) -> Stem:
+        stem, chord = self.chords()
+        if self.chance(0.1):
+            stem = self.balance([stem, self.vocalist(chord)])
+        return self.in_noise(self.place(stem, 0.8, -4), 0.02)
+
+    def choir(self) -> Stem:
+        count = self.rng.choice([2, 2, 2, 3, 4, 4, 4, 5])
+        lines = parts.harmony(self.rng, self.length, count)
+        stems = [self.singer(notes) for notes in lines]
+        if self.chance(0.25):
+            stems[self.rng.integers(count)] = self.vocalist(None)
+        return self.in_noise(self.place(self.balance(stems), 0.6, 0), 0.07)
+
+    def conversation(self) -> Stem:
         stems = [
-            test_tones(rng, frames, [(start, end, min(root + step, 104))])
-            for step in np.cumsum([0, *steps])
+            self.place(self.talker(), 0.4) for _ in range(self.rng.choice([2, 2, 2, 3]))
         ]
-        for stem in stems:
-            stem.samples *= gain(rng.normal(0, 2))
-        return self.record(rng, stems, 0.05, False)
+        return self.in_noise(self.balance(stems, 3), 0.12)
 
-    def ensemble(self, rng: Random) -> Scene:
-        frames = 600
-        kind = rng.choice(
-            ["talker", "singer", "player", "mixed", "tones"],
-            p=[0.2, 0.36, 0.26, 0.1, 0.08],
-        )
-        if kind == "talker":
-            stems = [
-                self.speak(rng, frames) for _ in range(rng.choice([1, 2, 2, 2, 2, 3]))
-            ]
-        else:
-            parts = harmony(rng, frames, rng.choice([1, 2, 2, 3, 3, 4, 4, 4, 4, 5, 6]))
-            if kind == "tones" and rng.random() < 0.6:
-                parts = [[(notes[0][0], 10 * frames, notes[0][2])] for notes in parts]
-            stems = [
-                self.perform(
-                    rng,
-                    frames,
-                    notes,
-                    rng.choice(["singer", "player"]) if kind == "mixed" else kind,
-                )
-                for notes in parts
-            ]
-        for stem in stems:
-            if kind != "tones":
-                stem.samples = coloured(rng, stem.samples, rng.normal(0, 1), 2)
-            if kind == "singer" and rng.random() < 0.4:
-                stem.samples = noises.reverberate(rng, stem.samples, rng.uniform(3, 18))
-            stem.samples = unit(stem.samples) * gain(rng.normal(0, 2.5))
-        return self.record(rng, stems, 0.12, kind != "tones")
+    def consort(self) -> Stem:
+        lines = parts.harmony(self.rng, self.length, int(self.rng.integers(2, 7)))
+        if self.chance(0.4):
+            return self.in_noise(self.generators(lines), 0.05, False)
+        stems = [self.player(notes, "sustained") for notes in lines]
+        return self.in_noise(self.place(self.balance(stems), 0.6, 0), 0.05)
+
+
+def choose_range(rng: Random, keys: Array) -> tuple[int, int]:
+    """Mostly one that holds the scene's pitches."""
+    hz = hertz(keys[keys > 0])
+    for low, high in [*rng.permutation(RANGES), *WIDE_RANGES]:
+        if rng.random() < 0.02 or np.sum((hz < low) | (hz > high)) <= 0.02 * len(hz):
+            return low, high
+    return WIDE_RANGES[-1]
+
+
+def make_scene(rng: Random, material: Material, several: bool, kind: str = "") -> Scene:
+    shares = np.array([pair[several] for pair in KINDS.values()])
+    kind = kind or str(rng.choice(list(KINDS), p=shares / shares.sum()))
+    hop = int(rng.choice(OTHER_HOPS)) if rng.random() < 0.08 else HOP
+    is_long = rng.random() < (0.4 if kind == "held_note" else 0.08)
+    size = SHORT if kind == "tones" else LONG if is_long else USUAL
+    stem = getattr(Mixer(rng, material, size, several), kind)()
+    frames = size[0]
+    sound = Stem(
+        0.05 * stem.samples[: frames * HOP],
+        stem.keys[:, :frames],
+        stem.onsets[:, :frames],
+    )
+    return Scene(
+        kind, Settings(1 + several, *choose_range(rng, sound.keys), hop), sound
+    )

@@ -1,85 +1,76 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""What the makers of material share: a sound with its known pitch.
+"""What the makers of scenes share: a sound with its known pitches."""
 
-These work in double precision, unlike their namesakes in ../audio.py, which
-would make other scenes of the same seeds.
-"""
-
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import butter, sosfilt
+from scipy.ndimage import uniform_filter1d
 
-from ..audio import Audio, Random
+from .. import audio, tones
+from ..audio import Audio
+from ..augment import Studio
+from ..layers import Array
 
-RATE = 8000
-HOP = 80
+RATE = 8000  # SM_NOMINAL_RATE
+HOP = 80  # samples from one label to the next
 UNSURE = -1.0
 
-Signal = NDArray[np.floating]
-Values = TypeVar("Values", float, Signal)
-Notes = list[tuple[int, int, float]]  # start (ms), end (ms), MIDI pitch
-Scene = tuple[Audio, Signal]  # samples, and f0 with a row for each stem
+
+class Note(NamedTuple):
+    start: int  # ms
+    end: int
+    key: float  # MIDI's, with a fraction
+    db: float = 0
 
 
 @dataclass
 class Stem:
-    """Samples, and f0 every 10 ms: 0 where unvoiced, UNSURE where unknown."""
+    """The labels have a row for each voice, and a column for each 10 ms.
 
-    samples: Signal
-    f0: Signal
+    A key is 0 in a rest, and negated where it may be too faint to hear. With
+    UNSURE, any pitch may sound.
+    """
 
+    samples: Audio
+    keys: Array
+    onsets: NDArray[np.bool_]  # a note starts in this frame
 
-def unit(samples: Signal) -> Signal:
-    return np.asarray(samples / (np.sqrt(np.mean(samples**2)) + 1e-12))
-
-
-def mix(signals: Iterable[Signal]) -> Signal:
-    return np.asarray(sum(signals))
-
-
-def gain(db: Values) -> Values:
-    return 10 ** (db / 20)
-
-
-def hertz(midi: Values) -> Values:
-    return 440 * 2 ** ((midi - 69) / 12)
-
-
-def smooth(values: Signal, width: float) -> Signal:
-    """Hann-weighted mean over about `width` values."""
-    half = max(int(width / 2), 1)
-    kernel = np.hanning(2 * half + 3)[1:-1]
-    return np.convolve(np.pad(values, half, "edge"), kernel / kernel.sum(), "valid")
+    @classmethod
+    def of_one_voice(cls, samples: Audio, keys: Array, notes: list[Note]) -> "Stem":
+        """Without notes, the onsets are where the voicing starts."""
+        keys = keys[: len(samples) // HOP].astype("f4")
+        if notes:
+            starts = [round(note.start / 10) for note in notes]
+            onsets = np.isin(np.arange(len(keys)), starts)
+        else:
+            onsets = np.diff((keys > 0).astype(int), prepend=0) > 0
+        return cls(audio.unit(samples.astype("f4")), keys[None], onsets[None])
 
 
-def wander(rng: Random, count: int, step: float) -> Signal:
-    """A random curve of unit size that turns about every `step` values."""
-    knots = rng.standard_normal(int(count / step) + 3)
-    place = np.arange(count) / step + rng.random()
-    left = place.astype(int)
-    part = place - left
-    rise = knots[left + 1] - knots[left]
-    return np.asarray(knots[left] + rise * part * part * (3 - 2 * part))
+def count_ms(studio: Studio) -> int:
+    """The values in a curve that has one for each millisecond, and both ends."""
+    return studio.count * 1000 // RATE + 1
 
 
-def per_sample(per_ms: Signal) -> Signal:
-    count = len(per_ms)
-    return np.interp(np.arange(count * 8) / 8, np.arange(count), per_ms)
+def hertz(keys: Array) -> Array:
+    return np.asarray(440 * np.exp2((keys - 69) / 12), "f4")
 
 
-def filtered(samples: Signal, kind: str, edge: float, order: int = 2) -> Signal:
-    sections = butter(order, edge, kind, fs=RATE, output="sos")
-    return np.asarray(sosfilt(sections, samples))
+def to_keys(hz: Array) -> Array:
+    return np.asarray(69 + 12 * np.log2(np.maximum(hz, 1e-3) / 440), "f4")
 
 
-def coloured(rng: Random, samples: Signal, tilt: float, ripple: float) -> Signal:
-    """Tilts the spectrum (dB an octave) and ripples it at random (dB)."""
-    spectrum = np.fft.rfft(samples)
-    octave = np.log2(np.maximum(np.linspace(0, RATE / 2, len(spectrum)), 25) / 25)
-    curve = ripple * wander(rng, 128, rng.uniform(6, 30))
-    db = tilt * octave + np.interp(octave * 17, np.arange(128), curve)
-    return unit(np.fft.irfft(spectrum * gain(db), len(samples)))
+def smooth(curve: Array, width: float) -> Array:
+    """Under a triangle whose base is about so many values."""
+    size = int(width / 4) * 2 + 1
+    return np.asarray(uniform_filter1d(uniform_filter1d(curve, size), size), "f4")
+
+
+def oscillate(studio: Studio, keys: Array, amplitudes: Array) -> Audio:
+    """A harmonic tone. It is made at twice the rate, so that its high notes do not
+    cost the low ones their harmonics."""
+    wide = Studio(studio.rng, 2 * RATE, 2 * studio.count, studio.rooms)
+    tone = tones.harmonic_tone(wide, hertz(keys), amplitudes)
+    return audio.resample(tone, 2 * RATE, RATE)
