@@ -11,6 +11,7 @@ sinemodel_sources += files(
   'transform/panning.c',
   'transform/partial-warp.c',
   'transform/phases.c',
+  'transform/polyphony.c',
   'transform/residual-vocoder.c',
   'transform/residual.c',
   'transform/rotation.c',

@@ -303,7 +303,7 @@ GST_START_TEST (test_change_in_a_loop)
   fail_unless_equals_int (count_events (rig, GST_EVENT_SEGMENT), 0);
   fail_unless_equals_uint64 (get_segment (rig).stop, GST_CLOCK_TIME_NONE);
   assert_near (gst_harness_query_latency (rig->harness) - latency,
-      85 * GST_MSECOND, 5 * GST_MSECOND);
+      108 * GST_MSECOND, 5 * GST_MSECOND);
   g_autoptr (GstMessage) message =
       gst_bus_pop_filtered (rig->bus, GST_MESSAGE_DURATION_CHANGED);
   fail_unless (message);

@@ -389,7 +389,7 @@ test_noise_keeps_its_place (void)
   for (guint i = 0; i < G_N_ELEMENTS (stretches); i++) {
     g_autoptr (Job) job = noise_job_new (stretches[i], N / 2, N / 4);
     const double stretch = stretches[i];
-    const double slack = 0.012 * RATE * MAX (stretch, 1);
+    const double slack = 0.016 * RATE * MAX (stretch, 1);
     size_t first = 0, last = job->n_output - 1;
 
     while (fabsf (job->output[first]) < 0.01f)
@@ -548,6 +548,27 @@ test_held_note_does_not_bend (void)
     g_test_message ("a held note bends by %.1f cents", 1200 * worst);
     g_assert_cmpfloat (1200 * worst, <, 4);
   }
+}
+
+/* Notes lie closer than the window resolves, and have gaps between them. */
+static void
+test_dense_chord_keeps_its_gaps (void)
+{
+  g_autoptr (Job) job = both_job_new ((SmTransform){ 4, .stretch = 1 });
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  double moved[30], frequency = 200;
+
+  job->analysis.analysis.window_ms = 30;
+  for (guint k = 0; k < G_N_ELEMENTS (moved); k++) {
+    frequency += g_rand_double_range (random, 65, 110);
+    add_chirp (job->input, N, RATE, 0, (Chirp){ frequency, 0.02, k * k });
+    moved[k] = frequency * exp2 (4 / 12.0);
+  }
+  run (job);
+
+  const double purity = measure_purity (job, moved, G_N_ELEMENTS (moved));
+  g_test_message ("a dense chord is pure to %.0f dB", purity);
+  g_assert_cmpfloat (purity, >, 20);
 }
 
 /* Two tones have their own level and phase in the right channel, and a third is
@@ -732,6 +753,7 @@ main (int argc, char **argv)
   g_test_add_func ("/transformer/click", test_click_is_heard_once);
   g_test_add_func ("/transformer/attack", test_attack_is_copied);
   g_test_add_func ("/transformer/held-note", test_held_note_does_not_bend);
+  g_test_add_func ("/transformer/dense", test_dense_chord_keeps_its_gaps);
   g_test_add_func ("/transformer/model", test_modelled_noise_moves);
   g_test_add_func ("/transformer/stereo-downmix", test_stereo_from_a_downmix);
   g_test_add_func ("/transformer/stereo", test_stereo_image);

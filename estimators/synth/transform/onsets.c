@@ -24,7 +24,7 @@
 #define SILENCE 1e-12f
 /* Chosen, in dB: a rise that noise often has, and the flux of an onset. */
 #define USUAL_RISE 2
-#define LEAST_FLUX 4
+#define LEAST_FLUX 6
 
 struct SmOnsetDetector {
   int channels, hop, gap;

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "synth/transform/partial-warp.h"
 
-#include "dsp/frame-buffer.h"
 #include "dsp/maths.h"
+#include "synth/transform/polyphony.h"
 
 /* Chosen. Bands of the spectral envelope. */
 #define MAX_BANDS 512
@@ -94,11 +94,18 @@ envelope_at (const Envelope *self, double frequency)
 #define FORMANT_SECONDS 0.008
 #define MOST_FORMANT_GAIN 6.0f /* log2: 36 dB */
 
+/* Chosen: how long it takes to leave the partials to the residual, and to take
+ * them back. */
+#define LEAVING_SECONDS 0.25
+#define RETURNING_SECONDS 0.02
+
 struct SmPartialWarp {
   int rate;
   bool moved; /* has any frame been changed? */
   SmControlPoint last;
   SmPhaseOffsets now, before;
+  SmPolyphony polyphony;
+  double share; /* of the partials that is not left to the residual */
 
   SmFrameBuffer *frame;
 };
@@ -114,6 +121,7 @@ sm_partial_warp_new (int rate)
   SmPartialWarp *self = g_new0 (SmPartialWarp, 1);
 
   self->rate = rate;
+  self->share = 1;
   self->now.time = -INFINITY;
   self->now.items = g_array_new (FALSE, FALSE, sizeof (SmPhaseOffset));
   self->before.items = g_array_new (FALSE, FALSE, sizeof (SmPhaseOffset));
@@ -176,6 +184,24 @@ advance_offsets (SmPartialWarp *self, double time,
     sm_phase_offsets_lock (
         &self->now, &neighbour->now, time - self->before.time);
   self->last = *control;
+}
+
+/* Dense sound is left to the residual if that is moved and mixed just as the
+ * partials are. */
+static void
+update_share (SmPartialWarp *self, const SmControlPoint *control)
+{
+  const double span = self->now.time - self->before.time;
+  const bool alike = control->following == 1 &&
+      control->sines_gain == control->residual_gain &&
+      sm_control_point_moves_both (control);
+
+  sm_polyphony_update (&self->polyphony, &self->now, span);
+
+  const double goal =
+      alike ? 1 - sm_polyphony_get_density (&self->polyphony) : 1;
+  self->share = CLAMP (goal, self->share - span / LEAVING_SECONDS,
+      self->share + span / RETURNING_SECONDS);
 }
 
 /* Sets the gain that puts each moved partial on the frame's envelope. Returns
@@ -281,7 +307,7 @@ move_partials (
   }
 }
 
-const SmFrame *
+SmFrameBuffer *
 sm_partial_warp_apply (SmPartialWarp *self, const SmFrame *frame,
     const SmControlPoint *control, const SmAnchor *onset,
     const SmPartialWarp *neighbour)
@@ -299,15 +325,22 @@ sm_partial_warp_apply (SmPartialWarp *self, const SmFrame *frame,
   sm_frame_buffer_set (self->frame, frame);
   advance_offsets (self, frame->time, control, onset, neighbour);
   if (!self->moved)
-    return frame;
+    return self->frame;
 
+  update_share (self, control);
   move_partials (self, frame, control);
   self->frame->time = control->output / self->rate;
-  return sm_frame_buffer_view (self->frame);
+  return self->frame;
 }
 
 const SmPhaseOffsets *
 sm_partial_warp_get_offsets (const SmPartialWarp *self)
 {
   return &self->now;
+}
+
+double
+sm_partial_warp_get_share (const SmPartialWarp *self)
+{
+  return self->share;
 }

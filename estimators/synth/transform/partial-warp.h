@@ -4,6 +4,7 @@
  * off the frame's spectral envelope at its new frequency. */
 #pragma once
 
+#include "dsp/frame-buffer.h"
 #include "synth/transform/phases.h"
 #include "synth/transform/schedule.h"
 
@@ -16,9 +17,13 @@ void sm_partial_warp_free (SmPartialWarp *self);
  * call, or NULL if it is not later than the one before. Its partials must be
  * playable, and keep their order. `onset` is that of the attack in which it
  * lies, and `neighbour` moves another channel; both may be NULL. */
-const SmFrame *sm_partial_warp_apply (SmPartialWarp *self, const SmFrame *frame,
+SmFrameBuffer *sm_partial_warp_apply (SmPartialWarp *self, const SmFrame *frame,
     const SmControlPoint *control, const SmAnchor *onset,
     const SmPartialWarp *neighbour);
 
 /* Those of the last frame. */
 const SmPhaseOffsets *sm_partial_warp_get_offsets (const SmPartialWarp *self);
+
+/* How much of the last frame's amplitudes should be played as partials, from 0
+ * to 1. The rest should stay in the residual. */
+double sm_partial_warp_get_share (const SmPartialWarp *self);

@@ -31,7 +31,7 @@
 #define NEW_SOUND_RISE 3
 
 /* Chosen. Partials count as close within this distance. */
-#define CLOSE_HZ 60
+#define CLOSE_HZ 100
 /* Chosen. The series takes over between these shares of the power on it. */
 #define LEAST_SHARE 0.6
 #define FULL_SHARE 0.85
@@ -144,11 +144,11 @@ propagate (SmPhaseOffsets *now, const SmPhaseOffsets *before,
       old = nearest;
     if (!old)
       continue;
+    inherit (offset, old, steps);
     offset->value = wrap (old->value +
         (speed - 1) *
             sm_count_turns (
                 span, old->turns, old->frequency, offset->turns, frequency));
-    inherit (offset, old, steps);
   }
 }
 
@@ -251,30 +251,51 @@ ramp (double x, double from, double to)
   return CLAMP (part, 0, 1);
 }
 
+/* How much another partial counts for one; 0 or less if they are not close. */
+static float
+get_closeness (const SmPhaseOffset *own, const SmPhaseOffset *other)
+{
+  return (float) (1 - fabs (other->frequency - own->frequency) / CLOSE_HZ);
+}
+
+/* Sets [*first, *end) to the partials that are close to one, with itself. */
+static void
+find_close (const SmPhaseOffsets *now, guint i, guint *first, guint *end)
+{
+  const SmPhaseOffset *items = get_offset (now, 0);
+
+  for (*first = i; *first > 0 && i - *first < SEARCH &&
+       get_closeness (&items[i], &items[*first - 1]) > 0;)
+    --*first;
+  for (*end = i + 1; *end < now->items->len && *end - i <= SEARCH &&
+       get_closeness (&items[i], &items[*end]) > 0;)
+    ++*end;
+}
+
 /* How far a partial's offset is from the mean of those close to it. */
 static double
 find_local_miss (const SmPhaseOffsets *now, guint i)
 {
-  const SmPhaseOffset *items = get_offset (now, 0), *own = &items[i];
+  const SmPhaseOffset *own = get_offset (now, i);
   float real = 0, imaginary = 0;
-  guint first = i, end = i + 1;
+  guint first, end;
 
-  while (first > 0 && i - first < SEARCH &&
-      own->frequency - items[first - 1].frequency < CLOSE_HZ)
-    first--;
-  while (end < now->items->len && end - i <= SEARCH &&
-      items[end].frequency - own->frequency < CLOSE_HZ)
-    end++;
+  find_close (now, i, &first, &end);
   if (end - first == 1)
     return 0;
   for (guint k = first; k < end; k++) {
-    const float weight =
-        (float) (CLOSE_HZ - fabs (items[k].frequency - own->frequency));
+    const SmPhaseOffset *other = get_offset (now, k);
 
-    real += weight * items[k].real;
-    imaginary += weight * items[k].imaginary;
+    real += get_closeness (own, other) * other->real;
+    imaginary += get_closeness (own, other) * other->imaginary;
   }
   return wrap (sm_atan2f (imaginary, real) * (1 / SM_TWO_PI) - own->value);
+}
+
+static bool
+is_new_sound (const SmPhaseOffset *offset)
+{
+  return offset->power > NEW_SOUND_RISE * offset->past_power;
 }
 
 static void
@@ -305,8 +326,7 @@ lock_to_targets (SmPhaseOffsets *now, double span, double speed)
     miss = wrap (miss +
         series * wrap (offset->harmonic * common - offset->value - miss));
     if (!born) {
-      const double most =
-          offset->power > 3 * offset->past_power ? 1 : bend * offset->waver;
+      const double most = is_new_sound (offset) ? 1 : bend * offset->waver;
 
       miss = CLAMP (locking * miss, -most, most);
     }
@@ -314,15 +334,31 @@ lock_to_targets (SmPhaseOffsets *now, double span, double speed)
   }
 }
 
-/* The partials that an attack raises start in their own phase. */
+/* The partials that an attack raises start in their own phase, unless they only
+ * correct a stronger one that goes on. */
 static void
 start_attack (SmPhaseOffsets *now)
 {
   for (guint i = 0; i < now->items->len; i++) {
     SmPhaseOffset *offset = get_offset (now, i);
+    const SmPhaseOffset *strongest = offset;
+    float most = offset->power;
+    guint first, end;
 
-    if (offset->power > NEW_SOUND_RISE * offset->past_power)
-      offset->value = wrap (offset->frequency * now->attack_lead);
+    if (!is_new_sound (offset))
+      continue;
+    find_close (now, i, &first, &end);
+    for (guint k = first; k < end; k++) {
+      const SmPhaseOffset *other = get_offset (now, k);
+
+      if (get_closeness (offset, other) * other->power > most) {
+        most = get_closeness (offset, other) * other->power;
+        strongest = other;
+      }
+    }
+    offset->value = is_new_sound (strongest)
+        ? wrap (offset->frequency * now->attack_lead)
+        : strongest->value;
   }
 }
 
@@ -333,9 +369,8 @@ sm_phase_offsets_advance (SmPhaseOffsets *now, const SmPhaseOffsets *before,
   /* Before the first frame the span is infinite. */
   const double span = MIN (now->time - before->time, 1);
   const bool in_attack = !isnan (now->attack_lead);
-  /* An attack is judged against the time before it. */
   const Steps steps = {
-    .power = in_attack ? 0 : (float) approach (span, POWER_SECONDS),
+    .power = (float) approach (span, POWER_SECONDS),
     .frequency = (float) approach (span, FREQUENCY_SECONDS),
     .waver_growth = in_attack ? 1 : (float) exp (span / WAVER_GROWTH_SECONDS),
   };

@@ -8,8 +8,8 @@
 #include "dsp/stft.h"
 #include "synth/transform/rotation.h"
 
-/* Chosen, and rounded up to a quick size. */
-#define WINDOW_MS 23
+/* Chosen to resolve the notes of a chord, and rounded up to a quick size. */
+#define WINDOW_MS 46
 /* Chosen. The filter is designed for a ratio that is rounded up to these steps
  * of an octave, so that a glide does not need a new one for every frame. */
 #define FILTER_STEPS 24
@@ -99,20 +99,20 @@ sm_residual_vocoder_get_half_span (
     const SmResidualVocoder *self, double ratio, double stretch)
 {
   const double half = self->size / 2.0;
-  const double stray =
-      MAX (sm_attacks_get_most_bend (self->attacks), ratio * half);
+  /* The furthest centre, by the map or just after an onset. */
+  const double centre = MAX (
+      half / stretch + sm_attacks_get_most_bend (self->attacks), ratio * half);
 
-  return (gint64) ceil (half / stretch + stray + ratio * (half + FILTER_SPAN));
+  return (gint64) ceil (centre + ratio * (half + FILTER_SPAN));
 }
 
 void
 sm_residual_vocoder_guide (SmResidualVocoder *self,
-    const SmPhaseOffsets *offsets, const SmControlPoint *control)
+    const SmPhaseOffsets *offsets, double share, const SmControlPoint *control)
 {
-  const bool together = control->shift == 0 &&
-      sm_control_point_get_residual_ratio (control) ==
-          exp2 (control->transpose / 12);
-  const guint n = together ? offsets->items->len : 0;
+  const guint n = share > 0 && sm_control_point_moves_both (control)
+      ? offsets->items->len
+      : 0;
   /* The last has no power. It marks the frame even if that is empty. */
   Guide *guides = sm_fifo_extend (&self->guides, n + 1);
 
@@ -123,7 +123,7 @@ sm_residual_vocoder_guide (SmResidualVocoder *self,
         &g_array_index (offsets->items, SmPhaseOffset, i);
 
     guides[i].frequency = (float) (offset->frequency / self->rate);
-    guides[i].power = (float) offset->power;
+    guides[i].power = (float) (offset->power * share * share);
     guides[i].offset = (float) (offset->value + control->shift_turns);
   }
 }

@@ -23,9 +23,10 @@ void sm_residual_vocoder_free (SmResidualVocoder *self);
 gint64 sm_residual_vocoder_get_half_span (
     const SmResidualVocoder *self, double ratio, double stretch);
 
-/* Takes the phase offsets of a frame of partials, and where it is played. */
+/* Takes the phase offsets of a frame of partials, the share of their amplitudes
+ * that is played, and where. */
 void sm_residual_vocoder_guide (SmResidualVocoder *self,
-    const SmPhaseOffsets *offsets, const SmControlPoint *control);
+    const SmPhaseOffsets *offsets, double share, const SmControlPoint *control);
 
 /* Writes the next output samples. Both they and the residual are interleaved.
  */

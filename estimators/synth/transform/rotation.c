@@ -3,9 +3,6 @@
 
 #include "dsp/vector.h"
 
-/* Chosen. A partial decides its peak until the residual there is a tenth of it.
- */
-#define PARTIAL_WEIGHT 0.1f
 /* Chosen: the rise in power that shows a peak to be an attack's. */
 #define ATTACK_RISE 3.0f
 /* Chosen. A peak that fits the frame before by less than 90% is taken for
@@ -92,8 +89,7 @@ sm_rotation_add_partial (
     return;
 
   /* Under the window, a sinusoid's peak is a quarter of the size. */
-  power *= PARTIAL_WEIGHT * (float) self->channels *
-      (float) sm_square (self->size / 4.0);
+  power *= (float) self->channels * (float) sm_square (self->size / 4.0);
 
   const SmFour sums = { power * sm_cos_turns (offset),
     power * sm_sin_turns (offset), power, 0 };
@@ -117,7 +113,7 @@ get_power (float complex z)
 SM_INLINE float complex
 multiply (float complex a, float complex b)
 {
-  return CMPLXF (crealf (a) * crealf (b) - cimagf (a) * cimagf (b),
+  return __builtin_complex (crealf (a) * crealf (b) - cimagf (a) * cimagf (b),
       crealf (a) * cimagf (b) + cimagf (a) * crealf (b));
 }
 
@@ -177,7 +173,7 @@ choose_factor (const Sums *peak, bool in_attack, float scatter)
   if (scatter != 0) {
     const float step = scatter * sm_minf (misfit / NOISE_MISFIT, 1);
 
-    fit = multiply (fit, CMPLXF (sm_cos_turns (step), sm_sin_turns (step)));
+    fit = multiply (fit, sm_cos_turns (step) + sm_sin_turns (step) * I);
     loss += SCATTER_LOSS * (1 - sm_cos_turns (step));
   }
 

@@ -212,6 +212,14 @@ sm_control_point_get_residual_ratio (const SmControlPoint *point)
 }
 
 bool
+sm_control_point_moves_both (const SmControlPoint *point)
+{
+  return point->shift == 0 &&
+      (point->transpose == 0 ||
+          (point->following == 1 && point->formants == 0));
+}
+
+bool
 sm_control_point_is_neutral (const SmControlPoint *point)
 {
   return point->transpose == 0 && point->shift == 0 &&

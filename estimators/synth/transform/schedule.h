@@ -58,5 +58,8 @@ void sm_schedule_release (SmSchedule *self, double output);
 /* The factor on the residual's frequencies. */
 double sm_control_point_get_residual_ratio (const SmControlPoint *point);
 
+/* Whether the residual moves in frequency just as the partials do. */
+bool sm_control_point_moves_both (const SmControlPoint *point);
+
 /* Whether partials at this point are where and as they were in the input. */
 bool sm_control_point_is_neutral (const SmControlPoint *point);

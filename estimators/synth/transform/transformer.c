@@ -26,7 +26,7 @@
 /* Chosen, to bound the scratch memory. */
 #define CHUNK 512 /* samples mixed at a time */
 /* Chosen: the past that is kept for a stage that starts in mid-stream. */
-#define HISTORY_MS 60.0
+#define HISTORY_MS 80.0
 /* Chosen: partials start in their own phase for this long around an onset. */
 #define ATTACK_MS 15
 
@@ -217,7 +217,7 @@ pan (SmTransformer *self, const SmFrame *frame, const SmFrame *moved,
 }
 
 /* Returns the frame moved, or NULL. */
-static const SmFrame *
+static SmFrameBuffer *
 warp_frame (
     SmTransformer *self, SmFrameBuffer *frame, const SmControlPoint *control)
 {
@@ -234,16 +234,33 @@ warp_frame (
       frame->channel > 0 ? warp[-1] : NULL);
 }
 
+static const SmFrame *
+scale_frame (SmFrameBuffer *frame, double gain)
+{
+  if (gain == 0)
+    g_array_set_size (frame->records, 0);
+  for (guint i = 0; gain != 1 && i < frame->records->len; i++)
+    sm_frame_buffer_get_partials (frame)[i].amplitude *= gain;
+  for (guint i = 0; gain != 1 && i < frame->points->len; i++)
+    g_array_index (frame->points, SmPathPoint, i).amplitude *= gain;
+  return sm_frame_buffer_view (frame);
+}
+
 static void
 move_frame (SmTransformer *self, SmFrameBuffer *buffer)
 {
   const SmControlPoint control =
       sm_attacks_at_input (self->attacks, buffer->time * self->config.rate);
-  const SmFrame *moved = warp_frame (self, buffer, &control);
-  const SmFrame *frame = sm_frame_buffer_view (buffer);
+  SmFrameBuffer *warped = warp_frame (self, buffer, &control);
 
-  if (!moved)
+  if (!warped)
     return;
+
+  const SmPartialWarp *warp = self->warps[buffer->channel + 1];
+  const double share = sm_partial_warp_get_share (warp);
+  const SmFrame *frame = scale_frame (buffer, share);
+  const SmFrame *moved = scale_frame (warped, share);
+
   sm_residual_push_frame (self->residual, frame);
   push_noise (self, frame, &control);
   /* For how long the last frame carries on. */
@@ -251,8 +268,8 @@ move_frame (SmTransformer *self, SmFrameBuffer *buffer)
   sm_synth_push (self->heard, moved);
   if (!self->vocoder || control.input < (double) self->vocoder_start)
     return;
-  sm_residual_vocoder_guide (self->vocoder,
-      sm_partial_warp_get_offsets (self->warps[frame->channel + 1]), &control);
+  sm_residual_vocoder_guide (
+      self->vocoder, sm_partial_warp_get_offsets (warp), share, &control);
   if (frame->channel == SM_DOWNMIX && self->config.channels > 1 &&
       (self->panning || control.following > 0))
     pan (self, frame, moved, &control);
@@ -335,14 +352,15 @@ start_stages (SmTransformer *self, const SmControlPoint *now)
     start_vocoder (self, now);
 }
 
-/* It goes by whole octaves, so that a glide seldom changes the latency. */
+/* It goes by half octaves, so that a glide seldom changes the latency. */
 static void
 widen_span (SmTransformer *self, const SmControlPoint *now)
 {
   const double transpose =
       self->has_followed ? MAX (self->target.transpose, now->transpose) : 0;
-  const double ratio = exp2 (ceil (MAX (transpose, 0) / 12));
-  const double stretch = exp2 (floor (log2 (MIN (self->target.stretch, 1))));
+  const double ratio = exp2 (ceil (MAX (transpose, 0) / 6) / 2);
+  const double stretch =
+      exp2 (floor (2 * log2 (MIN (self->target.stretch, 1))) / 2);
   gint64 span = 0;
 
   if (self->vocoder)
