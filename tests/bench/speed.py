@@ -2,9 +2,9 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Times the elements beside their peers, in turns, and prints ratios of CPU time.
 
-Run it with GST_PLUGIN_PATH=BUILD/gst. It needs aubio-tools, praat and sox from
-Debian, and loristrck and soundfile from PyPI. The recordings are joined, and repeated
-or cut to the length asked for.
+Run it with GST_PLUGIN_PATH=BUILD/gst. It needs aubio-tools, praat, rubberband-cli and
+sox from Debian; Loris is timed too if loristrck and soundfile from PyPI are there.
+Each recording is repeated or cut to an equal share of the length asked for.
 """
 
 import argparse
@@ -14,17 +14,26 @@ import subprocess
 import tempfile
 import time
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
-from suites.timing import QUIET, RATE, Cost, launch, launching, least, run, yinfft
+from suites.timing import (
+    CHAINS,
+    QUIET,
+    RATE,
+    Cost,
+    launch,
+    launching,
+    least,
+    peer_jobs,
+    run,
+)
 
-FRAMES = f"window-ms={2048e3 / RATE} hop-ms={512e3 / RATE} max-partials=100"
 LEVELS = ["plain", "vector", "avx2", "avx512"]
 # OpenBLAS's idle threads spin once it is loaded, for longer than a short run lasts.
 NO_POOL = ["env", "OPENBLAS_NUM_THREADS=1"]
-PITCH = f"sinepitch {QUIET} hop-ms=10 min-frequency=55 max-frequency=1000"
-REASSIGN = f"sinepartials {QUIET} method=reassign {FRAMES}"
-JOINT = f"sinepartials {QUIET} {FRAMES}"
+REASSIGN = f"sinepartials {QUIET} method=reassign"
+SECOND_PEERS = {"partials": "Loris", "pitch": "Praat"}
 PRAAT_SCRIPT = """\
 form Pitch
   sentence path
@@ -42,93 +51,55 @@ def separate(voices):
 def make_input(recordings, path, seconds, rate=RATE):
     parts = [path.with_name(f"part{i}.wav") for i in range(len(recordings))]
     for recording, part in zip(recordings, parts, strict=True):
-        run(["sox", "-V1", recording, "-r", str(rate), "-c", "1", "-b", "16", part])
-    run(["sox", "-V1", *parts, path, "repeat", "9999", "trim", "0", str(seconds)])
+        share = f"repeat 9999 trim 0 {seconds / len(parts):f} channels 1 rate {rate}"
+        run(["sox", "-V1", recording, "-b", "16", part, *share.split(), "norm", "-9"])
+    run(["sox", "-V1", *parts, path])
     return path
 
 
-def timed(function):
-    start = time.process_time()
-    function()
-    return Cost(time.process_time() - start, 0, 0)
-
-
-def loris_jobs(path):
+def time_loris(path):
     """Loris is timed inside this process, so that it pays for no start-up."""
     import loristrck
-    import numpy as np
     import soundfile
 
     samples = soundfile.read(path)[0]
     lobe = 8 * RATE / 2047  # Hz
-    rows = subprocess.run(
-        launch(path, f"{REASSIGN} ! sineenc format=partials-csv")[:-1] + ["fdsink"],
-        capture_output=True,
-        check=True,
-    ).stdout.splitlines()
-    table = np.loadtxt(rows, delimiter=",", skiprows=1)
-    table = table[np.argsort(table[:, 1], kind="stable")]
-    table[:, 5] = 0  # Loris's bandwidth
-    tracks = np.split(
-        table[:, [0, 2, 3, 4, 5]], np.flatnonzero(np.diff(table[:, 1])) + 1
-    )
-    tracks = [np.ascontiguousarray(track) for track in tracks]
-    return {
-        "Loris": lambda: timed(
-            lambda: loristrck.analyze(samples, RATE, lobe / 4, lobe, hoptime=512 / RATE)
-        ),
-        "Loris synthesis": lambda: timed(lambda: loristrck.synthesize(tracks, RATE)),
-    }
+    start = time.process_time()
+    loristrck.analyze(samples, RATE, lobe / 4, lobe, hoptime=0.005)
+    return Cost(time.process_time() - start, 0, 0)
 
 
 def compare_with_peers(path, args):
     script = path.with_name("pitch.praat")
     script.write_text(PRAAT_SCRIPT)
-    chains = {
-        "empty pipeline": "identity",
-        "reassign, 2048/512": REASSIGN,
-        "reassign with messages": REASSIGN.replace(QUIET, ""),
-        "joint, 2048/512": JOINT,
-        "joint with messages": JOINT.replace(QUIET, ""),
-        "reassign and sinesynth": f"{REASSIGN} ! sinesynth",
-        "sinepitch": PITCH,
-        "sinepitch with messages": PITCH.replace(QUIET, ""),
-    }
+    chains = {name: chain for name, (chain, _) in CHAINS.items()}
     jobs = {
-        "yinfft": lambda: run(yinfft(path)),
-        "Praat": lambda: run(["praat", "--run", script, path]),
-        **loris_jobs(path),
+        **peer_jobs(path),
+        "Praat": partial(run, ["praat", "--run", script, path]),
+        **({"Loris": partial(time_loris, path)} if find_spec("loristrck") else {}),
         **launching(path, chains),
     }
     cpu = {name: cost.cpu for name, cost in least(jobs, args.repeats).items()}
-    cpu["sinesynth"] = cpu["reassign and sinesynth"] - cpu["reassign, 2048/512"]
-    peers = {
-        "reassign, 2048/512": "Loris",
-        "joint, 2048/512": "Loris",
-        "sinepitch": "Praat",
-        "sinesynth": "Loris synthesis",
-    }
-    for name, seconds in cpu.items():
-        line = f"{name:26}{seconds:7.2f} s{seconds / cpu['yinfft']:7.2f} x yinfft"
-        if name in peers:
-            line += f"{cpu[peers[name]] / seconds:7.1f} x as fast as {peers[name]}"
-        print(line)
+    print("| At the defaults | Times real time | Time, as a multiple of a peer's |")
+    print("|---|---|---|")
+    for name, (chain, peer) in CHAINS.items():
+        peers = [p for p in (peer, SECOND_PEERS.get(name)) if p in cpu]
+        ratios = ", ".join(f"{cpu[name] / cpu[p]:#.2g} of {p}" for p in peers)
+        line = chain.replace(f" {QUIET}", "")
+        print(f"| `{line}` | {args.seconds / cpu[name]:.0f} | {ratios} |")
 
 
-def default_chains():
-    methods = ["joint", "reassign", "peak", "stft-fit", "neural", "vocoder"]
+def other_chains():
+    methods = ["reassign", "peak", "stft-fit", "neural", "vocoder"]
     return {
         **{method: f"sinepartials {QUIET} method={method}" for method in methods},
-        "sinepitch": f"sinepitch {QUIET}",
         "sinepitch, 4 voices": f"sinepitch {QUIET} voices=4",
-        "reassign and sinesynth": f"sinepartials {QUIET} method=reassign ! sinesynth",
-        "sineenhance": "sineenhance",
         "sineseparate, 4 voices": separate(4),
     }
 
 
-def time_defaults(path, args):
-    for name, cost in least(launching(path, default_chains()), args.repeats).items():
+def time_others(path, args):
+    for name, cost in least(launching(path, other_chains()), args.repeats).items():
         print(f"{name:26}{args.seconds / cost.cpu:7.1f} x real time")
 
 
@@ -141,15 +112,14 @@ def run_twice_at_once(command):
 
 
 def time_threads(path, args):
-    for name, chain in default_chains().items():
-        if chain.startswith(("sinepartials", "sinepitch")) and "!" not in chain:
-            chains = {n: f"{chain} n-threads={n}" for n in (1, 2)}
-            jobs = launching(path, chains)
-            jobs["pair"] = partial(run_twice_at_once, launch(path, chain))
-            costs = least(jobs, args.repeats)
-            gain = costs[1].wall / costs[2].wall
-            ceiling = 2 * costs[1].wall / costs["pair"].wall
-            print(f"{name:26}{gain:7.2f} x on two threads{ceiling:7.2f} x in two runs")
+    for name in ("partials", "pitch"):
+        chain = CHAINS[name][0]
+        jobs = launching(path, {n: f"{chain} n-threads={n}" for n in (1, 2)})
+        jobs["pair"] = partial(run_twice_at_once, launch(path, chain))
+        costs = least(jobs, args.repeats)
+        gain = costs[1].wall / costs[2].wall
+        ceiling = 2 * costs[1].wall / costs["pair"].wall
+        print(f"{name:26}{gain:7.2f} x on two threads{ceiling:7.2f} x in two runs")
 
 
 def has_level(level, path):
@@ -164,7 +134,7 @@ def time_levels(path, args):
     short = make_input([path], path.with_name("short.wav"), args.seconds / 10)
     levels = [level for level in LEVELS if has_level(level, short)]
     print(f"{'times as fast as plain C':26}", *(f"{level:>7}" for level in levels))
-    for name, chain in default_chains().items():
+    for name, (chain, _) in CHAINS.items():
         jobs = {
             level: partial(
                 run, ["env", f"SINEMODEL_CPU={level}", *launch(short, chain)]
@@ -235,7 +205,7 @@ def time_live(path, args):
 # Peers come last: they swell this process, and a child's peak memory starts at
 # its parent's.
 PARTS = {
-    "defaults": time_defaults,
+    "others": time_others,
     "threads": time_threads,
     "levels": time_levels,
     "growth": time_growth,
@@ -247,8 +217,8 @@ PARTS = {
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recordings", nargs="*", help="default: those of sound-icons")
-    parser.add_argument("--part", choices=PARTS, action="append", help="default: all")
-    parser.add_argument("--seconds", type=float, default=120)
+    parser.add_argument("--part", choices=PARTS, action="append", help="default: peers")
+    parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
     recordings = args.recordings or sorted(
@@ -259,7 +229,7 @@ def main():
 
     with tempfile.TemporaryDirectory() as folder:
         path = make_input(recordings, Path(folder) / "in.wav", args.seconds)
-        for part in (p for p in PARTS if p in (args.part or PARTS)):
+        for part in (p for p in PARTS if p in (args.part or ["peers"])):
             print(f"--- {part}", flush=True)
             PARTS[part](path, args)
 

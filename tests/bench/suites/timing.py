@@ -70,8 +70,13 @@ def launching(path, chains):
     return {name: partial(run, launch(path, chain)) for name, chain in chains.items()}
 
 
-def yinfft(path):
-    return ["aubiopitch", "-p", "yinfft", "-B", "2048", "-H", "441", "-i", path]
+def peer_jobs(path):
+    out = path.with_name("out.wav")
+    yinfft = ["aubiopitch", "-p", "yinfft", "-B", "2048", "-H", "441", "-i", path]
+    return {
+        "yinfft": partial(run, yinfft),
+        "rubberband": partial(run, ["rubberband", "-q", "-3", "-p", "3", path, out]),
+    }
 
 
 def speed(system, data, _seed):
@@ -86,13 +91,12 @@ def speed(system, data, _seed):
         for path in material.find(data, "sounds/*.flac")
     ]
     share = 60 * RATE // len(sounds)
-    path, out = system.folder / "in.wav", system.folder / "out.wav"
+    path = system.folder / "in.wav"
     soundfile.write(
         path, np.concatenate([np.resize(s, share) for s in sounds]), RATE, "PCM_16"
     )
     jobs = {
-        "yinfft": partial(run, yinfft(path)),
-        "rubberband": partial(run, ["rubberband", "-q", "-3", "-p", "3", path, out]),
+        **peer_jobs(path),
         **launching(path, {name: chain for name, (chain, _) in CHAINS.items()}),
     }
     costs = least(jobs, 3)
