@@ -31,7 +31,7 @@
 static const struct {
   double refit, partials;
   float colour_db;
-} settings[SM_N_LENGTHS] = { { 0.25, 1, 30 }, { 0.33, 1, 30 },
+} settings[SM_N_LENGTHS] = { { 0.25, 1, 20 }, { 0.33, 1, 20 },
   { 0.38, 0.5, 0 } };
 
 /* Chosen: the same as `refit` for the choice of windows, in the shortest. */
