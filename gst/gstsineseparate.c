@@ -4,8 +4,9 @@
  * @title: sineseparate
  *
  * Splits a mixture of talkers, singers or instruments into one stream a voice,
- * by their pitches. Request `src_0`, `src_1` and so on; `residual` has what
- * belongs to no voice. Each branch needs a queue.
+ * by their pitches, sounds and places. Request `src_0`, `src_1` and so on;
+ * `residual` has what belongs to no voice, which with `voices=1` is the backing
+ * of a lead. Each branch needs a queue.
  *
  * Voices that enter together take the pads from high to low. A pad's
  * `min-frequency` and `max-frequency` pin a range of pitch to it.
@@ -25,91 +26,13 @@
 #include <sinemodel/separator.h>
 
 #include "base/gstsineelement.h"
+#include "gstsineseparatepad.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_sine_separate_debug);
 #define GST_CAT_DEFAULT gst_sine_separate_debug
 
 /* A flush is looked for this many times in a second of audio. */
 #define STEP_RATE 100
-
-#define GST_TYPE_SINE_SEPARATE_PAD (gst_sine_separate_pad_get_type ())
-G_DECLARE_FINAL_TYPE (
-    GstSineSeparatePad, gst_sine_separate_pad, GST, SINE_SEPARATE_PAD, GstPad)
-
-struct _GstSineSeparatePad {
-  GstPad parent;
-
-  guint voice;      /* set once, before the pad is added */
-  SmPitchRange pin; /* with the pad's object lock */
-
-  /* For the streaming thread. */
-  gboolean has_events; /* it has caught up with the sticky events */
-  gboolean has_flowed;
-};
-
-G_DEFINE_TYPE (GstSineSeparatePad, gst_sine_separate_pad, GST_TYPE_PAD)
-
-static SmPitchRange
-gst_sine_separate_pad_get_pin (GstSineSeparatePad *self)
-{
-  GST_OBJECT_LOCK (self);
-  SmPitchRange pin = self->pin;
-  GST_OBJECT_UNLOCK (self);
-  return pin;
-}
-
-static void
-gst_sine_separate_pad_pin_changed (GstObject *pad)
-{
-  g_autoptr (GstElement) parent = gst_pad_get_parent_element (GST_PAD (pad));
-
-  if (parent)
-    gst_sine_element_reconfigure (GST_SINE_ELEMENT (parent));
-}
-
-static void
-gst_sine_separate_pad_class_init (GstSineSeparatePadClass *klass)
-{
-  const GParamFlags flags =
-      G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
-  const GstSineProperty properties[] = {
-    /**
-     * GstSineSeparatePad:min-frequency:
-     *
-     * The bottom of the range of fundamentals that go to this pad, in Hz, or 0
-     * for no bound.
-     *
-     * Since: 0.1
-     */
-    { GST_SINE_FIELD (SmPitchRange, min_frequency),
-        g_param_spec_double ("min-frequency", "Minimum frequency",
-            "Lowest fundamental pinned to this pad, in Hz (0 = no bound)", 0,
-            SM_MAX_RATE / 2.0, 0, flags) },
-    /**
-     * GstSineSeparatePad:max-frequency:
-     *
-     * The top of the range of fundamentals that go to this pad, in Hz, or 0 for
-     * no bound.
-     *
-     * Since: 0.1
-     */
-    { GST_SINE_FIELD (SmPitchRange, max_frequency),
-        g_param_spec_double ("max-frequency", "Maximum frequency",
-            "Highest fundamental pinned to this pad, in Hz (0 = no bound)", 0,
-            SM_MAX_RATE / 2.0, 0, flags) },
-    { { 0 } },
-  };
-
-  gst_sine_properties_install (G_OBJECT_CLASS (klass),
-      offsetof (GstSineSeparatePad, pin), properties,
-      gst_sine_separate_pad_pin_changed);
-  gst_type_mark_as_plugin_api (GST_TYPE_SINE_SEPARATE_PAD, 0);
-}
-
-static void
-gst_sine_separate_pad_init (GstSineSeparatePad *self)
-{
-}
 
 #define VOICE_PREFIX "src_"
 
@@ -163,57 +86,6 @@ gst_sine_separate_get_pad (GstSineSeparate *self, guint voice)
   return pad;
 }
 
-/* Each pad is a stream of its own, in upstream's group. */
-static GstEvent *
-make_stream_start (GstEvent *upstream, GstPad *pad)
-{
-  const gchar *upstream_id;
-  GstStreamFlags flags;
-  guint group;
-
-  gst_event_parse_stream_start (upstream, &upstream_id);
-  g_autofree gchar *id =
-      g_strconcat (upstream_id, "/", GST_PAD_NAME (pad), NULL);
-  GstEvent *event = gst_event_new_stream_start (id);
-
-  gst_event_set_seqnum (event, gst_event_get_seqnum (upstream));
-  gst_event_parse_stream_flags (upstream, &flags);
-  gst_event_set_stream_flags (event, flags);
-  if (gst_event_parse_group_id (upstream, &group))
-    gst_event_set_group_id (event, group);
-  return event;
-}
-
-static gboolean
-copy_sticky_event (GstPad *residual, GstEvent **event, gpointer pad)
-{
-  GstEvent *upstream =
-      GST_SINE_SEPARATE (GST_PAD_PARENT (residual))->stream_start;
-
-  if (GST_EVENT_TYPE (*event) != GST_EVENT_STREAM_START) {
-    gst_pad_store_sticky_event (pad, *event);
-    return TRUE;
-  }
-
-  g_autoptr (GstEvent) own =
-      gst_pad_get_sticky_event (pad, GST_EVENT_STREAM_START, 0);
-  if (!own) {
-    own = make_stream_start (upstream, pad);
-    gst_pad_store_sticky_event (pad, own);
-  }
-  return TRUE;
-}
-
-/* The sink pad's events run ahead of the output, so a pad that comes late
- * takes those of `residual`. */
-static void
-gst_sine_separate_catch_up (GstSineSeparate *self, GstSineSeparatePad *pad)
-{
-  if (!pad->has_events)
-    gst_pad_sticky_events_foreach (self->residual, copy_sticky_event, pad);
-  pad->has_events = TRUE;
-}
-
 /* Pushes on a voice's pad, or on `residual` if `pad` is NULL, and returns the
  * flow of all pads together. */
 static GstFlowReturn
@@ -231,15 +103,6 @@ gst_sine_separate_push (
     flow = gst_flow_combiner_update_pad_flow (self->flows, target, flow);
   GST_OBJECT_UNLOCK (self);
   return flow;
-}
-
-static gboolean
-forward_event (GstPad *pad, GstEvent *event)
-{
-  return gst_pad_push_event (pad,
-      GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START
-          ? make_stream_start (event, pad)
-          : gst_event_ref (event));
 }
 
 static void
@@ -271,10 +134,10 @@ gst_sine_separate_push_event (GstSineElement *element, GstEvent *event)
     if (type == GST_EVENT_FLUSH_STOP)
       pad->has_events = FALSE;
     else if (GST_EVENT_IS_SERIALIZED (event) && type != GST_EVENT_STREAM_START)
-      gst_sine_separate_catch_up (self, pad);
-    taken |= forward_event (GST_PAD (pad), event);
+      gst_sine_separate_pad_catch_up (pad, self->residual, self->stream_start);
+    taken |= gst_sine_separate_forward_event (GST_PAD (pad), event);
   }
-  taken |= forward_event (self->residual, event);
+  taken |= gst_sine_separate_forward_event (self->residual, event);
   if (type == GST_EVENT_FLUSH_STOP || type == GST_EVENT_STREAM_START)
     gst_sine_separate_reset_flows (self);
   gst_event_unref (event);
@@ -491,9 +354,12 @@ gst_sine_separate_setup (
   self->made_with =
       gst_sine_separate_get_config (self, info->rate, info->channels);
   self->new_stream = FALSE;
+  /* Several voices are sought on each side. */
   gst_sine_element_use_downmix (element,
-      "Pick one channel upstream, with deinterleave or audioconvert's "
-      "mix-matrix.");
+      self->made_with.voices > 1
+          ? NULL
+          : "Pick one channel upstream, with deinterleave or audioconvert's "
+            "mix-matrix.");
   g_clear_pointer (&self->separator, sm_separator_free);
   self->separator = sm_separator_new (&self->made_with, error);
   if (self->separator)
@@ -607,7 +473,7 @@ gst_sine_separate_push_voices (
       continue;
     if (samples)
       gst_sine_separate_warn_of_spare_pad (self, pad);
-    gst_sine_separate_catch_up (self, pad);
+    gst_sine_separate_pad_catch_up (pad, self->residual, self->stream_start);
 
     GstBuffer *voice =
         gst_sine_audio_mix (GST_PAD (pad), info, input, 0, samples);

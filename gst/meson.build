@@ -27,6 +27,7 @@ plugin_sources = files(
   'gstsinepartials.c',
   'gstsinepitch.c',
   'gstsineseparate.c',
+  'gstsineseparatepad.c',
   'gstsinesynth.c',
   'gstsinetypefind.c',
   'scope/gstsinescope.c',

@@ -87,6 +87,7 @@ script_tests = [
   'estimators/test_pitch_training.py',
   'estimators/test_training.py',
   'estimators/test_training_notes.py',
+  'estimators/test_training_separator.py',
   'examples/test_cookbook.py',
   'examples/test_corpus.py',
   'examples/test_programs.py',

@@ -13,5 +13,7 @@ sinemodel_sources += embed_weights.process(
   'weights/pitch-ensemble-frame.bin',
   'weights/pitch-solo-context.bin',
   'weights/pitch-solo-frame.bin',
+  'weights/voice-embedding.bin',
+  'weights/voice-masks.bin',
 )
 avx512_sources += files('network-kernels.c')

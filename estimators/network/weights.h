@@ -16,6 +16,7 @@ typedef struct {
 
 extern const SmWeightFile sm_enhancer_weights;
 extern const SmWeightFile sm_notes_weights;
+extern const SmWeightFile sm_voice_embedding_weights, sm_voice_masks_weights;
 extern const SmWeightFile sm_pitch_solo_frame_weights,
     sm_pitch_solo_context_weights, sm_pitch_ensemble_frame_weights,
     sm_pitch_ensemble_context_weights;

@@ -12,13 +12,9 @@
 #define OUTSIDE_GAIN 0.075f
 #define FADE_SECONDS 0.0025f
 
-/* Chosen. How far back a voice's last note is looked for. */
-#define MEMORY_SECONDS 1.0
-
 struct SmContours {
   int voices, rate, step, size;
-  SmRing rows;                          /* of a frequency for each voice */
-  float waits[SM_SEPARATOR_MAX_VOICES]; /* from the last row */
+  SmRing voicings; /* those of a frame */
   SmScene scene;
 };
 
@@ -31,8 +27,7 @@ sm_contours_new (int voices, int rate, int step, int size)
   self->rate = rate;
   self->step = step;
   self->size = size;
-  sm_ring_init (&self->rows, voices * sizeof (float),
-      (int) ((MEMORY_SECONDS * rate + size) / step) + 2);
+  sm_ring_init (&self->voicings, sizeof (SmVoicing), size / step + 3);
   self->scene.notes = g_new0 (SmNote, (size_t) voices * SM_NOTES_PER_VOICE);
   return self;
 }
@@ -40,7 +35,7 @@ sm_contours_new (int voices, int rate, int step, int size)
 void
 sm_contours_free (SmContours *self)
 {
-  sm_ring_clear (&self->rows);
+  sm_ring_clear (&self->voicings);
   g_free (self->scene.notes);
   g_free (self);
 }
@@ -48,27 +43,31 @@ sm_contours_free (SmContours *self)
 void
 sm_contours_reset (SmContours *self)
 {
-  sm_ring_reset (&self->rows);
+  sm_ring_reset (&self->voicings);
 }
 
-static float *
-row_at (const SmContours *self, gint64 index)
+static const SmVoicing *
+voicing_at (const SmContours *self, gint64 index)
 {
-  return sm_ring_at (&self->rows, index);
+  return sm_ring_at (&self->voicings, index);
+}
+
+static float
+frequency_at (const SmContours *self, gint64 index, int voice)
+{
+  return voicing_at (self, index)->frequencies[voice];
 }
 
 void
 sm_contours_push (SmContours *self, const SmVoicing *voicing)
 {
-  memcpy (self->waits, voicing->waits, sizeof self->waits);
-  memcpy (sm_ring_push (&self->rows), voicing->frequencies,
-      self->voices * sizeof (float));
+  *(SmVoicing *) sm_ring_push (&self->voicings) = *voicing;
 }
 
 gint64
 sm_contours_get_length (const SmContours *self)
 {
-  return self->rows.end;
+  return self->voicings.end;
 }
 
 static bool
@@ -86,12 +85,16 @@ add_note (SmContours *self, int voice, gint64 first, gint64 last, double centre)
   const double fade = FADE_SECONDS * self->rate / self->step;
 
   note->voice = voice;
+  note->weight = 0;
+  for (gint64 i = first; i <= last; i++)
+    note->weight +=
+        voicing_at (self, i)->weights[voice] / (float) (last - first + 1);
   for (int q = 0; q < SM_NOTE_POINTS; q++) {
     double time = centre + span * sm_note_point_time (q);
     double inside = CLAMP (time, (double) first, (double) last);
     gint64 left = (gint64) inside;
-    double a = row_at (self, left)[voice];
-    double b = row_at (self, MIN (left + 1, last))[voice];
+    double a = frequency_at (self, left, voice);
+    double b = frequency_at (self, MIN (left + 1, last), voice);
     double outside = fabs (time - inside) / fade;
 
     note->frequency[q] = (float) ((a + (b - a) * (inside - (double) left)) *
@@ -112,28 +115,15 @@ add_notes (SmContours *self, int voice, double centre, gint64 last)
        i <= end && n_notes < SM_NOTES_PER_VOICE; i++) {
     gint64 first = i;
 
-    if (row_at (self, i)[voice] == 0)
+    if (frequency_at (self, i, voice) == 0)
       continue;
     while (i < end &&
-        continues (row_at (self, i)[voice], row_at (self, i + 1)[voice]))
+        continues (
+            frequency_at (self, i, voice), frequency_at (self, i + 1, voice)))
       i++;
     add_note (self, voice, first, i, centre);
     n_notes++;
   }
-}
-
-static float
-measure_distance (const SmContours *self, int voice, double centre, gint64 last)
-{
-  double first = centre - MEMORY_SECONDS * self->rate / self->step;
-  double least = fabs ((double) last - centre) +
-      (double) self->waits[voice] * self->rate / self->step;
-
-  for (gint64 i = MAX ((gint64) first, 0); i <= last; i++) {
-    if (row_at (self, i)[voice] > 0)
-      least = MIN (least, fabs ((double) i - centre));
-  }
-  return (float) (least * self->step / self->rate);
 }
 
 SmScene *
@@ -141,11 +131,12 @@ sm_contours_get_scene (SmContours *self, gint64 centre)
 {
   const double time = (double) centre / self->step;
 
-  const gint64 last = self->rows.end - 1;
+  const gint64 last = self->voicings.end - 1;
   self->scene.n_notes = 0;
   for (int voice = 0; voice < self->voices; voice++) {
     add_notes (self, voice, time, last);
-    self->scene.distance[voice] = measure_distance (self, voice, time, last);
+    self->scene.waits[voice] =
+        last < 0 ? INFINITY : voicing_at (self, last)->waits[voice];
   }
   return &self->scene;
 }

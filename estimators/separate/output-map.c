@@ -6,27 +6,29 @@
 #define VOICES SM_SEPARATOR_MAX_VOICES
 #define NONE (-1)
 
-/* Chosen. A second voice is confirmed by so many seconds of overlap: the first
- * figure where two voices are allowed, rising to the second, since more tracks
- * overlap more often by mistake. The sum leaks away, so that the brief overlaps
- * of a melody's notes never add up to it. Unless it once reached the second
- * figure, the confirmation lapses at HYSTERESIS times the threshold. */
-#define OVERLAP_SECONDS 0.003f
-#define SURE_OVERLAP_SECONDS 0.05f
-#define HYSTERESIS 0.3f
-#define LEAK_SECONDS 1.5f
-#define LESSER_SHARE 0.3f /* of that: for a third voice, and for each track */
+/* Chosen, on mixtures of the training recordings, for talk unless the name says
+ * otherwise. A track gets a voice at the first log-odds of being distinct, and
+ * loses it at the others. */
+#define DISTINCT 4.0f
+#define ALIKE (-3.0f)
+#define MUSIC_ALIKE 1.0f
 
-/* Chosen. With less activity than this, pitches are the accidents of noise. */
-#define LEAST_ACTIVITY_SECONDS 0.01f
+/* Likewise. Each second of overlap adds this to the log-odds. The evidence
+ * leaks away, so that the brief overlaps of a melody's notes never add up,
+ * unless it once reaches the last figure. */
+#define OVERLAP_RATE 60.0f
+#define MUSIC_OVERLAP_RATE 100.0f
+#define LEAK_SECONDS 3.0f
+#define SURE_OVERLAP_SECONDS 0.35f
 
-/* Chosen. Overlap counts for less between tracks of one register, which are
- * often a note and the echo of the last, and between a pitch and its harmonic.
- */
-#define SAME_REGISTER 2.7f /* semitones */
-#define SAME_REGISTER_WEIGHT 0.3f
-#define HARMONIC_TOLERANCE 0.02f
-#define HARMONIC_WEIGHT 0.1f
+/* Likewise. The tracks' sounds count in full once both have been heard this
+ * long, and hardly in music, where one voice has many registers. */
+#define HEARD_SECONDS 0.6f
+#define MUSIC_SOUND_SHARE 0.05f
+
+/* Likewise. Tracks that follow each other in quick turn are often one talker's
+ * high and low syllables. Each recent change but one lowers the log-odds. */
+#define ALTERNATION_COST 1.0f
 
 /* Chosen. Voices that start within this time of each other enter together. */
 #define TOGETHER_SECONDS 0.15f
@@ -35,84 +37,108 @@ void
 sm_output_map_init (SmOutputMap *self, int n_voices, guint pinned, float step)
 {
   *self = (SmOutputMap){
-    .n_voices = n_voices, .step = step, .pinned = pinned, .n_confirmed = 1
+    .n_voices = n_voices, .step = step, .pinned = pinned, .last_alone = NONE
   };
   for (int track = 0; track < VOICES; track++)
     self->voice_of_track[track] = pinned >> track & 1 ? track : NONE;
 }
 
-static float
-get_overlap_threshold (const SmOutputMap *self, bool lesser)
+static bool
+has_unpinned_voice (const SmOutputMap *self, int track)
 {
-  const double seconds = OVERLAP_SECONDS * pow (self->n_voices - 1, 3);
-
-  return sm_minf ((float) seconds, SURE_OVERLAP_SECONDS) *
-      (lesser ? LESSER_SHARE : 1);
+  return self->voice_of_track[track] != NONE && !(self->pinned >> track & 1);
 }
 
-static float
-weigh_overlap (
-    const SmTrackPitches *pitches, const SmVoiceModel *tracks, int a, int b)
+/* Of the other tracks with an unpinned voice, the least distinct, or NONE. */
+static int
+find_likest (const SmOutputMap *self, int track)
 {
-  const float weight = sm_minf (pitches->weights[a], pitches->weights[b]);
+  const float *distinctness = self->distinctness[track];
+  int likest = NONE;
 
-  if (weight == 0)
-    return 0;
-
-  const float apart = tracks[a].mean_pitch - tracks[b].mean_pitch;
-  const float interval = pitches->frequencies[a] / pitches->frequencies[b];
-  const float ratio = sm_maxf (interval, 1 / interval);
-  const float harmonic =
-      sm_fall_off ((ratio / sm_roundf (ratio) - 1) / HARMONIC_TOLERANCE);
-  return weight *
-      (SAME_REGISTER_WEIGHT + 1 - sm_fall_off (apart / SAME_REGISTER)) *
-      (1 - (1 - HARMONIC_WEIGHT) * harmonic);
-}
-
-/* Takes the soloist's voice from all but the first of the unpinned tracks. */
-static void
-merge_outputs (SmOutputMap *self)
-{
-  const int first = g_bit_nth_lsf (~self->pinned, -1);
-
-  self->n_confirmed = 1;
-  for (int track = 0; track < self->n_voices; track++) {
-    if (!(self->pinned >> track & 1) && self->voice_of_track[track] != first)
-      self->voice_of_track[track] = NONE;
+  for (int other = 0; other < self->n_voices; other++) {
+    if (other != track && has_unpinned_voice (self, other) &&
+        (likest == NONE || distinctness[other] < distinctness[likest]))
+      likest = other;
   }
+  return likest;
+}
+
+/* Two tracks that are alike keep the first of their voices, and it belongs to
+ * the one that has been heard more. */
+static void
+merge (SmOutputMap *self, const SmVoiceModel *tracks, int track, int likest)
+{
+  int *voices = self->voice_of_track;
+  const int voice = voices[track] == NONE ? voices[likest]
+                                          : MIN (voices[track], voices[likest]);
+
+  voices[track] = voices[likest] = NONE;
+  voices[tracks[track].seconds >= tracks[likest].seconds ? track : likest] =
+      voice;
+}
+
+static void
+count_alternation (SmOutputMap *self, const SmTrackPitches *pitches)
+{
+  const int last = self->last_alone;
+  int alone = NONE;
+
+  for (int track = 0; track < self->n_voices; track++) {
+    if (pitches->weights[track] < 0.5f)
+      continue;
+    if (alone != NONE)
+      return;
+    alone = track;
+  }
+  if (alone == NONE || alone == last)
+    return;
+  if (last != NONE)
+    self->alternations[MAX (alone, last)][MIN (alone, last)]++;
+  self->last_alone = alone;
+}
+
+/* For b < a. */
+static float
+weigh_pair (SmOutputMap *self, const SmTrackPitches *pitches,
+    const SmVoiceModel *tracks, float speech, int a, int b)
+{
+  const float both = pitches->weights[a] * pitches->weights[b];
+  const float heard = sm_minf (tracks[a].seconds, tracks[b].seconds);
+  float *overlap = &self->overlaps[a][b];
+
+  float *alternations = &self->alternations[a][b];
+
+  if (*overlap >= SURE_OVERLAP_SECONDS)
+    return INFINITY;
+  *overlap += self->step * (both * sqrtf (both) - *overlap / LEAK_SECONDS);
+  *alternations *= 1 - self->step / LEAK_SECONDS;
+
+  const float likeness = sm_minf (heard / HEARD_SECONDS, 1) *
+          sm_voice_model_compare (&tracks[a], &tracks[b]) +
+      ALTERNATION_COST * sm_maxf (*alternations - 1, 0);
+  return sm_blend (MUSIC_OVERLAP_RATE, OVERLAP_RATE, speech) * *overlap -
+      sm_blend (MUSIC_SOUND_SHARE, 1, speech) * likeness;
 }
 
 void
 sm_output_map_observe (SmOutputMap *self, const SmTrackPitches *pitches,
-    const SmVoiceModel *tracks)
+    const SmVoiceModel *tracks, float speech)
 {
-  const float *weights = pitches->weights, kept = 1 - self->step / LEAK_SECONDS;
-
-  self->activity *= kept;
-  for (int track = 0; track < self->n_voices; track++)
-    self->activity += self->step * weights[track] * weights[track];
-
-  for (int track = 0; track < self->n_voices && self->n_voices > 1; track++) {
-    int strongest_other = track == 0, rank = 0;
-
-    for (int other = 0; other < self->n_voices; other++) {
-      if (other != track && weights[other] > weights[strongest_other])
-        strongest_other = other;
-      rank += weights[other] > weights[track] ||
-          (weights[other] == weights[track] && other < track);
-    }
-
-    const float gained =
-        self->step * weigh_overlap (pitches, tracks, track, strongest_other);
-    self->overlap[track] = kept * self->overlap[track] + gained;
-    self->polyphony[rank] = kept * self->polyphony[rank] + gained;
-    if (self->polyphony[rank] > get_overlap_threshold (self, rank > 1))
-      self->n_confirmed = MAX (self->n_confirmed, rank + 1);
+  for (int a = 0; a < self->n_voices; a++) {
+    for (int b = 0; b < a; b++)
+      self->distinctness[a][b] = self->distinctness[b][a] =
+          weigh_pair (self, pitches, tracks, speech, a, b);
   }
-  self->is_ensemble |= self->polyphony[1] > SURE_OVERLAP_SECONDS;
-  if (!self->is_ensemble && self->n_confirmed > 1 &&
-      self->polyphony[1] < get_overlap_threshold (self, false) * HYSTERESIS)
-    merge_outputs (self);
+  for (int track = 0; track < self->n_voices; track++) {
+    const int likest = find_likest (self, track);
+
+    if (pitches->frequencies[track] > 0 && !(self->pinned >> track & 1) &&
+        likest != NONE &&
+        self->distinctness[track][likest] <
+            sm_blend (MUSIC_ALIKE, ALIKE, speech))
+      merge (self, tracks, track, likest);
+  }
 }
 
 static bool
@@ -125,8 +151,8 @@ lacks_a_voice (const SmOutputMap *self, const SmTrackPitches *pitches)
   return false;
 }
 
-static guint
-get_taken_voices (const SmOutputMap *self)
+static int
+find_free_voice (const SmOutputMap *self)
 {
   guint taken = 0;
 
@@ -134,19 +160,20 @@ get_taken_voices (const SmOutputMap *self)
     if (self->voice_of_track[track] != NONE)
       taken |= 1u << self->voice_of_track[track];
   }
-  return taken;
+  return g_bit_nth_lsf (~taken, -1);
 }
 
-/* The highest of the tracks that sound, have no voice, and have had that much
- * overlap. */
+/* The highest of the tracks that sound, have no voice, and are distinct. */
 static int
-find_highest (const SmOutputMap *self, const float *frequencies, float overlap)
+find_highest (const SmOutputMap *self, const float *frequencies)
 {
   int highest = NONE;
 
   for (int track = 0; track < self->n_voices; track++) {
+    const int likest = find_likest (self, track);
+
     if (self->voice_of_track[track] == NONE &&
-        self->overlap[track] >= overlap &&
+        (likest == NONE || self->distinctness[track][likest] > DISTINCT) &&
         frequencies[track] > (highest == NONE ? 0 : frequencies[highest]))
       highest = track;
   }
@@ -167,100 +194,35 @@ admit (SmOutputMap *self, const SmTrackPitches *frames, int n_frames)
         entries[track] = frames[i].frequencies[track];
     }
   }
-  for (;;) {
-    const guint taken = get_taken_voices (self);
-    const int n_unpinned = __builtin_popcount (taken & ~self->pinned);
-    int track = NONE;
-
-    if (self->n_confirmed > 1 && n_unpinned < self->n_confirmed)
-      track = find_highest (self, entries, get_overlap_threshold (self, true));
-    if (track == NONE && n_unpinned == 0)
-      track = find_highest (self, entries, 0);
-    if (track == NONE)
-      return;
-    self->voice_of_track[track] = g_bit_nth_lsf (~taken, -1);
-  }
-}
-
-static int
-find_nearest_voice (
-    const SmOutputMap *self, const SmVoiceModel *tracks, int track)
-{
-  float least = INFINITY;
-  int nearest = NONE;
-
-  for (int other = 0; other < self->n_voices; other++) {
-    float distance =
-        fabsf (tracks[other].mean_pitch - tracks[track].mean_pitch);
-
-    if (self->voice_of_track[other] != NONE && !(self->pinned >> other & 1) &&
-        distance < least) {
-      least = distance;
-      nearest = self->voice_of_track[other];
-    }
-  }
-  return nearest;
+  for (int track; (track = find_highest (self, entries)) != NONE;)
+    self->voice_of_track[track] = find_free_voice (self);
 }
 
 static void
-get_frequencies (const SmOutputMap *self, const SmTrackPitches *pitches,
-    const SmVoiceModel *tracks, float *frequencies)
+map_pitches (
+    const SmOutputMap *self, const SmTrackPitches *pitches, SmVoicing *voicing)
 {
-  float weights[VOICES] = { 0 };
-
-  memset (frequencies, 0, self->n_voices * sizeof *frequencies);
+  for (int voice = 0; voice < self->n_voices; voice++)
+    voicing->frequencies[voice] = voicing->weights[voice] = 0;
   for (int track = 0; track < self->n_voices; track++) {
     if (pitches->frequencies[track] == 0)
       continue;
 
-    int voice = self->voice_of_track[track];
-    if (voice == NONE)
-      voice = find_nearest_voice (self, tracks, track);
-    if (voice != NONE && pitches->weights[track] >= weights[voice]) {
-      weights[voice] = pitches->weights[track];
-      frequencies[voice] = pitches->frequencies[track];
+    const int holder =
+        self->voice_of_track[track] == NONE ? find_likest (self, track) : track;
+    const int voice = holder == NONE ? NONE : self->voice_of_track[holder];
+    if (voice != NONE && pitches->weights[track] >= voicing->weights[voice]) {
+      voicing->weights[voice] = pitches->weights[track];
+      voicing->frequencies[voice] = pitches->frequencies[track];
     }
-  }
-}
-
-/* While tracks share the soloist's voice, it belongs to the one that has been
- * heard most, which then keeps it when the others get their own. */
-static void
-update_shared_output (SmOutputMap *self, const SmTrackPitches *pitches)
-{
-  const guint unpinned = get_taken_voices (self) & ~self->pinned;
-  int holder = NONE, loudest = NONE;
-
-  if (__builtin_popcount (unpinned) != 1)
-    return;
-  for (int track = 0; track < self->n_voices; track++) {
-    if (self->pinned >> track & 1)
-      continue;
-    self->sounded[track] += self->step *
-        (pitches->weights[track] - self->sounded[track] / LEAK_SECONDS);
-    if (self->voice_of_track[track] != NONE)
-      holder = track;
-    if (loudest == NONE || self->sounded[track] > self->sounded[loudest])
-      loudest = track;
-  }
-  if (holder != NONE &&
-      self->sounded[loudest] > self->sounded[holder] + TOGETHER_SECONDS) {
-    self->voice_of_track[loudest] = self->voice_of_track[holder];
-    self->voice_of_track[holder] = NONE;
   }
 }
 
 void
 sm_output_map_assign (SmOutputMap *self, const SmTrackPitches *frames,
-    int n_frames, const SmVoiceModel *tracks, SmVoicing *voicing)
+    int n_frames, SmVoicing *voicing)
 {
-  for (int voice = 0; voice < self->n_voices; voice++) {
-    voicing->frequencies[voice] = 0;
-    voicing->waits[voice] = INFINITY;
-  }
-  if (self->activity < LEAST_ACTIVITY_SECONDS)
-    return;
-  update_shared_output (self, &frames[0]);
+  count_alternation (self, &frames[0]);
 
   /* Early, so that a voice has its first consonant. */
   for (int i = 0; i < n_frames; i++) {
@@ -271,9 +233,11 @@ sm_output_map_assign (SmOutputMap *self, const SmTrackPitches *frames,
     }
   }
 
+  for (int voice = 0; voice < self->n_voices; voice++)
+    voicing->waits[voice] = INFINITY;
   /* Backwards, so that the frequencies end as those of the first frame. */
   for (int i = n_frames - 1; i >= 0; i--) {
-    get_frequencies (self, &frames[i], tracks, voicing->frequencies);
+    map_pitches (self, &frames[i], voicing);
     for (int voice = 0; voice < self->n_voices; voice++) {
       if (voicing->frequencies[voice] > 0)
         voicing->waits[voice] = (float) i * self->step;

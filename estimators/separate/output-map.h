@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Maps the tracks of the voice assignment to the voices, which are the outputs.
  *
- * A pinned voice is the track of its own number. Any other track but the first
- * is confirmed as a voice only once it has overlapped others for long enough: a
- * leaky integrator with a threshold and hysteresis. Until then its notes go to
- * the voice nearest in register. So a soloist stays whole, however far apart
+ * A pinned voice is the track of its own number. Any other track gets a voice
+ * only while it is distinct from all that have one: it has sounded at the same
+ * time as they, or its sound is another's. Until then its notes go to the voice
+ * that it is least distinct from. So a soloist stays whole, however far apart
  * the notes are. */
 #pragma once
 
@@ -20,16 +20,16 @@ typedef struct {
   int n_voices;
   float step;                                  /* seconds between frames */
   guint pinned;                                /* a bit for each voice */
-  int voice_of_track[SM_SEPARATOR_MAX_VOICES]; /* -1 until it has one */
+  int voice_of_track[SM_SEPARATOR_MAX_VOICES]; /* -1 while it has none */
 
-  /* Recent seconds in which so many tracks, less one, have sounded at once, and
-   * in which each track has sounded beside another. */
-  float polyphony[SM_SEPARATOR_MAX_VOICES], overlap[SM_SEPARATOR_MAX_VOICES];
-  /* Recent seconds of each track's output. */
-  float sounded[SM_SEPARATOR_MAX_VOICES];
-  float activity;   /* recent seconds in which any track has surely sounded */
-  bool is_ensemble; /* the overlap was once sure, and so never lapses */
-  int n_confirmed;  /* the most voices that have surely sounded at once */
+  int last_alone; /* the last track to sound on its own, or -1 */
+
+  /* For each two tracks: the recent seconds in which both have sounded, the
+   * recent times that one has followed the other, and the log-odds that they
+   * are two voices. */
+  float overlaps[SM_SEPARATOR_MAX_VOICES][SM_SEPARATOR_MAX_VOICES];
+  float alternations[SM_SEPARATOR_MAX_VOICES][SM_SEPARATOR_MAX_VOICES];
+  float distinctness[SM_SEPARATOR_MAX_VOICES][SM_SEPARATOR_MAX_VOICES];
 } SmOutputMap;
 
 void sm_output_map_init (
@@ -37,8 +37,8 @@ void sm_output_map_init (
 
 /* Takes the evidence of the newest frame. */
 void sm_output_map_observe (SmOutputMap *self, const SmTrackPitches *pitches,
-    const SmVoiceModel *tracks);
+    const SmVoiceModel *tracks, float speech);
 
 /* Writes what the voices do in the first of the frames to come. */
 void sm_output_map_assign (SmOutputMap *self, const SmTrackPitches *frames,
-    int n_frames, const SmVoiceModel *tracks, SmVoicing *voicing);
+    int n_frames, SmVoicing *voicing);

@@ -8,7 +8,6 @@
 
 #include "dsp/maths.h"
 #include "separate/envelope.h"
-#include "separate/noise-allocation.h"
 
 #define VOICES SM_SEPARATOR_MAX_VOICES
 #define LEAST_POWER 1e-20f
@@ -23,8 +22,6 @@
  * frequency. */
 #define FLOOR_HZ 240.0f
 #define FLOOR_SHARE 0.1f
-#define HARMONICS_HZ 40.0f
-#define HARMONICS_SHARE 0.15f
 
 /* The bins whose mean replaces one. */
 typedef struct {
@@ -37,23 +34,23 @@ struct SmPowerModel {
   float bin_hz, hop_seconds;
   const SmBandKernels *kernels;
   SmEnvelope envelopes[VOICES];
-  SmNoiseAllocation *noise_allocation;
 
   /* Over the bins, with margins. */
   float *floor, *model;
   float *inverse, *ratio; /* 1 and the power, over the model; margins are 0 */
-  float *harmonics[VOICES], *noises[VOICES + 1];
+  float *skirts[VOICES];
   double *sums;
-  Span *floor_spans, *harmonics_spans;
+  Span *spans;
 };
 
 static Span *
-new_spans (const SmPowerModel *self, float hz, float share)
+new_spans (const SmPowerModel *self)
 {
   Span *spans = g_new (Span, self->n_bins);
 
   for (int k = 0; k < self->n_bins; k++) {
-    int radius = (int) (hz / self->bin_hz + 0.5f + share * (float) k);
+    int radius =
+        (int) (FLOOR_HZ / self->bin_hz + 0.5f + FLOOR_SHARE * (float) k);
     int first = MAX (k - radius, 0), end = MIN (k + radius + 1, self->n_bins);
 
     spans[k] = (Span){ first, end, 1 / (float) (end - first) };
@@ -71,52 +68,44 @@ sm_power_model_new (int voices, int n_bins, float bin_hz, float hop_seconds)
   self->bin_hz = bin_hz;
   self->hop_seconds = hop_seconds;
   self->kernels = sm_band_kernels ();
-  self->noise_allocation =
-      sm_noise_allocation_new (voices, n_bins, bin_hz, hop_seconds);
   self->floor = SM_BINS_NEW (float, n_bins);
   self->model = SM_BINS_NEW (float, n_bins);
   self->inverse = SM_BINS_NEW (float, n_bins);
   self->ratio = SM_BINS_NEW (float, n_bins);
   self->sums = g_new0 (double, n_bins + 1);
-  self->floor_spans = new_spans (self, FLOOR_HZ, FLOOR_SHARE);
-  self->harmonics_spans = new_spans (self, HARMONICS_HZ, HARMONICS_SHARE);
+  self->spans = new_spans (self);
   for (int v = 0; v < voices; v++) {
     self->envelopes[v].bin_hz = bin_hz;
-    self->harmonics[v] = SM_BINS_NEW (float, n_bins);
+    self->skirts[v] = SM_BINS_NEW (float, n_bins);
   }
-  for (int v = 0; v <= voices; v++)
-    self->noises[v] = SM_BINS_NEW (float, n_bins);
   return self;
 }
 
 void
 sm_power_model_free (SmPowerModel *self)
 {
-  sm_noise_allocation_free (self->noise_allocation);
   SM_BINS_FREE (self->floor);
   SM_BINS_FREE (self->model);
   SM_BINS_FREE (self->inverse);
   SM_BINS_FREE (self->ratio);
   g_free (self->sums);
-  g_free (self->floor_spans);
-  g_free (self->harmonics_spans);
+  g_free (self->spans);
   for (int v = 0; v < self->voices; v++)
-    SM_BINS_FREE (self->harmonics[v]);
-  for (int v = 0; v <= self->voices; v++)
-    SM_BINS_FREE (self->noises[v]);
+    SM_BINS_FREE (self->skirts[v]);
   g_free (self);
 }
 
 const float *
 sm_power_model_get_noise (const SmPowerModel *self, int voice)
 {
-  return self->noises[voice];
+  return voice < self->voices ? self->skirts[voice] : self->floor;
 }
 
 /* May work in place. */
 static void
-smooth (SmPowerModel *self, const float *in, float *out, const Span *spans)
+smooth (SmPowerModel *self, const float *in, float *out)
 {
+  const Span *spans = self->spans;
   const int n = self->n_bins;
   double *sums = self->sums, sum = 0;
 
@@ -185,39 +174,26 @@ take_steps (SmPowerModel *self, SmScene *scene, const float *power, int steps)
     }
     for (int i = 0; i < scene->n_notes; i++)
       update_powers (self, &scene->notes[i]);
-    smooth (self, ratio, ratio, self->floor_spans);
+    smooth (self, ratio, ratio);
 #pragma omp simd
     for (int k = 0; k < n; k++)
       floor[k] = floor[k] * ratio[k] + LEAST_POWER;
   }
 }
 
-/* Sets the voice's smoothed harmonics, and its noise to their skirts. Returns
- * its main note, or NULL. */
-static const SmNote *
-gather_voice (SmPowerModel *self, const SmScene *scene, int voice)
+static void
+sum_skirts (SmPowerModel *self, const SmScene *scene)
 {
-  const SmNote *main_note = NULL;
-
-  clear (self, self->harmonics[voice]);
-  clear (self, self->noises[voice]);
+  for (int v = 0; v < self->voices; v++)
+    clear (self, self->skirts[v]);
   for (int i = 0; i < scene->n_notes; i++) {
     const SmNote *note = &scene->notes[i];
 
-    if (note->voice != voice)
-      continue;
-    if (!main_note || note->presence > main_note->presence)
-      main_note = note;
-    add_profiles (self, note, self->harmonics[voice]);
     for (int h = 0; h < note->n_harmonics; h++)
       self->kernels->add_profile (
-          self->noises[voice] + get_first_bin (&note->harmonics[h]),
+          self->skirts[note->voice] + get_first_bin (&note->harmonics[h]),
           note->harmonics[h].skirt, note->harmonics[h].power);
   }
-  if (main_note)
-    smooth (self, self->harmonics[voice], self->harmonics[voice],
-        self->harmonics_spans);
-  return main_note;
 }
 
 void
@@ -228,7 +204,7 @@ sm_power_model_fit (
   const int n = self->n_bins;
   float *floor = self->floor;
 
-  smooth (self, power, floor, self->floor_spans);
+  smooth (self, power, floor);
 #pragma omp simd
   for (int k = 0; k < n; k++)
     floor[k] = FIRST_FLOOR * floor[k] + LEAST_POWER;
@@ -242,9 +218,7 @@ sm_power_model_fit (
   take_steps (self, scene, power, STEPS_AFTER_CORRECTION);
 
   for (int v = 0; v < self->voices; v++)
-    sm_envelope_learn (&self->envelopes[v], gather_voice (self, scene, v),
+    sm_envelope_learn (&self->envelopes[v], sm_scene_find_main_note (scene, v),
         level, self->hop_seconds);
-  clear (self, self->noises[self->voices]);
-  sm_noise_allocation_share (self->noise_allocation, scene, level,
-      self->harmonics, self->floor, self->noises);
+  sum_skirts (self, scene);
 }

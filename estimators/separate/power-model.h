@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Shares a frame's power out among the harmonics and the voices' noise. */
+/* Shares a frame's power out among the harmonics and a smooth floor. */
 #pragma once
 
 #include "separate/scene.h"
@@ -15,6 +15,6 @@ void sm_power_model_free (SmPowerModel *self);
 void sm_power_model_fit (
     SmPowerModel *self, SmScene *scene, const float *power, double level);
 
-/* After a fit: the power spectrum of all that the voice's lobes leave out. The
- * voice after the last is the residual. */
+/* After a fit: the power spectrum of the voice's skirts. The voice after the
+ * last is the floor. */
 const float *sm_power_model_get_noise (const SmPowerModel *self, int voice);

@@ -31,8 +31,10 @@ typedef struct {
   int voice;
   float frequency[SM_NOTE_POINTS]; /* bins */
   float gain[SM_NOTE_POINTS];      /* 1 while it sounds */
+  float weight;                    /* the mean of its pitches' */
 
   float mean_frequency; /* bins */
+  float spread;         /* the deviation from that */
   float presence;       /* the share of the frame that it fills */
   int n_harmonics;
   int n_coherent; /* the first so many have lobes */
@@ -42,9 +44,25 @@ typedef struct {
 typedef struct {
   int n_notes;
   SmNote *notes;
-  /* Seconds from the frame to each voice's nearest note; may be infinite. */
-  float distance[SM_SEPARATOR_MAX_VOICES];
+  /* Seconds from the frame's end to each voice's next pitch; may be infinite.
+   */
+  float waits[SM_SEPARATOR_MAX_VOICES];
 } SmScene;
+
+/* The voice's note that fills most of the frame, or NULL. */
+static inline const SmNote *
+sm_scene_find_main_note (const SmScene *self, int voice)
+{
+  const SmNote *main_note = NULL;
+
+  for (const SmNote *note = self->notes; note < self->notes + self->n_notes;
+       note++) {
+    if (note->voice == voice &&
+        (!main_note || note->presence > main_note->presence))
+      main_note = note;
+  }
+  return main_note;
+}
 
 /* Where a point lies in the frame, from -1/2 to 1/2. */
 static inline float
@@ -53,10 +71,20 @@ sm_note_point_time (int point)
   return ((float) point + 0.5f) / SM_NOTE_POINTS - 0.5f;
 }
 
+/* Moves the phases between the frame's first sample and its centre. */
+static inline void
+sm_move_phases (float complex *spectra, size_t n_spectra, size_t n_bins)
+{
+  for (size_t i = 0; i < n_spectra; i++, spectra += n_bins) {
+    for (size_t k = 1; k < n_bins; k += 2)
+      spectra[k] = -spectra[k];
+  }
+}
+
 typedef struct SmSplitter SmSplitter;
 
-/* The part of a separation method that makes sound: it splits the spectrum of
- * one frame at a time among voices whose pitches are known. Frames are those of
+/* Takes the harmonics of voices whose pitches are known from the spectrum of
+ * one frame at a time. Frames are those of
  * dsp/stft.h, but with their phases at the centre. */
 struct SmSplitter {
   /* Reads the bins of one channel after another, and writes as many for each

@@ -2,12 +2,14 @@
 /* Pitch-informed source separation in the short-time Fourier domain.
  *
  * The voice tracker gives each voice's pitch, contours.c cuts that into the
- * notes of a frame, and the method's splitter divides the frame's spectrum
- * among the voices: wiener-filter.c for method=harmonic, and sieve-splitter.c
- * for method=sieve. Overlap-add then makes each voice's audio. */
+ * notes of a frame, and the method's splitter takes each voice's harmonics from
+ * the frame's spectrum: wiener-filter.c for method=harmonic, and
+ * sieve-splitter.c for method=sieve. With the first, masker.c goes on to share
+ * out the whole spectrum. Overlap-add then makes each voice's audio. */
 #include <sinemodel/separator.h>
 
 #include <math.h>
+#include <sinemodel/pitch.h>
 
 #include "dsp/config.h"
 #include "dsp/cpu.h"
@@ -15,16 +17,15 @@
 #include "dsp/solver.h"
 #include "dsp/stft.h"
 #include "separate/contours.h"
-#include "separate/scene.h"
+#include "separate/masker.h"
 #include "separate/voice-tracker.h"
 
 static const struct {
-  SmPitchMethod pitch_method;
   SmSplitter *(*new_splitter) (const SmSeparatorConfig *config, int size);
   double frame_ms;
 } methods[] = {
-  [SM_SEPARATOR_HARMONIC] = { SM_PITCH_HARMONIC, sm_wiener_filter_new, 96 },
-  [SM_SEPARATOR_SIEVE] = { SM_PITCH_SIEVE, sm_sieve_splitter_new, 40 },
+  [SM_SEPARATOR_HARMONIC] = { sm_wiener_filter_new, 96 },
+  [SM_SEPARATOR_SIEVE] = { sm_sieve_splitter_new, 40 },
 };
 
 struct SmSeparator {
@@ -32,6 +33,7 @@ struct SmSeparator {
   SmVoiceTracker *tracker;
   SmContours *contours;
   SmSplitter *splitter;
+  SmMasker *masker; /* or NULL */
   SmStft *stft;
   SmOverlapAdd *outputs[SM_SEPARATOR_MAX_VOICES];
   float complex *spectra, *parts;
@@ -108,8 +110,7 @@ sm_separator_new (const SmSeparatorConfig *config, GError **error)
   if (!check_config (config, error) || !sm_solver_load (error))
     return NULL;
 
-  SmVoiceTracker *tracker = sm_voice_tracker_new (
-      config, methods[config->method].pitch_method, error);
+  SmVoiceTracker *tracker = sm_voice_tracker_new (config, error);
   if (!tracker)
     return NULL;
 
@@ -124,6 +125,8 @@ sm_separator_new (const SmSeparatorConfig *config, GError **error)
   self->contours =
       sm_contours_new (config->voices, config->rate, step, self->size);
   self->splitter = methods[config->method].new_splitter (config, self->size);
+  if (config->method == SM_SEPARATOR_HARMONIC)
+    self->masker = sm_masker_new (config, self->size);
   self->stft = sm_stft_new (hop, config->channels);
   for (int v = 0; v < self->voices; v++)
     self->outputs[v] = sm_overlap_add_new (hop, config->channels);
@@ -142,6 +145,7 @@ sm_separator_free (SmSeparator *self)
   sm_voice_tracker_free (self->tracker);
   sm_contours_free (self->contours);
   self->splitter->free (self->splitter);
+  g_clear_pointer (&self->masker, sm_masker_free);
   sm_stft_free (self->stft);
   for (int v = 0; v < self->voices; v++)
     sm_overlap_add_free (self->outputs[v]);
@@ -155,6 +159,8 @@ sm_separator_reset (SmSeparator *self)
 {
   sm_voice_tracker_reset (self->tracker);
   sm_contours_reset (self->contours);
+  if (self->masker)
+    sm_masker_reset (self->masker);
   sm_stft_reset (self->stft);
   for (int v = 0; v < self->voices; v++)
     sm_overlap_add_reset (self->outputs[v]);
@@ -200,16 +206,6 @@ track_until (SmSeparator *self, gint64 position)
   return true;
 }
 
-/* Moves the phases between the frame's first sample and its centre. */
-static void
-negate_odd_bins (float complex *spectra, size_t n_spectra, size_t n_bins)
-{
-  for (size_t i = 0; i < n_spectra; i++, spectra += n_bins) {
-    for (size_t k = 1; k < n_bins; k += 2)
-      spectra[k] = -spectra[k];
-  }
-}
-
 static bool
 split_next (SmSeparator *self)
 {
@@ -220,11 +216,12 @@ split_next (SmSeparator *self)
       !sm_stft_next (self->stft, self->spectra))
     return false;
 
-  negate_odd_bins (self->spectra, channels, n_bins);
-  self->splitter->split (self->splitter,
-      sm_contours_get_scene (self->contours, centre), self->spectra,
-      self->parts);
-  negate_odd_bins (self->parts, self->voices * channels, n_bins);
+  SmScene *scene = sm_contours_get_scene (self->contours, centre);
+  sm_move_phases (self->spectra, channels, n_bins);
+  self->splitter->split (self->splitter, scene, self->spectra, self->parts);
+  if (self->masker)
+    sm_masker_run (self->masker, scene, self->spectra, self->parts);
+  sm_move_phases (self->parts, self->voices * channels, n_bins);
   for (int v = 0; v < self->voices; v++)
     sm_overlap_add_push (self->outputs[v], self->parts + v * channels * n_bins);
   return true;

@@ -10,16 +10,24 @@
 
 /* Chosen: the size of the search, and the costs of single events. */
 #define BEAM 32
-#define BEAM_WIDTH 25.0f       /* the most cost above the best that is kept */
+#define BEAM_WIDTH 18.0f       /* the most cost above the best that is kept */
 #define MAX_ALIKE 4            /* hypotheses that differ only in their past */
 #define DISAGREEMENT_COST 1.0f /* for each frame that was decided otherwise */
-#define SWITCH_COST 6.0f       /* for a tracklet that changes its voice */
+#define SWITCH_COST 10.0f      /* for a tracklet that changes its voice */
 
 /* Chosen. Costs a second. */
-#define CROSSING_COST 80.0f         /* two voices out of their usual order */
+#define CROSSING_COST 25.0f         /* two parts out of their usual order */
 #define CLUTTER_COST 15.0f          /* a pitch that no track gets */
-#define CERTAIN_CLUTTER_COST 300.0f /* more, at full confidence */
+#define CERTAIN_CLUTTER_COST 300.0f /* more, at full weight */
 #define PIN_REWARD 300.0f           /* a pitch that goes where it is pinned */
+
+/* Chosen: over how long speech is told from music, and the range of mean
+ * probabilities that leaves a doubt. */
+#define SPEECH_SECONDS 3.0f
+#define SPEECH_DOUBT 0.4f
+
+/* Chosen. How long a spare track is kept after its last pitch is decided. */
+#define SPARE_SECONDS 0.3f
 
 /* Chosen. How far ahead the output map is told what is likely to come. */
 #define PREVIEW_SECONDS 0.35
@@ -51,7 +59,8 @@ struct SmVoiceAssignment {
   float step;
   SmPitchRange pins[VOICES];
   SmOutputMap outputs;
-  SmTimbreDistance timbre_distance;
+  float speech;               /* 0 in music, and 1 in talk */
+  float mean_speech, seconds; /* of the recent pitches */
 
   SmRing frames; /* those not yet decided */
   SmTrackPitches *preview;
@@ -80,7 +89,6 @@ sm_voice_assignment_new (
   for (int track = 0; track < self->n_voices; track++)
     pinned |= (guint) is_pinned (self, track) << track;
   sm_output_map_init (&self->outputs, self->n_voices, pinned, self->step);
-  sm_timbre_distance_init (&self->timbre_distance);
   sm_ring_init (&self->frames, sizeof (Frame), delay + 1);
   self->n_preview = MIN ((int) (PREVIEW_SECONDS / step), delay) + 1;
   self->preview = g_new0 (SmTrackPitches, self->n_preview);
@@ -134,7 +142,7 @@ get_track_cost (const SmVoiceAssignment *self, const SmVoiceModel *tracks,
     return INFINITY;
 
   float cost = sm_voice_model_get_cost (
-      &tracks[track], &self->timbre_distance, observation, self->step);
+      &tracks[track], observation, self->speech, self->step);
   if (is_pinned (self, track))
     cost -= PIN_REWARD * self->step;
   for (int other = 0; other < self->n_voices; other++) {
@@ -154,7 +162,7 @@ get_order_cost (const SmVoiceAssignment *self, const Choice *choice, int track)
 
   for (int other = 0; other < self->n_voices; other++) {
     if (choice->taken[other] != UNASSIGNED)
-      cost += CROSSING_COST * self->step *
+      cost += CROSSING_COST * (1 - self->speech) * self->step *
           sm_voice_model_lies_above (&tracks[track], &tracks[other]);
   }
   return cost;
@@ -169,12 +177,8 @@ branch (const SmVoiceAssignment *self, const Choice *from, const float *costs,
   bool offered_birth = false;
   Choice choice = *from;
 
-  choice.cost += self->step *
-      (CLUTTER_COST +
-          CERTAIN_CLUTTER_COST *
-              (observation->weight +
-                  observation->confidence * observation->confidence) /
-              2);
+  choice.cost +=
+      self->step * (CLUTTER_COST + CERTAIN_CLUTTER_COST * observation->weight);
   offer (out, &choice);
   for (int track = 0; track < self->n_voices; track++) {
     bool is_birth = !tracks[track].tracklet && !is_pinned (self, track);
@@ -249,25 +253,43 @@ get_track_pitches (
   return pitches;
 }
 
+/* A track that has no voice of its own and has fallen silent is dropped, so
+ * that it is free for a newcomer. */
 static void
-learn_timbre_distance (SmVoiceAssignment *self, const Choice *best,
-    const SmPitchObservation *observations)
+free_spare_tracks (SmVoiceAssignment *self)
 {
-  for (int track = 0; track < self->n_voices; track++) {
-    if (best->taken[track] == UNASSIGNED)
-      continue;
+  const float seconds = (float) self->delay * self->step + SPARE_SECONDS;
 
-    const SmPitchObservation *observation = &observations[best->taken[track]];
-    sm_timbre_distance_learn (&self->timbre_distance, observation->timbre,
-        self->alive[0].tracks[track].timbre,
-        self->step * observation->confidence);
+  for (int track = 0; track < self->n_voices; track++) {
+    if (self->outputs.voice_of_track[track] >= 0 ||
+        self->alive[0].tracks[track].rested < seconds)
+      continue;
+    for (int i = 0; i < self->n_alive; i++) {
+      if (self->alive[i].tracks[track].rested >= seconds)
+        self->alive[i].tracks[track] = (SmVoiceModel){ 0 };
+    }
   }
+}
+
+static void
+follow_speech (SmVoiceAssignment *self, const SmPitchObservation *observation)
+{
+  const float seconds = self->step * observation->weight + 1e-9f;
+
+  self->seconds = sm_minf (self->seconds + seconds, SPEECH_SECONDS);
+  self->mean_speech +=
+      (observation->speech - self->mean_speech) * seconds / self->seconds;
+  self->speech =
+      sm_clampf (0.5f + (self->mean_speech - 0.5f) / SPEECH_DOUBT, 0, 1);
 }
 
 void
 sm_voice_assignment_push (
     SmVoiceAssignment *self, const SmPitchObservation *observations, int n)
 {
+  for (int i = 0; i < n; i++)
+    follow_speech (self, &observations[i]);
+
   const Choices found = search (self, observations, n);
   Frame *frame = sm_ring_push (&self->frames);
   Hypothesis *next = self->spare;
@@ -294,10 +316,11 @@ sm_voice_assignment_push (
   self->spare = self->alive;
   self->alive = next;
   self->n_alive = kept;
-  learn_timbre_distance (self, &found.all[0], observations);
+  free_spare_tracks (self);
 
   const SmTrackPitches newest = get_track_pitches (self, frame, &found.all[0]);
-  sm_output_map_observe (&self->outputs, &newest, self->alive[0].tracks);
+  sm_output_map_observe (
+      &self->outputs, &newest, self->alive[0].tracks, self->speech);
 }
 
 /* Follows every hypothesis back to the frame that is due, where `choices` gets
@@ -335,7 +358,7 @@ sm_voice_assignment_pull (
     if (memcmp (due[choices[i]].taken, due[choices[0]].taken, VOICES) != 0)
       self->alive[i].cost += DISAGREEMENT_COST;
   }
-  sm_output_map_assign (&self->outputs, self->preview,
-      MIN (n_waiting, self->n_preview), self->alive[0].tracks, voicing);
+  sm_output_map_assign (
+      &self->outputs, self->preview, MIN (n_waiting, self->n_preview), voicing);
   return true;
 }

@@ -2,128 +2,49 @@
 #include "separate/voice-model.h"
 
 #include "dsp/maths.h"
-#include "dsp/solver.h"
+#include "separate/voice-embedding.h"
 
-#define SIZE SM_TIMBRE_SIZE
+/* All constants are chosen, on mixtures of the training recordings. */
 
-/* Chosen: how fast the covariance of timbres is learnt. */
-#define MEMORY_SECONDS 20.0
-#define UPDATES_PER_INVERSE 8
-
-/* Chosen. Variance that is added, in dB^2: always, and at first. The second
- * fades once the evidence passes PRIOR_SECONDS. */
-#define LEAST_VARIANCE 1.0
-#define PRIOR_VARIANCE 70.0
-#define PRIOR_SECONDS 0.3
-
-static void
-invert (SmTimbreDistance *self)
-{
-  const double added = LEAST_VARIANCE +
-      PRIOR_VARIANCE * PRIOR_SECONDS / (self->seconds + PRIOR_SECONDS);
-  double covariance[SIZE * SIZE], inverse[SIZE * SIZE] = { 0 };
-
-  self->stale = 0;
-  memcpy (covariance, self->covariance, sizeof covariance);
-  for (int i = 0; i < SIZE; i++) {
-    covariance[i * SIZE + i] += added;
-    inverse[i * SIZE + i] = 1;
-  }
-  if (!sm_solve_symmetric (covariance, SIZE, inverse, SIZE))
-    return;
-  for (int i = 0; i < SIZE * SIZE; i++)
-    self->inverse[i] = (float) inverse[i];
-}
-
-void
-sm_timbre_distance_init (SmTimbreDistance *self)
-{
-  *self = (SmTimbreDistance){ 0 };
-  invert (self);
-}
-
-void
-sm_timbre_distance_learn (SmTimbreDistance *self, const float *timbre,
-    const float *mean, double seconds)
-{
-  self->seconds = MIN (self->seconds + seconds, MEMORY_SECONDS);
-
-  const double share = seconds / (self->seconds + 1e-9);
-  for (int i = 0; i < SIZE; i++) {
-    for (int j = i; j < SIZE; j++) {
-      double *entry = &self->covariance[i * SIZE + j];
-
-      *entry +=
-          share * ((timbre[i] - mean[i]) * (timbre[j] - mean[j]) - *entry);
-    }
-  }
-  if (++self->stale == UPDATES_PER_INVERSE)
-    invert (self);
-}
-
-float
-sm_timbre_distance_measure (
-    const SmTimbreDistance *self, const float *a, const float *b)
-{
-  float error[SIZE], distance = 0;
-
-  for (int i = 0; i < SIZE; i++)
-    error[i] = a[i] - b[i];
-#pragma omp simd reduction(+ : distance)
-  for (int j = 0; j < SIZE; j++) {
-    float sum = 0;
-
-#pragma GCC unroll 16
-    for (int i = 0; i < SIZE; i++)
-      sum += self->inverse[i * SIZE + j] * error[i];
-    distance += sum * error[j];
-  }
-  return sm_maxf (distance, 0);
-}
-
-/* Chosen. Costs a second, for each unit of surprisal. Frames that follow each
- * other say much the same, so these are far below the frame rate. */
-#define REGISTER_WEIGHT 9.0f
+/* Costs a second, for each unit of surprisal. Frames that follow each other say
+ * much the same, so these are far below the frame rate. */
+#define REGISTER_WEIGHT 4.0f
 #define RECENT_WEIGHT 1.0f
-#define TIMBRE_WEIGHT 13.0f
-#define BIRTH_SURPRISAL 2.5f
+#define BIRTH_SURPRISAL 1.8f
 
-/* Chosen. Costs for starting a tracklet. */
+/* The share of those that talk needs, as its embeddings hold the register. */
+#define SPOKEN_REGISTER 0.1f
+
+/* The cost of each unit of the embeddings' log-likelihood ratio. */
+#define MUSIC_SOUND_WEIGHT 3.5f
+#define SOUND_WEIGHT 1.5f
+
+/* Costs for starting a tracklet: always, for a voice's first, after a full
+ * rest, and for each unit of the leap's surprisal. */
 #define START 0.25f
-#define FIRST_START 1.5f
-#define LEAP_WEIGHT 0.25f
+#define FIRST_START 3.0f
+#define RESTED_START 1.5f
+#define LEAP_WEIGHT 0.4f
+#define FULL_REST_SECONDS 2.0f
 
-/* Chosen. Deviations, in semitones. */
-#define PRIOR_REGISTER 2.0f
+/* Deviations, in semitones. */
+#define PRIOR_REGISTER 2.5f
 #define UNKNOWN_REGISTER 12.0f
 #define RECENT_REGISTER 3.0f
 #define LEGATO_LEAP 2.0f
-#define RESTED_LEAP 5.0f /* after a second or more */
+#define RESTED_LEAP 5.0f
 
-/* Chosen. Talkers and singers go higher as they get louder. So a loud note
- * between two registers is the lower voice's. Effort is the level over the
- * voice's mean, in dB; a low level is mostly a consonant, and says nothing of
- * the pitch. */
-#define LEAST_EFFORT (-2.0f)
-#define MOST_EFFORT 15.0f
-#define PRIOR_LIFT 0.5f          /* semitones a dB */
-#define PRIOR_LIFT_WEIGHT 150.0f /* dB^2 s */
-
-/* Chosen: the shape of the cost of a timbre. */
-#define TYPICAL_TIMBRE_DISTANCE 20.0f /* squared, by SmTimbreDistance */
-#define TIMBRE_TAIL 8.0f
-
-/* Chosen. The evidence that a prior is worth, and how much is remembered. */
+/* The evidence that a prior is worth, and how much is remembered. */
 #define PRIOR_REGISTER_SECONDS 1.0f
 #define UNKNOWN_REGISTER_SECONDS 0.04f
-#define UNKNOWN_TIMBRE_SECONDS 0.1f
 #define UNKNOWN_ORDER_SECONDS 0.02f
 #define REGISTER_SECONDS 10.0f
 #define RECENT_SECONDS 1.0f
-#define TIMBRE_SECONDS 5.0f
+#define SOUND_SECONDS 30.0f
+#define STRETCH_SECONDS 0.25f
 
-/* Chosen, so that every observation counts a little. */
-#define LEAST_EVIDENCE 0.02f /* of an observation that has no confidence */
+/* So that every observation counts a little. */
+#define LEAST_WEIGHT 0.02f
 
 /* Student's t with four degrees of freedom, so that one wild value is not
  * decisive. */
@@ -142,78 +63,79 @@ remainder_of (float prior_seconds, float seconds)
 }
 
 static float
-get_effort (const SmVoiceModel *self, const SmPitchObservation *observation)
-{
-  return sm_clampf (
-             observation->level - self->mean_level, LEAST_EFFORT, MOST_EFFORT) -
-      self->mean_effort;
-}
-
-static float
 cost_of_start (const SmVoiceModel *self, const SmPitchObservation *observation)
 {
-  const float variance = LEGATO_LEAP * LEGATO_LEAP +
-      RESTED_LEAP * RESTED_LEAP * sm_minf (self->rested, 1);
+  const float rest = sm_minf (self->rested / FULL_REST_SECONDS, 1);
+  const float variance =
+      LEGATO_LEAP * LEGATO_LEAP + RESTED_LEAP * RESTED_LEAP * rest;
 
-  return START +
+  return START + RESTED_START * rest +
       LEAP_WEIGHT * surprisal (observation->pitch - self->pitch, variance);
 }
 
 static float
-cost_of_register (
-    const SmVoiceModel *self, const SmPitchObservation *observation)
+cost_of_register (const SmVoiceModel *self, float pitch)
 {
-  const float seconds = self->seconds;
-  const float slope =
-      (self->covariance * seconds + PRIOR_LIFT * PRIOR_LIFT_WEIGHT) /
-      (self->effort_variance * seconds + PRIOR_LIFT_WEIGHT);
-  const float pitch = observation->pitch,
-              lift = slope * get_effort (self, observation);
   const float unknown = UNKNOWN_REGISTER * UNKNOWN_REGISTER *
-      remainder_of (UNKNOWN_REGISTER_SECONDS, seconds);
-  float variance = sm_maxf (self->pitch_variance -
-          2 * slope * self->covariance + slope * slope * self->effort_variance,
-      0);
+      remainder_of (UNKNOWN_REGISTER_SECONDS, self->seconds);
+  const float variance = self->pitch_variance +
+      (PRIOR_REGISTER * PRIOR_REGISTER - self->pitch_variance) *
+          remainder_of (PRIOR_REGISTER_SECONDS, self->seconds);
 
-  variance += (PRIOR_REGISTER * PRIOR_REGISTER - variance) *
-      remainder_of (PRIOR_REGISTER_SECONDS, seconds);
   return REGISTER_WEIGHT *
-      surprisal (pitch - self->mean_pitch - lift, variance + unknown) +
+      surprisal (pitch - self->mean_pitch, variance + unknown) +
       RECENT_WEIGHT *
-      surprisal (pitch - self->recent_pitch - lift / 2,
+      surprisal (pitch - self->recent_pitch,
           RECENT_REGISTER * RECENT_REGISTER + unknown);
 }
 
-static float
-cost_of_timbre (const SmVoiceModel *self,
-    const SmTimbreDistance *timbre_distance,
-    const SmPitchObservation *observation)
+static SmEmbedding
+get_whole_sound (const SmVoiceModel *self)
 {
-  const float known =
-      1 - remainder_of (UNKNOWN_TIMBRE_SECONDS, self->timbre_seconds);
-  const float distance = sm_timbre_distance_measure (
-      timbre_distance, observation->timbre, self->timbre);
+  SmEmbedding sound = self->stretch;
 
-  return TIMBRE_WEIGHT * known * observation->clarity * TIMBRE_TAIL *
-      sm_logf (
-          (TIMBRE_TAIL + distance) / (TIMBRE_TAIL + TYPICAL_TIMBRE_DISTANCE));
+  sm_embedding_add (
+      &sound, &self->sound, 1 - self->stretch_seconds / SOUND_SECONDS);
+  return sound;
+}
+
+/* Returns by how much that raises the log-likelihood of the voice's sound. */
+static float
+learn_sound (
+    SmVoiceModel *self, const SmPitchObservation *observation, float seconds)
+{
+  if (self->tracklet != observation->tracklet ||
+      self->stretch_seconds > STRETCH_SECONDS) {
+    self->sound = get_whole_sound (self);
+    self->stretch = (SmEmbedding){ 0 };
+    self->stretch_seconds = self->match = 0;
+  }
+
+  const float before = self->match;
+  sm_embedding_add (&self->stretch, &observation->embedding, seconds);
+  self->stretch_seconds += seconds;
+  self->match = sm_embedding_compare (&self->sound, &self->stretch);
+  return self->match - before;
 }
 
 float
 sm_voice_model_get_cost (const SmVoiceModel *self,
-    const SmTimbreDistance *timbre_distance,
-    const SmPitchObservation *observation, float seconds)
+    const SmPitchObservation *observation, float speech, float seconds)
 {
-  seconds *= (1 + observation->confidence) / 2;
+  const float weighted = seconds * (1 + observation->weight) / 2 *
+      sm_blend (1, SPOKEN_REGISTER, speech);
+
   if (!self->tracklet)
-    return START + FIRST_START +
-        seconds * (REGISTER_WEIGHT + RECENT_WEIGHT) * BIRTH_SURPRISAL;
+    return FIRST_START +
+        weighted * (REGISTER_WEIGHT + RECENT_WEIGHT) * BIRTH_SURPRISAL;
+
+  SmVoiceModel trial = *self;
   return (self->tracklet == observation->tracklet
                  ? 0
                  : cost_of_start (self, observation)) +
-      seconds *
-      (cost_of_register (self, observation) +
-          cost_of_timbre (self, timbre_distance, observation));
+      weighted * cost_of_register (self, observation->pitch) -
+      sm_blend (MUSIC_SOUND_WEIGHT, SOUND_WEIGHT, speech) *
+      learn_sound (&trial, observation, seconds);
 }
 
 float
@@ -225,38 +147,25 @@ sm_voice_model_lies_above (const SmVoiceModel *self, const SmVoiceModel *other)
       (1 - remainder_of (UNKNOWN_ORDER_SECONDS, seconds));
 }
 
-static void
-learn_register (
-    SmVoiceModel *self, const SmPitchObservation *observation, float seconds)
+float
+sm_voice_model_compare (const SmVoiceModel *self, const SmVoiceModel *other)
 {
-  self->seconds = sm_minf (self->seconds + seconds, REGISTER_SECONDS);
+  const SmEmbedding a = get_whole_sound (self), b = get_whole_sound (other);
 
-  const float share = seconds / self->seconds, kept = 1 - share;
-  self->mean_level += share * (observation->level - self->mean_level);
-
-  const float pitch = observation->pitch - self->mean_pitch;
-  const float effort = get_effort (self, observation);
-  self->mean_pitch += share * pitch;
-  self->mean_effort += share * effort;
-  self->pitch_variance = kept * (self->pitch_variance + share * pitch * pitch);
-  self->effort_variance =
-      kept * (self->effort_variance + share * effort * effort);
-  self->covariance = kept * (self->covariance + share * pitch * effort);
-  self->recent_pitch += (observation->pitch - self->recent_pitch) *
-      sm_maxf (share, seconds / RECENT_SECONDS);
+  return sm_embedding_compare (&a, &b);
 }
 
 static void
-learn_timbre (
-    SmVoiceModel *self, const SmPitchObservation *observation, float seconds)
+learn_register (SmVoiceModel *self, float pitch, float seconds)
 {
-  self->timbre_seconds =
-      sm_minf (self->timbre_seconds + seconds, TIMBRE_SECONDS);
+  self->seconds = sm_minf (self->seconds + seconds, REGISTER_SECONDS);
 
-  const float share = seconds / self->timbre_seconds;
-#pragma omp simd
-  for (int i = 0; i < SM_TIMBRE_SIZE; i++)
-    self->timbre[i] += share * (observation->timbre[i] - self->timbre[i]);
+  const float share = seconds / self->seconds, error = pitch - self->mean_pitch;
+  self->mean_pitch += share * error;
+  self->pitch_variance =
+      (1 - share) * (self->pitch_variance + share * error * error);
+  self->recent_pitch +=
+      (pitch - self->recent_pitch) * sm_maxf (share, seconds / RECENT_SECONDS);
 }
 
 void
@@ -267,11 +176,10 @@ sm_voice_model_update (
     self->rested += seconds;
     return;
   }
+  learn_sound (self, observation, seconds);
+  learn_register (
+      self, observation->pitch, seconds * (LEAST_WEIGHT + observation->weight));
   self->tracklet = observation->tracklet;
   self->pitch = observation->pitch;
   self->rested = 0;
-  seconds *= LEAST_EVIDENCE + observation->confidence * observation->confidence;
-  learn_register (self, observation, seconds);
-  learn_timbre (
-      self, observation, seconds * (LEAST_EVIDENCE + observation->clarity));
 }

@@ -1,31 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* An online statistical model of one voice, and the cost of a pitch under it.
- * The register is a Student's t distribution whose mean is regressed on the
- * level, and the timbre is a running mean under a Mahalanobis distance. Pitches
- * are in semitones, and costs are weighted negative log-likelihoods. */
+ * The register is a Student's t distribution, and the sound is the sum of the
+ * pitches' embeddings. Pitches are in semitones, and costs are weighted
+ * negative log-likelihoods. */
 #pragma once
 
 #include "separate/common.h"
-
-/* A distance between timbres that discounts the ways in which one voice varies
- * anyway, such as its vowel or its note: Mahalanobis's, under the covariance
- * within voices. */
-typedef struct {
-  double seconds; /* of evidence */
-  double covariance[SM_TIMBRE_SIZE * SM_TIMBRE_SIZE];
-  float inverse[SM_TIMBRE_SIZE * SM_TIMBRE_SIZE];
-  int stale; /* updates since the inverse was made */
-} SmTimbreDistance;
-
-void sm_timbre_distance_init (SmTimbreDistance *self);
-
-/* From a timbre and the mean of its voice's. */
-void sm_timbre_distance_learn (SmTimbreDistance *self, const float *timbre,
-    const float *mean, double seconds);
-
-/* Squared. */
-float sm_timbre_distance_measure (
-    const SmTimbreDistance *self, const float *a, const float *b);
 
 /* All zero is a voice that has not sounded yet. */
 typedef struct {
@@ -33,22 +13,34 @@ typedef struct {
   float pitch;      /* and where that was */
   float rested;     /* seconds since */
 
-  /* Means and moments with exponential forgetting, and the seconds of evidence
-   * behind them. */
+  /* Moments with exponential forgetting, and the seconds behind them. */
   float seconds;
-  float mean_pitch, mean_level, mean_effort;
-  float pitch_variance, effort_variance, covariance;
-  float recent_pitch;
-  float timbre[SM_TIMBRE_SIZE], timbre_seconds;
+  float mean_pitch, pitch_variance, recent_pitch;
+
+  /* A stretch is a tracklet, or a part of a long one. */
+  SmEmbedding sound;   /* of all before this stretch, with forgetting */
+  SmEmbedding stretch; /* so far */
+  float stretch_seconds;
+  float match; /* the log-likelihood ratio of those two */
 } SmVoiceModel;
+
+/* Between the values for music and for speech, as `speech` goes from 0 to 1. */
+static inline float
+sm_blend (float for_music, float for_speech, float speech)
+{
+  return for_music + (for_speech - for_music) * speech;
+}
 
 /* The cost of giving the voice this pitch for `seconds`. */
 float sm_voice_model_get_cost (const SmVoiceModel *self,
-    const SmTimbreDistance *timbre_distance,
-    const SmPitchObservation *observation, float seconds);
+    const SmPitchObservation *observation, float speech, float seconds);
 
 /* How surely, from 0 to 1, this voice usually lies above the other. */
 float sm_voice_model_lies_above (
+    const SmVoiceModel *self, const SmVoiceModel *other);
+
+/* The log-likelihood ratio, by their sound, that the two are one voice. */
+float sm_voice_model_compare (
     const SmVoiceModel *self, const SmVoiceModel *other);
 
 /* `observation` is NULL while the voice rests. */

@@ -1,17 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Multi-pitch streaming: finds the pitches in a mixture, and decides which
- * voice has each. The pitch analyser's frames are linked into tracklets and
- * given a timbre, and voice-assignment.c assigns them to voices. */
+ * voice has each. pitch-observer.c finds and describes them, voice-embedding.c
+ * weighs them, and voice-assignment.c assigns them to voices. */
 #pragma once
-
-#include <sinemodel/pitch.h>
 
 #include "separate/common.h"
 
 typedef struct SmVoiceTracker SmVoiceTracker;
 
 SmVoiceTracker *sm_voice_tracker_new (
-    const SmSeparatorConfig *config, SmPitchMethod method, GError **error);
+    const SmSeparatorConfig *config, GError **error);
 void sm_voice_tracker_free (SmVoiceTracker *self);
 void sm_voice_tracker_reset (SmVoiceTracker *self);
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* method=harmonic: a Wiener filter with the full covariance between bins, which
- * is the minimum mean square error estimate when every harmonic and every
- * voice's noise is a Gaussian process.
+ * is the minimum mean square error estimate when every harmonic and the noise
+ * under them is a Gaussian process.
  *
  * With C[v] the covariance of voice v's bins and C their sum, the voice's
  * expected spectrum is C[v] C^-1 X. That fits all harmonics together, tells
@@ -71,9 +71,8 @@ note_model_init (NoteModel *self, int rate, int size)
   }
 }
 
-/* Sets the note's mean frequency and presence, and returns the deviation of
- * its frequency, in bins. */
-static float
+/* Sets the note's mean frequency, spread and presence. */
+static void
 measure_contour (const NoteModel *self, SmNote *note)
 {
   float total = 1e-9f, sum = 0, squares = 0;
@@ -90,7 +89,7 @@ measure_contour (const NoteModel *self, SmNote *note)
   sum /= total;
   note->mean_frequency = reference + sum;
   note->presence = sm_minf (total / (0.5f * SM_NOTE_POINTS), 1);
-  return sqrtf (sm_maxf (squares / total - sum * sum, 0));
+  note->spread = sqrtf (sm_maxf (squares / total - sum * sum, 0));
 }
 
 static void
@@ -141,12 +140,12 @@ weigh_lobes (SmHarmonic *harmonic, float centre)
 static void
 note_model_build (const NoteModel *self, SmNote *note)
 {
-  const float spread = measure_contour (self, note);
   const float top =
       sm_minf (HIGHEST_HARMONIC_HZ / self->bin_hz, (float) self->n_bins - 1);
   float shapes[SM_LOBE_ORDERS][SM_NOTE_POINTS], phase[SM_NOTE_POINTS];
   float reached = 0;
 
+  measure_contour (self, note);
   for (int q = 0; q < SM_NOTE_POINTS; q++) {
     float step = note->frequency[q] / SM_NOTE_POINTS;
 
@@ -162,7 +161,7 @@ note_model_build (const NoteModel *self, SmNote *note)
   for (int h = 1; h <= note->n_harmonics; h++) {
     SmHarmonic *harmonic = &note->harmonics[h - 1];
     float centre = (float) h * note->mean_frequency, turns[SM_NOTE_POINTS];
-    float smear = (float) h * spread + SKIRT_JITTER * centre;
+    float smear = (float) h * note->spread + SKIRT_JITTER * centre;
     float loss = smear * smear / (COHERENT_SPREAD * COHERENT_SPREAD);
 
     harmonic->bin = (int) (centre + 0.5f);

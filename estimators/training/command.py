@@ -12,6 +12,7 @@ from .enhancer.task import KINDS_OF_RECORDING, EnhancerTask
 from .notes import tracks
 from .notes.task import NoteTask
 from .pitch import tasks as pitch
+from .separator import embedding, masks, material
 
 MODULE = "estimators/training/libsinemodel-training.so"
 
@@ -81,6 +82,25 @@ def run_pitch(args: argparse.Namespace) -> None:
     train(pitch.make_task(load_module(args), args), args)
 
 
+def run_voice_embedding(args: argparse.Namespace) -> None:
+    library = load_module(args)
+    sources, venues = material.make(library, args.recordings, args.venues, args.work)
+    train(embedding.EmbeddingTask(library, args.batch, sources, *venues), args)
+
+
+def run_voice_masks(args: argparse.Namespace) -> None:
+    library, known = load_module(args), args.embedding.read_bytes()
+    venues = material.make(library, args.recordings, args.venues, args.work)[1]
+    scenes = (masks.prepare_venues(library, known, paths) for paths in venues)
+    train(masks.MaskTask(library, args.batch, *scenes), args)
+
+
+def add_separator_arguments(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("recordings", type=Path, nargs="+", help="as for the enhancer")
+    add("--venues", type=positive, default=156, help="rooms, of six scenes each")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True)
@@ -130,6 +150,23 @@ def main() -> int:
     command.add_argument("--pieces", type=positive, default=1500, help="of 12 s")
     add_training_arguments(command, "notes", steps=5000, batch=1024)
     command.set_defaults(run=run_notes)
+
+    command = commands.add_parser(
+        "voice-embedding", parents=[shared], help="Trains sineseparate to know voices."
+    )
+    add_separator_arguments(command)
+    add_training_arguments(command, "voice-embedding", steps=2250, batch=3072)
+    command.set_defaults(run=run_voice_embedding)
+
+    command = commands.add_parser(
+        "voice-masks", parents=[shared], help="Trains sineseparate's masks."
+    )
+    add_separator_arguments(command)
+    add_training_arguments(command, "voice-masks", steps=4000, batch=24)
+    command.add_argument(
+        "--embedding", type=Path, default=weights.FOLDER / "voice-embedding.bin"
+    )
+    command.set_defaults(run=run_voice_masks)
 
     args = parser.parse_args()
     try:

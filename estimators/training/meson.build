@@ -7,6 +7,7 @@ training_module = shared_module('sinemodel-training',
   'graph.c',
   'notes/probe.c',
   'pitch/probe.c',
+  'separator/probe.c',
   c_args: cc.get_supported_arguments(
     '-O3', '-ffp-contract=fast', '-march=native', '-mprefer-vector-width=512', '-fno-sanitize=all',
   ),

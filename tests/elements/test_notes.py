@@ -164,7 +164,8 @@ class Notes(Workspace):
             (warning,) = self.warnings(element)
             self.assertIn("channel=0", warning)
             self.assertEqual(self.warnings(f"{element} channel=0"), [])
-        self.assertEqual(len(self.warnings("sineseparate")), 1)
+        self.assertEqual(len(self.warnings("sineseparate voices=1")), 1)
+        self.assertEqual(self.warnings("sineseparate voices=2"), [])
         self.assertEqual(self.warnings("sinepitch multi-channel=true"), [])
         for other in 0 * tone, tone, np.tile(pluck(61), 3):
             self.save(np.c_[tone, other])

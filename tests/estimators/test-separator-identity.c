@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Which voice the separator gives each note to. */
+#include <string.h>
+
 #include "support/mixtures.h"
 
 #define RATE 16000
@@ -137,6 +139,109 @@ test_recorded_solo_stays_whole (void)
   }
 }
 
+/* Adds one talker's phrases, played at a speed, from a sample on. Returns the
+ * sample after them. */
+static size_t
+say (float *samples, size_t start, double speed, const char *const *names)
+{
+  for (; *names; names++) {
+    g_autofree char *path = g_strdup_printf ("alsa/%s.wav", *names);
+    size_t n;
+    int rate;
+    g_autofree float *phrase = read_recording (path, &n, &rate);
+
+    for (double at = 0; at + 3 < (double) n; at += speed * rate / RATE) {
+      const float *near = phrase + (size_t) at;
+
+      samples[start++] = (near[0] + near[1] + near[2]) / 3;
+    }
+  }
+  return start;
+}
+
+static const char *const first_phrases[] = { "Front_Left", "Rear_Right", NULL };
+static const char *const later_phrases[] = { "Side_Left", "Rear_Center", NULL };
+
+/* They never talk at once, and answer in the other order after a pause. His
+ * first words may go to her; all on one voice would score 0 dB or less. */
+static void
+test_turns (void)
+{
+  const double man = 2.0 / 3;
+  g_autoptr (Mixture) talk = mixture_new ((size_t) 19 * RATE);
+  size_t at = say (talk->parts[0], 0, 1, first_phrases);
+
+  at = say (talk->parts[1], at, man, first_phrases);
+  at = say (talk->parts[1], at + (size_t) 4 * RATE, man, later_phrases);
+  say (talk->parts[0], at, 1, later_phrases);
+  /* He is the same recording, slowed, so he needs a microphone of his own. */
+  for (size_t i = 1; i < talk->n; i++)
+    talk->parts[1][i] = 0.7f * talk->parts[1][i - 1] - 0.3f * talk->parts[1][i];
+  assert_parts_in_order (talk, make_separator_config (RATE, 2), 5);
+}
+
+/* Echoes that fade by 60 dB in half a second, 3 dB under the direct sound. */
+static void
+test_talker_keeps_the_reverberation (void)
+{
+  const size_t length = (size_t) 6 * RATE;
+  g_autoptr (Mixture) solo = mixture_new (length);
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  g_autofree float *dry = g_new0 (float, length);
+  const SmSeparatorConfig config = make_separator_config (RATE, 2);
+
+  say (dry, say (dry, 0, 1, first_phrases), 1, later_phrases);
+  memcpy (solo->parts[0], dry, length * sizeof *dry);
+  for (size_t delay = 80; delay < RATE / 2;
+       delay += g_rand_int_range (random, 1, 50)) {
+    const float gain = (g_rand_boolean (random) ? 0.155f : -0.155f) *
+        powf (10, -6 * (float) delay / RATE);
+
+    for (size_t i = delay; i < length; i++)
+      solo->parts[0][i] += gain * dry[i - delay];
+  }
+  mixture_separate (solo, &config, CUT);
+  g_assert_cmpfloat (mixture_score (solo, 0, 0), >, 18);
+  g_assert_cmpfloat (
+      rms (solo->voices[1], length), <, 0.03 * rms (solo->sum, length));
+}
+
+/* Two singers of one timbre change registers, and only their places say so: by
+ * level, and then by time alone. */
+static void
+test_positions (void)
+{
+  const double notes[2][6] = { { 330, 311, 349, 233, 247, 220 },
+    { 220, 247, 208, 349, 330, 370 } };
+  const struct {
+    float gain;
+    size_t delay;
+  } far_sides[] = { { 0.4f, 0 }, { 1, 8 } };
+  const size_t length = (size_t) 4 * RATE;
+  g_autoptr (Mixture) mono = mixture_new (length);
+  SmSeparatorConfig config = make_separator_config (RATE, 2);
+
+  for (int v = 0; v < 2; v++) {
+    for (int i = 0; i < 6; i++)
+      add_tone (mono->parts[v], NULL, RATE,
+          (Tone){ 0.6 * i, 0.6 * i + 0.5, notes[v][i], .amplitude = 0.1,
+              .vibrato = 0.01, .vibrato_hz = 5 + v });
+  }
+  config.channels = 2;
+  for (size_t s = 0; s < G_N_ELEMENTS (far_sides); s++) {
+    g_autoptr (Mixture) stereo = mixture_new (2 * length);
+
+    for (size_t v = 0; v < 2; v++) {
+      for (size_t i = 0; i + far_sides[s].delay < length; i++) {
+        stereo->parts[v][2 * i + v] = mono->parts[v][i];
+        stereo->parts[v][2 * (i + far_sides[s].delay) + 1 - v] =
+            far_sides[s].gain * mono->parts[v][i];
+      }
+    }
+    assert_parts_in_order (stereo, config, 12);
+  }
+}
+
 int
 main (int argc, char **argv)
 {
@@ -149,5 +254,9 @@ main (int argc, char **argv)
   g_test_add_func ("/identity/pins", test_pins);
   g_test_add_func ("/identity/solo-melody", test_solo_melody_stays_whole);
   g_test_add_func ("/identity/recorded-solo", test_recorded_solo_stays_whole);
+  g_test_add_func ("/identity/turns", test_turns);
+  g_test_add_func (
+      "/identity/reverberation", test_talker_keeps_the_reverberation);
+  g_test_add_func ("/identity/positions", test_positions);
   return g_test_run ();
 }

@@ -137,6 +137,61 @@ test_stereo (void)
   }
 }
 
+/* Each channel of dual mono, or of five alike, is as mono. A voice is found
+ * even if it cancels in the downmix. */
+static void
+test_channels (void)
+{
+  g_autoptr (Mixture) mono = make_duet (RATE, 311, 196);
+  SmSeparatorConfig config = make_separator_config (RATE, 2);
+
+  mixture_separate (mono, &config, CUT);
+  for (size_t n = 2; n <= 5; n += 3) {
+    g_autoptr (Mixture) wide = mixture_new (n * mono->n);
+
+    for (size_t i = 0; i < wide->n; i++) {
+      for (int v = 0; v < 2; v++)
+        wide->parts[v][i] = mono->parts[v][i / n];
+    }
+    config.channels = (int) n;
+    mixture_separate (wide, &config, CUT);
+    for (size_t i = 0; i < mono->n; i++)
+      wide->sum[i] = wide->voices[0][n * i + n - 1];
+    g_assert_cmpfloat (snr_db (mono->voices[0], wide->sum, mono->n), >, 50);
+    if (n > 2)
+      continue;
+
+    for (size_t i = 0; i < wide->n; i += 2)
+      wide->parts[1][i] *= -1;
+    mixture_separate (wide, &config, CUT);
+    g_assert_cmpfloat (mixture_score (wide, 1, 1), >, 15);
+  }
+}
+
+/* A tune over held chords and a drum, which are together as loud as it is. */
+static void
+test_backing_is_residual (void)
+{
+  const double tune[] = { 330, 392, 440, 349 },
+               chord[] = { 131, 165, 196, 262 };
+  g_autoptr (Mixture) song = mixture_new ((size_t) 3 * RATE);
+  g_autoptr (GRand) random = g_rand_new_with_seed (3);
+  SmSeparatorConfig config = make_separator_config (RATE, 1);
+
+  for (int i = 0; i < 4; i++) {
+    add_tone (song->parts[0], NULL, RATE,
+        (Tone){ 0.4 + 0.6 * i, 0.95 + 0.6 * i, tune[i], .amplitude = 0.1,
+            .vibrato = 0.025, .vibrato_hz = 5.5 });
+    add_tone (song->parts[1], NULL, RATE,
+        (Tone){ .end = 3, .f0 = chord[i], .amplitude = 0.035, .rolloff = 1.5 });
+    add_noise (
+        song->parts[1] + (size_t) i * RATE * 3 / 4, RATE / 16, 0.18, random);
+  }
+  mixture_separate (song, &config, CUT);
+  g_assert_cmpfloat (snr_db (song->parts[0], song->sum, song->n), <, 1);
+  g_assert_cmpfloat (mixture_score (song, 0, 0), >, 7);
+}
+
 static void
 test_cuts_and_gain (void)
 {
@@ -336,6 +391,8 @@ main (int argc, char **argv)
   g_test_add_func ("/separator/consonant", test_consonant);
   g_test_add_func ("/separator/noise-is-residual", test_noise_is_residual);
   g_test_add_func ("/separator/stereo", test_stereo);
+  g_test_add_func ("/separator/channels", test_channels);
+  g_test_add_func ("/separator/backing-is-residual", test_backing_is_residual);
   g_test_add_func ("/separator/cuts-and-gain", test_cuts_and_gain);
   g_test_add_func ("/separator/latency", test_latency);
   g_test_add_func ("/separator/odd-input", test_odd_input);

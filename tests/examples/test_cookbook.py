@@ -4,6 +4,8 @@
 import re
 import unittest
 
+import numpy as np
+import soundfile
 from workspace import SOURCE, SPEECH, Workspace
 
 # No test may open a device.
@@ -52,6 +54,15 @@ class Cookbook(Workspace):
             f" ! filesink location=duet.flac {voice.format(196)} {voice.format(311)}"
         )
 
+    def make_song(self):
+        """Returns its parts: the recorded voice, and a chord that is as loud."""
+        voice, rate = soundfile.read(SPEECH)
+        turns = np.outer(np.arange(len(voice)) / rate, [98, 147, 311, 392, 587])
+        chord = np.sin(2 * np.pi * turns).sum(axis=1)
+        chord *= voice.std() / chord.std()
+        soundfile.write(self.folder / "song.flac", voice + chord, rate)
+        return {"singer.wav": voice, "backing.wav": chord}
+
     def follow(self, recipe):
         line = recipe
         for device, stand_in in STAND_INS.items():
@@ -77,9 +88,13 @@ class Cookbook(Workspace):
 
     def test_recipes(self):
         self.make_inputs()
+        parts = self.make_song()
         for title, recipe in read_recipes():
             with self.subTest(title):
                 self.follow(recipe)
+        for name, part in parts.items():
+            error = soundfile.read(self.folder / name)[0] - part
+            self.assertLess(error.std(), 0.5 * part.std(), name)
 
 
 if __name__ == "__main__":
