@@ -98,13 +98,18 @@ def synthesisers(venue: Venue) -> Iterator[Audio]:
 
 # Voices are five times quicker to analyse one at a time. Each kind has its value of
 # Voice.speech, and is made once for so many venues of mixtures.
-ALONE = {talkers: (1, 1), relatives: (1, 8), synthesisers: (0, 8)}
+Kind = Callable[[Venue], Iterator[Audio]]
+ALONE: dict[Kind, tuple[int, int]] = {
+    talkers: (1, 1),
+    relatives: (1, 8),
+    synthesisers: (0, 8),
+}
 
 
 def hear_alone(
     library: ctypes.CDLL,
     sources: Sources,
-    kind: Callable[[Venue], Iterator[Audio]],
+    kind: Kind,
     path: Path,
 ) -> list[Voice]:
     """The voices of one venue. The file's name is the seed."""

@@ -78,7 +78,7 @@ def label(
     np.add.at(votes, (tracklets[is_true], owners[is_true]), 1)
     levels = [audio.block_levels(stem[:, 0], probe.STEP) for stem in scene.stems]
     loudest = np.argmax(levels, axis=0)[:, None]
-    guesses = np.where(votes.any(1)[tracklets], votes.argmax(1)[tracklets], loudest)
+    guesses = np.where(votes.sum(1)[tracklets] > 0, votes.argmax(1)[tracklets], loudest)
     return np.where(is_true | ~found, owners, guesses), is_true
 
 

@@ -85,7 +85,7 @@ def performance(
     machine, and 1 for a solo singer."""
     rng, t = studio.rng, np.arange(len(keys)) / CURVE_RATE
     glide = int(CURVE_RATE * rng.uniform(0.03, 0.12) * freedom) + 1
-    attack = int(rng.integers(2, 4 + 16 * freedom))
+    attack = int(rng.integers(2, int(4 + 16 * freedom)))
     for _ in range(2):
         keys = uniform_filter1d(keys, glide)
         amplitude = uniform_filter1d(amplitude, attack)
@@ -93,7 +93,8 @@ def performance(
     vibrato *= log_uniform(rng, 0.03, 0.7) * (1 + 0.5 * freedom * studio.wander(0.6))
     drift = rng.uniform(0.05, 0.35) * studio.wander(0.25) + 0.04 * studio.wander(0.02)
     hz = 440 * np.exp2((keys + vibrato + freedom * drift - 69) / 12)
-    swell = audio.gains(freedom * (3 * studio.wander(0.4) + 0.5 * studio.wander(0.03)))
+    swell_db = freedom * (3 * studio.wander(0.4) + 0.5 * studio.wander(0.03))
+    swell = audio.gains(swell_db.astype("f4"))
     return hz.astype("f4"), (amplitude * swell).astype("f4")
 
 
