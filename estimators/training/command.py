@@ -147,8 +147,8 @@ def main() -> int:
         nargs="+",
         help="sound fonts, or recordings of single notes with silence between them",
     )
-    command.add_argument("--pieces", type=positive, default=1500, help="of 12 s")
-    add_training_arguments(command, "notes", steps=5000, batch=1024)
+    command.add_argument("--pieces", type=positive, default=1200, help="of 12 s")
+    add_training_arguments(command, "notes", steps=3000, batch=1024)
     command.set_defaults(run=run_notes)
 
     command = commands.add_parser(
