@@ -84,7 +84,7 @@ script_tests = [
   'elements/test_pitch.py',
   'elements/test_sinescope_uses.py',
   'elements/test_vocoder_paths.py',
-  'estimators/test_pitch_training.py',
+  'estimators/test_training_pitch.py',
   'estimators/test_training.py',
   'estimators/test_training_notes.py',
   'estimators/test_training_separator.py',

@@ -122,7 +122,7 @@ def main() -> int:
         nargs="+",
         help="folders with speech/, music/, noise/ and rooms/",
     )
-    add_training_arguments(command, "enhancer", steps=9000, batch=16)
+    add_training_arguments(command, "enhancer", steps=11000, batch=16)
     command.set_defaults(run=run_enhancer)
 
     for model, (steps, batch) in pitch.PLANS.items():

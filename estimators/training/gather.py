@@ -21,6 +21,7 @@ PACKAGES = [
         for tongue in ("en", "es", "fr", "it", "ru")
     ),
     "bucklespring-data",
+    "drascula-music",
     "extremetuxracer-data",
     "festvox-ru",
     "fillets-ng-data",
@@ -30,6 +31,7 @@ PACKAGES = [
     "fretsonfire-songs-muldjord",
     "fretsonfire-songs-sectoid",
     "frozen-bubble-data",
+    "hyperrogue-music",
     "klettres-data",
     "ktuberling-data",
     "neverball-common",
@@ -37,6 +39,7 @@ PACKAGES = [
     "timgm6mb-soundfont",
     "tuxpaint-stamps-default",
     "ufoai-sound",
+    "wesnoth-1.16-music",
     "xmoto-data",
 ]
 
@@ -66,6 +69,14 @@ BACKINGS = r"games/(?:etr/music|xmoto/.*Musics|neverball/bgm|frozen-bubble/snd)/
 BACKINGS += r"|fretsonfire/.*/song\.ogg$"
 BACKING_SECONDS = 100
 
+# Long pieces, whose openings are thin, and the start of their names.
+PIECES = {
+    r"wesnoth/.*/music/(?!silence).*\.ogg$": "music/orchestra_wesnoth",
+    r"drascula/audio/.*\.ogg$": "music/ensemble_drascula",
+    r"hyperrogue/music/.*\.ogg$": "music/ensemble_hyperrogue",
+}
+PIECE_SECONDS = 30  # from the middle
+
 # Single strokes: the name, the number of files, and the mean seconds between two.
 STROKES = {
     r"sonic-pi/.*/tabla_": ("music/percussion_tabla", 8, 0.2),
@@ -91,6 +102,13 @@ def unpack(tree: Path) -> None:
 
 def read_wide(path: Path) -> Audio:
     return audio.resample(*audio.read(path), WIDE_RATE)
+
+
+def read_middle(path: Path) -> tuple[Audio, int]:
+    with soundfile.SoundFile(path) as file:
+        count = PIECE_SECONDS * file.samplerate
+        file.seek(max(file.frames - count, 0) // 2)
+        return file.read(count, "float32", always_2d=True).mean(axis=1), file.samplerate
 
 
 def read_utterance(path: Path) -> tuple[Audio, int]:
@@ -197,6 +215,10 @@ def gather(tree: Path, folder: Path) -> None:
                 write(f"{start}_{path.stem}", samples[: FILE_SECONDS * rate], rate)
     for name, samples in read_backings(find(BACKINGS)):
         write(f"backings/{name}", samples, NARROW_RATE)
+
+    for pattern, start in PIECES.items():
+        for path in find(pattern):
+            write(f"{start}_{path.stem}", *read_middle(path))
     rng = np.random.default_rng(2)
     for pattern, (name, count, period) in STROKES.items():
         strokes = [read_wide(path) for path in find(pattern)]

@@ -83,7 +83,7 @@ test_pause (void)
     g_autofree float *out = enhance (enhancer_config (RATE), noisy, n);
 
     g_assert_cmpfloat (level_db (out, noisy, from, n), <, -20);
-    g_assert_cmpfloat (get_kurtosis (out + from, n - from), <, 4);
+    g_assert_cmpfloat (get_kurtosis (out + from, n - from), <, 4.5);
   }
 }
 

@@ -109,7 +109,7 @@ test_dense_music (void)
     }
   }
   g_autofree float *out = enhance (enhancer_config (RATE), clean, n);
-  g_assert_cmpfloat (snr_db (clean + from, out + from, end - from), >, 22);
+  g_assert_cmpfloat (snr_db (clean + from, out + from, end - from), >, 25);
 }
 
 /* A bright note has lasting partials in every band, as dense music does. */

@@ -118,6 +118,16 @@ class Training(Workspace):
             )
             self.assertAlmostEqual((up - down) / (2 * step * size), 1, 1, name)
 
+    def test_the_envelopes_correlate_whatever_their_level(self):
+        loss, rng = self.make_task()[0].loss, np.random.default_rng(4)
+        target, other = rng.exponential(1, (2, task.CHUNK, probe.CELLS))
+        self.assertLess(loss.decorrelation(9 * target, target, 0.01)[0], 0.01)
+        miss, gradient = loss.decorrelation(other, target, 0.01)
+        self.assertAlmostEqual(miss, 1, delta=0.1)
+        step = 1e-3 * other * gradient / gradient.std()
+        change = loss.decorrelation(other + step, target, 0.01)[0] - miss
+        self.assertAlmostEqual(change / np.vdot(step, gradient), 1, 1)
+
     def test_scenes_are_seeded(self):
         first, second = (self.make_task()[1][0].features for _ in range(2))
         np.testing.assert_array_equal(first, second)

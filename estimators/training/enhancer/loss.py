@@ -3,8 +3,10 @@
 
 Three errors are added: that of the waveform, that of the compressed spectrum
 (Braun and Tashev, 2021), and that of the loudness in each critical band, which
-is what intelligibility follows. In dB they hardly mind a decision that is wholly
+is what quality follows. In dB they hardly mind a decision that is wholly
 wrong already, so a cross-entropy to the ideal mask, weighted by power, is added too.
+For speech, so is the correlation of band envelopes that intelligibility follows (Taal
+and others, 2011).
 """
 
 from dataclasses import dataclass
@@ -21,6 +23,11 @@ LEFT = 0.04  # of the noise's amplitude stays in the target, as `reduction` leav
 COMPRESSION = 0.15  # the exponent on power
 PHASE_SHARE = 0.3  # of the spectrum's error
 CRITICAL_BANDS = 24
+ADDED_LOUDNESS = 1.5  # to speech, counts so many times as much as lost loudness
+INTELLIGIBILITY = 20.0
+ENVELOPE_FRAMES = 24  # 384 ms at the default window
+THIRD_OCTAVES = 150 * 2 ** (np.arange(15) / 3)  # Hz
+SILENT = 1e-3  # of the target's mean power: a frame that the correlation leaves out
 
 # An error far under these shares of the scene's own size no longer counts.
 ENOUGH_UNDER_TARGET, ENOUGH_UNDER_NOISE = 2e-4, 0.01
@@ -35,6 +42,7 @@ class Reference:
 
     powers: Array  # [frame, mixture | cross | target | share | ideal gain, cell]
     floors: Array  # of the three errors
+    speech: float  # the target's mean power if it is speech, and otherwise 0
 
 
 class Loss:
@@ -49,6 +57,8 @@ class Loss:
         # Each Bark counts alike, and its cells' powers are taken per hertz.
         per_hertz = self.widths ** (-2 * COMPRESSION)
         self.cell_weights = (np.diff(barks) * per_hertz).astype(np.float32)
+        thirds = np.abs(3 * np.log2(centres.clip(1)[:, None] / THIRD_OCTAVES)) < 0.5
+        self.thirds = thirds.astype(np.float32)
         self.least = (1e-12 * self.widths).astype(np.float32)
 
     def loudness(self, power: Array) -> tuple[Array, Array]:
@@ -57,7 +67,32 @@ class Loss:
         bands = bands.reshape(*power.shape[:-1], -1)
         return bands, bands ** np.float32(0.25)
 
-    def refer(self, powers: Array) -> Reference:
+    def decorrelation(
+        self, output: Array, target: Array, least: float
+    ) -> tuple[float, Array]:
+        """One less the envelopes' mean correlation, and its gradient on `output`."""
+        shape = -1, ENVELOPE_FRAMES, len(THIRD_OCTAVES)
+        active = (target.sum(axis=1) > least).astype("f4").reshape(*shape[:2], 1)
+        counts = active.sum(axis=1, keepdims=True)
+        heard, wanted = (
+            np.sqrt(power @ self.thirds + np.float32(1e-5 * least)).reshape(shape)
+            for power in (output, target)
+        )
+        x, y = (
+            active * (e - (active * e).sum(axis=1, keepdims=True) / counts.clip(1))
+            for e in (heard, wanted)
+        )
+        xx, yy = (
+            (e * e).sum(axis=1, keepdims=True) + np.float32(0.02 * least)
+            for e in (x, y)
+        )
+        xy, norms = (x * y).sum(axis=1, keepdims=True), np.sqrt(xx * yy)
+        shares = counts / np.float32(heard.size)
+        slopes = shares * (x * xy / xx - y) / (2 * norms * heard)
+        gradient = slopes.reshape(len(output), -1) @ self.thirds.T
+        return float(np.sum(shares * (1 - xy / norms))), gradient
+
+    def refer(self, powers: Array, is_speech: bool) -> Reference:
         powers = powers / np.float32(powers[:, 0].sum(axis=1).mean() + 1e-30)
         mixture, cross, target = powers.transpose(1, 0, 2)
         noise = (mixture - 2 * cross + target).sum(axis=1).mean()
@@ -77,7 +112,8 @@ class Loss:
         cross *= 1 - LEFT
         cross += LEFT * mixture
         powers = np.stack([mixture, cross, target, share, ideal], axis=1)
-        return Reference(powers, np.array(floors, np.float32) + np.float32(1e-9))
+        speech = is_speech * float(target.sum(axis=1).mean())
+        return Reference(powers, np.float32(1e-9) + np.array(floors, "f4"), speech)
 
     def __call__(self, gains: Array, reference: Reference) -> tuple[float, Array]:
         """Of one example, [frame, cell]: the loss and its gradient."""
@@ -98,18 +134,25 @@ class Loss:
 
         bands, loud = self.loudness(output)
         excess = loud - self.loudness(target)[1]
-        to_loudness = ((excess * loud / bands) @ self.bands.T) * scaled
+        added = (excess > 0) & bool(reference.speech)
+        weighted = np.where(added, ADDED_LOUDNESS * excess, excess)
+        to_loudness = ((weighted * loud / bands) @ self.bands.T) * scaled
 
-        errors = np.array([waveform, spectrum, np.sum(excess**2)]).clip(0)
+        errors = np.array([waveform, spectrum, np.vdot(weighted, excess)]).clip(0)
         errors += len(gains) * reference.floors
         weights = DB * np.array([WAVEFORM, SPECTRUM, LOUDNESS])
         slopes = ((1 - LEFT) * weights / errors).astype(np.float32)
         gradient = slopes[0] * to_waveform
         gradient += slopes[1] * to_spectrum
         gradient += slopes[2] * to_loudness
-        losses = weights * np.log(errors / (len(gains) * reference.floors))
+        loss = float(weights @ np.log(errors / (len(gains) * reference.floors)))
+
+        if reference.speech:
+            miss, slope = self.decorrelation(output, target, SILENT * reference.speech)
+            loss += INTELLIGIBILITY * miss
+            gradient += 2 * (1 - LEFT) * INTELLIGIBILITY * slope * scaled
 
         p, weight = gains.clip(1e-6, 1 - 1e-6), CROSS_ENTROPY / len(gains)
         entropy = -np.vdot(share, ideal * np.log(p) + (1 - ideal) * np.log(1 - p))
         gradient += weight * share * (p - ideal) / (p - p * p)
-        return float(losses.sum() + weight * entropy), gradient
+        return float(loss + weight * entropy), gradient

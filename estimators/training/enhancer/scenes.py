@@ -35,6 +35,7 @@ BIRDS = "bird"
 CALLS = r"^(cat|cow|crow|dog|frog|hen|pig|rooster|sheep)\b|^dog_"
 PITCHED_NOISES = CALLS + "|siren|horn|alarm-|creak|insects_flying|chainsaw"
 VOCAL_MUSIC = "singing|voices|dagstuhl"
+GAMES = "rybky|drascula|hyperrogue"
 RENDERED = "_FluidR3|_TimGM"
 
 
@@ -66,7 +67,8 @@ class Sources:
             {r"_ls\d": 2, "_vctk": 5, r"_so\d": 0.8}
         )
         self.music = music.weighted(
-            {"percussion": 0.7, RENDERED: 0.5, "^singing": 4, "rybky": 1}, others=2.5
+            {"percussion": 1, RENDERED: 0.5, "^singing": 4, "wesnoth": 1.5, GAMES: 0.5},
+            others=2.5,
         )
         self.instruments = self.music.weighted({VOCAL_MUSIC: 0}) or self.music
         self.noise = noise.weighted(
@@ -270,7 +272,7 @@ KINDS: dict[str, tuple[float, dict[Keep, int]]] = {
     "speech": (53, SPOKEN),
     "whisper": (2.5, SPOKEN),
     "scream": (1, SPOKEN),
-    "music": (22, PLAYED),
+    "music": (34, PLAYED),
     "singing": (2.5, PLAYED),
     "held_notes": (5.5, PLAYED),
     "tune": (3, PLAYED),

@@ -4,7 +4,7 @@
 import ctypes
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -83,7 +83,8 @@ class EnhancerTask:
         found = probe.describe(
             self.library, scene.settings, scene.mixture, scene.target
         )
-        return Example(scene.kind, found.features, self.loss.refer(found.powers))
+        reference = self.loss.refer(found.powers, scene.kind == "speech")
+        return Example(scene.kind, found.features, reference)
 
     def learn(
         self,
@@ -99,7 +100,7 @@ class EnhancerTask:
         for i, stream in enumerate(streams):
             whole = stream.example.reference
             part = whole.powers[stream.frame - CHUNK : stream.frame]
-            loss, slope = self.loss(gains[:, i], Reference(part, whole.floors))
+            loss, slope = self.loss(gains[:, i], replace(whole, powers=part))
             size = float(np.linalg.norm(slope * gains[:, i] * (1 - gains[:, i])))
             slopes[:, i] = slope / (self.batch * max(size / most_slope, 1))
             total += loss
