@@ -62,7 +62,7 @@ typedef struct {
   SmResidualMode residual_mode;
 
   /*< private >*/
-  gpointer _reserved[7];
+  guint8 _reserved[8 * sizeof (gpointer) - sizeof (SmResidualMode)];
 } SmTransform;
 
 /**

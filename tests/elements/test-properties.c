@@ -373,8 +373,8 @@ GST_END_TEST;
 
 static const gchar *const extremes[] = {
   "sinepartials window-ms=1000 hop-ms=1000 max-partials=2000 n-threads=16",
-  "sinepartials window-ms=1000 hop-ms=0.005 max-partials=2000 "
-  "lookahead-ms=2000",
+  ("sinepartials window-ms=1000 hop-ms=0.005 max-partials=2000 "
+   "lookahead-ms=2000"),
   "sinepartials window-ms=1000 hop-ms=1000 lookahead-ms=2000 noise=true",
   "sinepartials window-ms=1000 hop-ms=0.005 max-partials=2000 noise=true",
   "sinepitch voices=8 hop-ms=1000 lookahead-ms=2000 n-threads=16",

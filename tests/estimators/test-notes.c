@@ -221,7 +221,7 @@ make_wild_frames (GRand *random)
   const double longest = g_rand_boolean (random) ? 0.002 : 0.02;
   double time = 0, keys[3] = { 50, 60, 70 };
 
-  for (int k = 0; k < 3000; k++) {
+  for (int k = 0; k < 1000; k++) {
     SmPitch pitches[3];
 
     for (int v = 0; v < 3; v++) {

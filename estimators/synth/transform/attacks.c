@@ -102,8 +102,9 @@ find_attack (const SmAttacks *self, double position, bool scheduled)
 
   while (low < high) {
     const gint64 middle = (low + high) / 2;
+    const Attack *attack = sm_fifo_at (&self->attacks, middle);
 
-    if (get_position (get_attack (self, middle)->knots, scheduled) <= position)
+    if (get_position (attack->knots, scheduled) <= position)
       low = middle + 1;
     else
       high = middle;

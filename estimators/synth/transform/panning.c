@@ -7,7 +7,7 @@
 #include "dsp/sample-kernels.h"
 
 /* Chosen: it resolves the harmonics of a low voice. */
-#define WINDOW_MS 46
+#define WINDOW_MS 46.0
 /* Chosen: a side signal 60 dB under its partial is not worth an oscillator. */
 #define LEAST_GAIN 1e-3f
 

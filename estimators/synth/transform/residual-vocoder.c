@@ -9,7 +9,7 @@
 #include "synth/transform/rotation.h"
 
 /* Chosen to resolve the notes of a chord, and rounded up to a quick size. */
-#define WINDOW_MS 46
+#define WINDOW_MS 44.0
 /* Chosen. The filter is designed for a ratio that is rounded up to these steps
  * of an octave, so that a glide does not need a new one for every frame. */
 #define FILTER_STEPS 24

@@ -147,7 +147,7 @@ static void
 correlate (const float complex *sounds, ptrdiff_t n, ptrdiff_t size,
     ptrdiff_t n_bins, const int *edges, float (*products)[SM_MASK_CELLS])
 {
-  g_autofree float *sums = g_new (float, n_bins);
+  float *sums = g_new (float, n_bins);
 
   for (ptrdiff_t i = 0; i < n; i++) {
     for (ptrdiff_t j = 0; j <= i; j++) {
@@ -169,6 +169,7 @@ correlate (const float complex *sounds, ptrdiff_t n, ptrdiff_t size,
       }
     }
   }
+  g_free (sums);
 }
 
 void
@@ -184,7 +185,7 @@ probe_separator_describe (const Job *job, const Description *out)
   SmMaskAnalyser *analyser = sm_mask_analyser_new (&config, size);
   g_autoptr (SmStft) mixture = open_stft (job, out->hop, job->samples);
   SmStft *stems[SM_SEPARATOR_MAX_VOICES];
-  g_autofree float complex *sounds = g_new (float complex, n *n_values);
+  float complex *sounds = g_new (float complex, n *n_values);
   float complex *remainder = sounds + voices * n_values;
   const guint denormals = sm_cpu_ignore_denormals ();
 
@@ -216,6 +217,7 @@ probe_separator_describe (const Job *job, const Description *out)
   sm_cpu_restore_denormals (denormals);
   for (int s = 0; s < out->n_stems; s++)
     sm_stft_free (stems[s]);
+  g_free (sounds);
   sm_mask_analyser_free (analyser);
   splitter->free (splitter);
   sm_contours_free (contours);
