@@ -124,13 +124,21 @@ if have_introspection
   test_env.prepend('LD_LIBRARY_PATH', gst_sinemodel_dir)
 endif
 
+# They measure accuracy on long sounds, with code that other tests run too.
+accuracy_tests = [
+  'bench/test_score.py',
+  'estimators/test-enhancer-noises',
+  'estimators/test-enhancer-targets',
+  'papers/test-garcia',
+]
+
 foreach path : library_tests
   name = path.replace('/test-', '-')
   test(name,
     executable(name, path + '.c', link_with: support, dependencies: sinemodel_internal_dep),
     env: test_env,
     protocol: 'tap',
-    suite: path.split('/')[0],
+    suite: [path.split('/')[0]] + (path in accuracy_tests ? ['accuracy'] : []),
     timeout: 600,
   )
 endforeach
@@ -174,7 +182,7 @@ foreach path : script_tests
     args: files(path),
     depends: [plugin, example_programs, gst_sinemodel_gir, training_module],
     env: test_env,
-    suite: 'scripts',
+    suite: ['scripts'] + (path in accuracy_tests ? ['accuracy'] : []),
     timeout: 600,
   )
 endforeach
